@@ -1,0 +1,32 @@
+"""Certified Sturm-Liouville eigenvalues to any number of digits.
+
+The names in `__all__` are the public interface. They load on first use, so that the command
+line starts without importing FLINT or numpy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from mpsl.errors import CertificationError, InputError, MpslError, UnsupportedError
+from mpsl.version import __version__
+
+_HOMES = {
+    "Ball": "arithmetic.ball",
+    "show_progress": "output.progress",
+    "Problem": "problem.problem",
+    "problems": "problem.catalogue",
+    "solve": "shooting.solve",
+    "Spectrum": "shooting.spectrum",
+}
+
+__all__ = ["CertificationError", "InputError", "MpslError", "UnsupportedError", "__version__", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mpsl' has no attribute {name!r}")
+    return getattr(import_module(f"mpsl.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

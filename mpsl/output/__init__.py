@@ -1,0 +1,1 @@
+"""Results as text, JSON, CSV, LaTeX and HTML; progress bars; plots."""

@@ -1,0 +1,1 @@
+"""From text to a problem that the solvers can trust."""

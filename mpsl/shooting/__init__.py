@@ -1,0 +1,1 @@
+"""The true eigenvalues and eigenfunctions, by series shooting in ball arithmetic."""
