@@ -15,6 +15,10 @@ _HOMES = {
     "show_progress": "output.progress",
     "Problem": "problem.problem",
     "problems": "problem.catalogue",
+    "solve_galerkin": "galerkin.solve",
+    "approx_galerkin": "galerkin.approx",
+    "galerkin_matrices": "galerkin.stages",
+    "eigenfunctions": "shooting.eigenfunctions",
     "solve": "shooting.solve",
     "Spectrum": "shooting.spectrum",
 }

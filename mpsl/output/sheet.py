@@ -1,0 +1,99 @@
+"""One table of cells, written as aligned text, CSV, LaTeX or HTML."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mpsl.arithmetic.ball import Ball
+
+# A cell is shown with `str`: a Ball gives its proved digits, and None leaves the cell empty.
+Cell = Ball | str | int | None
+
+_NUMBER = re.compile(r"([+-]?[0-9]+\.?[0-9]*)(?:e([+-]?[0-9]+))?")
+_LATEX_TEXT = {
+    **{c: "\\" + c for c in "&%$#_{}"},
+    **{c: f"${c}$" for c in "<>|"},
+    **{c: f"{{{c}}}" for c in "[]*"},  # after a row's \\ these would be its argument
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "λ": r"$\lambda$",
+    "μ": r"$\mu$",
+    "ρ": r"$\rho$",
+    "δ": r"$\delta$",
+    "π": r"$\pi$",
+    "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table with lines above and below it. Any text in it may be a user's, and stays text."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    above: Sequence[str] = ()
+    below: Sequence[str] = ()
+
+    def text(self) -> str:
+        table = self._table()
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        counts = [all(isinstance(row[i], int) for row in self.rows) for i in range(len(widths))]
+        lines = [
+            "  ".join(
+                cell.rjust(width) if count else cell.ljust(width)
+                for cell, width, count in zip(row, widths, counts, strict=True)
+            ).rstrip()
+            for row in table
+        ]
+        blocks = [list(map(_one_line, self.above)), lines, list(map(_one_line, self.below))]
+        return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+    def csv(self) -> str:
+        """Return the header and rows alone, so that any program can read them."""
+        buffer = io.StringIO()
+        csv.writer(buffer, lineterminator="\n").writerows(map(_inert, row) for row in self._table())
+        return buffer.getvalue()
+
+    def latex(self) -> str:
+        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in self._table())
+        lines = [f"% {_one_line(line)}".replace("^^", "^ ^") for line in (*self.above, *self.below)]
+        lines += [rf"\begin{{tabular}}{{{'l' * len(self.header)}}}", r"\hline", header, r"\hline"]
+        return "\n".join([*lines, *rows, r"\hline", r"\end{tabular}", ""])
+
+    def html(self) -> str:
+        def tagged(tag: str, texts: Sequence[str]) -> str:
+            return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
+
+        header, *rows = self._table()
+        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
+        table = f"<table><tr>{tagged('th', header)}</tr>{body}</table>"
+        return tagged("p", self.above) + table + tagged("p", self.below)
+
+    def _table(self) -> list[list[str]]:
+        table = (self.header, *self.rows)
+        return [["" if cell is None else _one_line(str(cell)) for cell in row] for row in table]
+
+
+def _one_line(text: str) -> str:
+    """Replace line ends and terminal control codes with spaces."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _inert(text: str) -> str:
+    """Keep a spreadsheet from taking text for a formula."""
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
+    return "'" + text if risky else text
+
+
+def _latex(text: str) -> str:
+    parts = [_NUMBER.fullmatch(part) for part in text.split(" +/- ")]
+    numbers = [m[1] + (rf"\times 10^{{{int(m[2])}}}" if m[2] else "") for m in parts if m]
+    if len(numbers) == len(parts):
+        return "$" + r" \pm ".join(numbers) + "$"
+    return "".join(_LATEX_TEXT.get(c, c) for c in text)

@@ -1,0 +1,76 @@
+"""Certified eigenvalues, looked up by their index."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from mpsl.arithmetic.ball import Ball
+from mpsl.output.result import FORMAT_VERSION, Result
+from mpsl.output.sheet import Sheet
+from mpsl.problem.problem import Problem
+
+if TYPE_CHECKING:
+    import mpmath
+    import numpy
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrum(Result, Mapping[int, Ball]):
+    """A mapping from each index k, counted from `index_base`, to a ball that contains λ_k.
+
+    For a window, `between` holds its edges, and `at_edge` maps the index of each eigenvalue that
+    could not be separated from an edge to "lower" or "upper". Those are in the mapping too.
+    """
+
+    problem: Problem
+    _balls: dict[int, Ball]
+    digits: int
+    index_base: int = 1
+    between: tuple[str, str] | None = None
+    at_edge: dict[int, str] = field(default_factory=dict)
+
+    def __getitem__(self, k: int) -> Ball:
+        if k not in self._balls:
+            raise KeyError(f"k = {k!r} was not computed; look up by index, counted from {self.index_base}")
+        return self._balls[k]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._balls)
+
+    def __len__(self) -> int:
+        return len(self._balls)
+
+    def to_numpy(self) -> "numpy.ndarray":
+        """Return the midpoints as float64, in order of k."""
+        import numpy
+
+        return numpy.array([float(ball) for ball in self.values()], dtype=float)
+
+    def to_mpmath(self) -> "list[mpmath.mpf]":
+        """Return the midpoints with all their digits, in order of k."""
+        return [ball.to_mpmath() for ball in self.values()]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> "numpy.ndarray":
+        return self.to_numpy().astype(dtype or float)
+
+    def to_dict(self) -> dict[str, Any]:
+        document = {"format": FORMAT_VERSION, "problem": self.problem.to_dict()}
+        document |= {"digits": self.digits, "index_base": self.index_base}
+        if self.between:
+            document["between"] = list(self.between)
+        document["eigenvalues"] = [
+            {"k": k, "lambda": ball.to_dict()} | ({"at_edge": self.at_edge[k]} if k in self.at_edge else {})
+            for k, ball in self.items()
+        ]
+        return document
+
+    def _sheet(self) -> Sheet:
+        header = ["k", "lambda", "at_edge"][: 3 if self.at_edge else 2]
+        rows = [[k, ball, self.at_edge.get(k)][: len(header)] for k, ball in self.items()]
+        below = ["Every digit shown is proved, the last one rounded."] if self else []
+        if self.between:
+            amount = "These are all the" if self else "There are no"
+            below.append(f"{amount} eigenvalues between {self.between[0]} and {self.between[1]}.")
+        if self.at_edge:
+            below.append("One marked at_edge cannot be separated from that edge, and may lie just outside.")
+        return Sheet(header, rows, [str(self.problem)], below)
