@@ -1,0 +1,48 @@
+"""`mpsl eigenfunction`."""
+
+import click
+
+from mpsl.cli import options
+from mpsl.output.plot import check_plot_target
+from mpsl.problem.problem import Problem
+from mpsl.shooting.eigenfunctions import eigenfunctions
+
+
+@click.command(
+    "eigenfunction",
+    epilog="""\b
+    Examples:
+      mpsl eigenfunction paper-intro -k 3 --at -1,0,0.5
+      mpsl eigenfunction --w x^2 --interval 0,1 -k 1-4 --digits 10 --plot y.png""",
+)
+@options.problem_options
+@options.k_option(help="Indices, such as 3 or 1-4.  [default: the first]")
+@options.list_option(
+    "--at", metavar="X,...", help="Points of the interval, such as 0,pi/4.  [default: a grid]"
+)
+@options.digits_option()
+@options.index_base_option
+@options.plot_option
+@options.format_option
+def command(
+    problem: Problem,
+    k: str | None,
+    at: str | None,
+    digits: int,
+    index_base: int,
+    plot: str | None,
+    format: str,
+) -> None:
+    """Prove values of the eigenfunction y and of its flux p y'.
+
+    The integral of w y^2 is 1, and y is positive just inside the left end. Digits count against
+    the local size of (y, p y').
+
+    PROBLEM is a name from `mpsl problems` or a TOML file. Options override it, or state a problem alone.
+    """
+    if plot is not None:
+        check_plot_target(plot)
+    result = eigenfunctions(problem, index_base if k is None else k, digits, at=at, index_base=index_base)
+    options.emit(result, format)
+    if plot is not None:
+        result.plot(plot)

@@ -1,0 +1,131 @@
+"""The options that commands share. No option drops a value when it is given twice."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from mpsl.cli import streams
+from mpsl.errors import InputError
+from mpsl.request import DEFAULT_DIGITS
+
+if TYPE_CHECKING:
+    from mpsl.output.result import Result
+
+Function = Callable[..., Any]
+Decorator = Callable[[Function], Function]
+
+FORMATS = ("text", "json", "csv", "latex")
+
+
+def option(*names: str, default: object = None, **settings: Any) -> Decorator:
+    """Declare an option with one value. Two different values are an error."""
+
+    def only(context: click.Context, parameter: click.Parameter, values: Sequence[Any]) -> Any:
+        if any(value != values[0] for value in values):
+            raise click.BadParameter("it is given more than once, with different values")
+        return values[0] if values else None
+
+    return _repeatable(names, default, only, settings)
+
+
+def list_option(*names: str, default: str | None = None, **settings: Any) -> Decorator:
+    """Declare an option whose value is comma-separated text. Repeats are joined."""
+    return _repeatable(names, default, lambda context, parameter, values: _joined(values), settings)
+
+
+def _joined(values: Sequence[str]) -> str | None:
+    return ",".join(values) if values else None
+
+
+def _repeatable(
+    names: Sequence[str], default: object, merge: Function, settings: dict[str, Any]
+) -> Decorator:
+    if default is not None:
+        settings = {"default": [default], "show_default": True} | settings
+    return click.option(*names, multiple=True, callback=merge, **settings)
+
+
+def k_option(default: str | None = None, help: str = "Indices, such as 5, 1-20 or 1,5,10-12.") -> Decorator:
+    return list_option("-k", "k", default=default, metavar="INDICES", help=help)
+
+
+def digits_option(default: int | None = DEFAULT_DIGITS) -> Decorator:
+    return option("--digits", type=int, default=default, metavar="D", help="Significant digits to prove.")
+
+
+index_base_option = option("--index-base", type=int, default=1, metavar="0|1", help="The first index.")
+format_option = option(
+    "--format",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    default="text",
+    help="The form of the output.",
+)
+plot_option = option("--plot", metavar="FILE", help="Draw to a .png, .pdf or .svg file (needs matplotlib).")
+
+_EQUATION_OPTIONS = {
+    "q": ("FORMULA", "The potential q(x).  [default: 0]"),
+    "p": ("FORMULA", "The coefficient p(x).  [default: 1]"),
+    "w": ("FORMULA", "The weight w(x).  [default: 1]"),
+    "interval": ("A,B", "The ends, such as 0,pi.  [default: -1,1]"),
+    "left": ("CONDITION", "dirichlet, neumann, 5,8 for 5y + 8py' = 0, or \"y'=y\".  [default: dirichlet]"),
+    "right": ("CONDITION", "The condition at the right end.  [default: dirichlet]"),
+    "bc": ("CONDITION", "The condition at both ends."),
+}
+
+
+def equation_options(function: Function) -> Function:
+    """Add --q, --p, --w, --interval, --left, --right and --bc. Those given arrive in the dict `overrides`."""
+
+    @functools.wraps(function)
+    def collect(**arguments: Any) -> Any:
+        values = {name: arguments.pop(name) for name in _EQUATION_OPTIONS}
+        overrides = {name: value for name, value in values.items() if value is not None}
+        return function(overrides=overrides, **arguments)
+
+    command: Function = collect
+    for name, (metavar, help) in reversed(_EQUATION_OPTIONS.items()):
+        command = option(f"--{name}", metavar=metavar, help=help)(command)
+    return command
+
+
+def problem_options(function: Function) -> Function:
+    """Add the argument PROBLEM and the options that state or change it. They arrive as `problem`."""
+
+    @click.argument("source", metavar="[PROBLEM]", required=False)
+    @equation_options
+    @list_option(
+        "--set", "assignments", metavar="NAME=VALUE", help="A parameter of the formulas. Repeatable."
+    )
+    @functools.wraps(function)
+    def build(
+        source: str | None, overrides: dict[str, Any], assignments: str | None, **arguments: Any
+    ) -> Any:
+        from mpsl.problem.problem import Problem
+
+        for name, values in parameter_values(assignments).items():
+            if len(values) > 1:
+                raise InputError(f"--set gives {name} several values; only `mpsl table` sweeps a parameter")
+            overrides.setdefault("set", {})[name] = values[0]
+        problem = Problem(**overrides) if source is None else Problem.load(source, **overrides)
+        return function(problem=problem, **arguments)
+
+    return build
+
+
+def parameter_values(assignments: str | None) -> dict[str, list[str]]:
+    """Read "a=1,2,b=3" as {"a": ["1", "2"], "b": ["3"]}."""
+    found: dict[str, dict[str, None]] = {}
+    name = ""
+    for part in [] if assignments is None else assignments.split(","):
+        before, equals, value = (piece.strip() for piece in part.rpartition("="))
+        name = before if equals else name
+        if not name or not value:
+            raise InputError(f"cannot read {part!r:.40} in --set; write NAME=VALUE, such as --set beta=3/4")
+        found.setdefault(name, {})[value] = None
+    return {name: list(values) for name, values in found.items()}
+
+
+def emit(result: "Result", format: str) -> None:
+    streams.write(result.render(format))

@@ -1,0 +1,32 @@
+"""`mpsl solve`."""
+
+import click
+
+from mpsl.cli import options
+from mpsl.problem.problem import Problem
+from mpsl.shooting.solve import solve
+
+
+@click.command(
+    "solve",
+    epilog="""\b
+    Examples:
+      mpsl solve --q "10/(1-x^2)^(3/4)" --bc neumann -k 1-20 --digits 50
+      mpsl solve --q "a*exp(x)" --set a=1/2 --interval 0,pi --right "y'=y" -k 3
+      mpsl solve paper-intro --between 0,500
+      mpsl solve string.toml -k 0-4 --index-base 0 --format json""",
+)
+@options.problem_options
+@options.k_option(help="Indices, such as 5, 1-20 or 1,5,10-12.  [default: the first 10]")
+@options.option("--between", metavar="A,B", help="Instead of -k: every eigenvalue from A to B.")
+@options.digits_option()
+@options.index_base_option
+@options.format_option
+def command(
+    problem: Problem, k: str | None, between: str | None, digits: int, index_base: int, format: str
+) -> None:
+    """Prove eigenvalues of -(p y')' + q y = lambda w y, and their indices.
+
+    PROBLEM is a name from `mpsl problems` or a TOML file. Options override it, or state a problem alone.
+    """
+    options.emit(solve(problem, k, digits, between=between, index_base=index_base), format)
