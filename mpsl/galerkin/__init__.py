@@ -1,0 +1,1 @@
+"""Magherini's corrected Legendre-Galerkin method, one file for each step."""

@@ -1,0 +1,127 @@
+"""The paper's method in floating point, as people run it. None of its digits is proved."""
+
+import math
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from mpsl.arithmetic.precision import working_precision
+from mpsl.errors import CertificationError
+from mpsl.galerkin.assembly import Assembly
+from mpsl.galerkin.correction import Correction
+from mpsl.galerkin.limits import check_bits, check_indices, check_memory, check_size
+from mpsl.galerkin.model import model_of
+from mpsl.galerkin.numbers import Arithmetic, Float64, Multiprecision
+from mpsl.galerkin.pencil.float64 import Float64Solver
+from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
+from mpsl.galerkin.pencil.reduction import Breakdown
+from mpsl.galerkin.results import GalerkinTable, approx_order
+from mpsl.output.sheet import Sheet
+from mpsl.problem.problem import Problem, as_problem
+from mpsl.request import Indices
+
+
+@dataclass(frozen=True)
+class ApproxRow:
+    """Floats, or mpmath numbers, for λ_k^(N) and μ_k^(N). `correction` is what μ takes off λ."""
+
+    lambda_N: Any
+    mu_N: Any
+    correction: Any
+
+
+@dataclass(frozen=True, repr=False)
+class ApproxSpectrum(GalerkinTable[ApproxRow]):
+    """Rows without a proof, looked up by k. `bits` is None for float64."""
+
+    bits: int | None
+    inverted: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [
+            {
+                "lambda_N": {"mid": self._text(value), "rad": None},
+                "mu_N": {"mid": self._text(mu), "rad": None},
+            }
+            for value, mu in self._pairs()
+        ]
+        return self._document({"arithmetic": self._arithmetic(), "inverted": self.inverted}, rows)
+
+    def _sheet(self) -> Sheet:
+        rows = [[k, self._text(row.lambda_N), self._text(row.mu_N)] for k, row in self.items()]
+        below = [f"Computed in {self._arithmetic()}, with no bound on the rounding errors."]
+        return Sheet(["k", "approx_lambda_N", "approx_mu_N"], rows, self._heading(), below)
+
+    def _arithmetic(self) -> str:
+        return "float64" if self.bits is None else f"{self.bits}-bit floats"
+
+    def _text(self, x: Any) -> str:
+        """Return enough digits to recover the float."""
+        if self.bits is None:
+            return repr(x)
+        return Arithmetic.to_ball(x).str(math.ceil(self.bits * math.log10(2)) + 1, radius=False)
+
+
+def approx_galerkin(
+    problem: Problem | str | PathLike[str],
+    N: int,
+    k: Indices | None = None,
+    *,
+    bits: int | None = None,
+    inverted: bool = True,
+    index_base: int = 1,
+) -> ApproxSpectrum:
+    """Run the method in float64, or in mpmath floats of `bits` bits. Nothing is proved.
+
+    `inverted` solves B ζ = ν (A + Q + s B) ζ, which keeps the digits of the low eigenvalues that
+    (A + Q) ζ = λ B ζ as written loses. `k` defaults to the first ten indices.
+    """
+    N, bits = check_size(N), None if bits is None else check_bits(bits)
+    indices = check_indices(k, N, index_base)
+    check_memory(N, (bits or 0) * math.log10(2))
+    problem = as_problem(problem)
+    model = model_of(problem)
+    assembly = Assembly(model, N, Float64() if bits is None else Multiprecision(bits))
+    rows = {i - 1 + index_base: row for i, row in approx_rows(assembly, indices, inverted).items()}
+    return ApproxSpectrum(problem, N, approx_order(model), int(index_base), rows, bits, bool(inverted))
+
+
+def approx_rows(assembly: Assembly, indices: list[int], inverted: bool) -> dict[int, ApproxRow]:
+    """Solve an assembly in floats for indices counted from 1; raise CertificationError if that fails."""
+    arithmetic = assembly.arithmetic
+    with arithmetic.guarded(32):
+        square = arithmetic.scalar(assembly.model.half_length() ** 2)
+    correct = Correction.of(assembly.model, assembly.N, arithmetic)
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise", under="ignore"):
+            pairs = []
+            for block, pencil in zip(assembly.blocks, assembly.pencils, strict=True):
+                values, vectors = _lowest(*pencil, min(max(indices), len(block)), inverted, arithmetic)
+                pairs += zip(values, block.to_legendre(vectors).T, strict=True)
+            pairs.sort(key=lambda pair: pair[0])
+            rows = {}
+            for k in indices:
+                value, correction = pairs[k - 1][0] / square, correct(pairs[k - 1][1]) / square
+                rows[k] = ApproxRow(*map(arithmetic.export, (value, value - correction, correction)))
+            return rows
+    except (Breakdown, FloatingPointError, OverflowError, np.linalg.LinAlgError) as error:
+        raise CertificationError(
+            f"the method breaks down in floats of {arithmetic.bits} bits: {error}. Use more bits, or balls"
+        ) from None
+
+
+def _lowest(
+    stiffness: np.ndarray, mass: np.ndarray, count: int, inverted: bool, arithmetic: Arithmetic
+) -> tuple[np.ndarray, np.ndarray]:
+    if isinstance(arithmetic, Float64):
+        if not np.isfinite(stiffness).all():
+            raise Breakdown("a number overflowed")
+        return Float64Solver().approx_lowest(stiffness, mass, count, inverted)
+    to_flint, from_flint = np.frompyfunc(arithmetic.to_ball, 1, 1), np.frompyfunc(arithmetic.scalar, 1, 1)
+    with working_precision(arithmetic.bits):
+        values, vectors = MultiprecisionSolver().approx_lowest(
+            to_flint(stiffness), to_flint(mass), count, inverted
+        )
+    return from_flint(values), from_flint(vectors)

@@ -1,0 +1,46 @@
+"""How much the Galerkin method may be asked for. Everything here is checked before the work starts."""
+
+import math
+
+from mpsl.errors import InputError
+from mpsl.request import Indices, check_index_base, parse_indices, whole_number
+
+MAX_SIZE = 4000
+MIN_BITS = 8
+MAX_BITS = 40_000
+
+_DEFAULT_COUNT = 10
+# A matrix entry takes about as much memory as its digits and 100 more. This keeps a run to a few GB.
+_MAX_STORED_DIGITS = 2_500_000_000
+
+
+def check_size(N: object) -> int:
+    return whole_number(N, "N", 1, MAX_SIZE)
+
+
+def check_bits(bits: object) -> int:
+    return whole_number(bits, "bits", MIN_BITS, MAX_BITS)
+
+
+def check_memory(N: int, digits: float) -> None:
+    """Refuse matrices of size N whose entries of so many digits would not fit in memory."""
+    most = math.isqrt(_MAX_STORED_DIGITS // (math.ceil(digits) + 100))
+    if most < N:
+        raise InputError(
+            f"N = {N} at {math.ceil(digits)} digits needs too much memory; at that precision N can be "
+            f"at most {most}. For many digits of the true eigenvalue, use `solve`"
+        )
+
+
+def check_indices(k: Indices | None, N: int, index_base: int) -> list[int]:
+    """Return the indices counted from 1. By default they are the first ten, or all N if that is fewer."""
+    index_base = check_index_base(index_base)
+    if k is None:
+        return list(range(1, min(N, _DEFAULT_COUNT) + 1))
+    indices = parse_indices(k, index_base)
+    if indices[-1] > N:
+        raise InputError(
+            f"k = {indices[-1] - 1 + index_base} needs N of at least {indices[-1]}: the method with N = {N} "
+            f"has only {N} eigenvalue{'s' * (N > 1)}. Raise N, or use `solve`"
+        )
+    return indices

@@ -1,0 +1,113 @@
+"""The moments <q, P_m>, which are the first column of Q̂.
+
+A term contributes g(H) M, where M_m = <w, P_m> for the weight w = (1 - t)^-β (1 + t)^-γ, and g is
+replaced by a Chebyshev sum. As |P_m| <= 1, an error ε in g moves each moment by at most ε M_0.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from flint import arb, arb_poly
+
+from mpsl.arithmetic.bounds import plus_minus
+from mpsl.galerkin.chebyshev import Expansion, expand
+from mpsl.galerkin.legendre import Multiplication
+from mpsl.galerkin.model import Model, nonzero_difference
+from mpsl.galerkin.numbers import Arithmetic, Balls
+from mpsl.problem.equation import Term
+from mpsl.problem.expression import ONE
+
+_GUARD_BITS = 40
+
+
+@dataclass(frozen=True)
+class Weight:
+    """The weight w, by its integral M_0, `skew` = β - γ and `room` = 2 - β - γ."""
+
+    integral: arb
+    skew: arb
+    room: arb
+
+    @classmethod
+    def of(cls, term: Term) -> "Weight":
+        right, left = nonzero_difference(ONE, term.beta), nonzero_difference(ONE, term.gamma)
+        room = left + right
+        skew = arb(0) if term.beta == term.gamma else left - right
+        return cls(2 ** (room - 1) * left.gamma() * right.gamma() / room.gamma(), skew, room)
+
+    def legendre_moments(self, count: int, arithmetic: Arithmetic) -> np.ndarray:
+        """Return M_m, from (m+1)(m+2-β-γ) M_(m+1) = (2m+1)(β-γ) M_m + m(m-1+β+γ) M_(m-1)."""
+        integral, skew, room = map(arithmetic.scalar, (self.integral, self.skew, self.room))
+        M = [integral, integral * skew / room]
+        for m in range(1, count - 1):
+            M.append(((2 * m + 1) * skew * M[m] + m * (m + 1 - room) * M[m - 1]) / ((m + 1) * (m + room)))
+        return np.array(M[:count], dtype=arithmetic.dtype)
+
+    def chebyshev_moments(self, count: int) -> list[arb]:
+        """Return τ_m = <w, T_m>, from (m+2-β-γ) τ_(m+1) = 2(β-γ) τ_m + (m-2+β+γ) τ_(m-1)."""
+        tau = [self.integral, self.integral * self.skew / self.room]
+        for m in range(1, count - 1):
+            tau.append((2 * self.skew * tau[m] + (m - self.room) * tau[m - 1]) / (m + self.room))
+        return tau[:count]
+
+
+def potential_moments(
+    model: Model, count: int, arithmetic: Arithmetic, terms: Iterable[Term] | None = None
+) -> np.ndarray:
+    """Return <h² q, P_m> for m < count, or the same for the sum of other `terms`."""
+    with arithmetic.guarded(_GUARD_BITS):
+        total = arithmetic.array([arb(0)] * count)
+        for term in model.piece.q if terms is None else terms:
+            g, factor = expand(model, term.g, arithmetic.bits), model.factor(term)
+            scaled = Expansion([c * factor for c in g.coefficients], g.error * factor)
+            total = total + term_moments(scaled, Weight.of(term), count, arithmetic)
+    return total
+
+
+def term_moments(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic) -> np.ndarray:
+    """Return <g w, P_m> for m < count. Balls include the error of the expansion."""
+    if len(g.coefficients) <= arithmetic.longest_recurrence:
+        moments = by_clenshaw(g, weight, count, arithmetic)
+    else:
+        moments = arithmetic.array(by_convolution(g, weight, count))
+    return moments + arithmetic.scalar(plus_minus(g.error * weight.integral))
+
+
+def by_clenshaw(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic) -> np.ndarray:
+    """Return Σ c_j T_j(H) M, as the paper does."""
+    degree = len(g.coefficients) - 1
+    # Radii grow by a factor 1 + √2 with each degree, although the errors do not.
+    growth = 4 * degree // 3 if isinstance(arithmetic, Balls) else 0
+    with arithmetic.guarded(_GUARD_BITS + growth):
+        M = weight.legendre_moments(count + degree, arithmetic)
+        H = Multiplication(arithmetic.integers(np.arange(len(M))))
+        c = arithmetic.array(g.coefficients)
+        later, current = np.zeros_like(M), M * c[degree]
+        for j in reversed(range(degree)):
+            shifted, length = H(current), count + j
+            later, current = (
+                current,
+                M[:length] * c[j] + (shifted + shifted if j else shifted) - later[:length],
+            )
+    return current
+
+
+def by_convolution(g: Expansion, weight: Weight, count: int) -> list[arb]:
+    """Return the same moments as balls, in a time that is nearly linear in the degree of g.
+
+    As 2 T_j T_m = T_(j+m) + T_|j-m|, one product of polynomials gives the moments against T_m. Then
+    P_m = Σ_j a_j a_(m-j) T_|m-2j| with a_j = binomial(2j, j) / 4^j, which is a convex combination.
+    """
+    degree = len(g.coefficients) - 1
+    tau = weight.chebyshev_moments(count + degree)
+    product = arb_poly(g.coefficients[::-1]) * arb_poly(tau[count - 1 : 0 : -1] + tau)
+    middle = degree + count - 1
+    against_T = np.array([(product[middle + m] + product[middle - m]) / 2 for m in range(count)])
+    a = np.cumprod(np.array([arb(1)] + [arb(2 * j - 1) / (2 * j) for j in range(1, count)]))
+    moments = []
+    for m in range(count):
+        half = (m + 1) // 2
+        paired = 2 * np.sum(a[:half] * a[m : m - half : -1] * against_T[m:0:-2])
+        moments.append(paired if m % 2 else paired + a[half] * a[half] * against_T[0])
+    return moments

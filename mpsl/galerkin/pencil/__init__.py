@@ -1,0 +1,1 @@
+"""The symmetric eigenproblem K z = λ B z with B positive definite, whatever its basis."""

@@ -1,0 +1,86 @@
+"""From eigenvectors in float64 to eigenvectors of any accuracy. Nothing here is proved."""
+
+import math
+
+import numpy as np
+from flint import arb, fmpz
+
+from mpsl.arithmetic.precision import working_precision
+from mpsl.galerkin.fixed import FixedMatrix, largest, to_integer
+from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
+from mpsl.galerkin.pencil.reduction import Breakdown
+
+_STEP_BITS = 60
+_RESIDUAL_BITS = 100
+_LEAST_GAIN = 4
+
+_to_fmpz = np.frompyfunc(fmpz, 1, 1)
+
+
+def vector_scale(stiffness: FixedMatrix) -> int:
+    """Return a scale at which rounding a vector disturbs K z - λ B z less than the errors of K do."""
+    return max(stiffness.scale, stiffness.height.bit_length()) + 64
+
+
+def approx_refined(
+    pencil: tuple[FixedMatrix, FixedMatrix],
+    values: np.ndarray,
+    vectors: np.ndarray,
+    clusters: list[range],
+    bits: int,
+) -> list[np.ndarray]:
+    """Return integer eigenvectors for each cluster, with residuals near 2^-bits; or raise Breakdown.
+
+    `values` and `vectors` are all the eigenpairs in float64. Newton's method solves K Z = B Z Θ,
+    where Θ has a block for each cluster. The residual is exact, and the Jacobian is the one that
+    the floats diagonalise, so a step costs O(N²) a vector and gains about 40 bits.
+    """
+    stiffness, mass = pencil
+    scale, wanted = vector_scale(stiffness), np.concatenate(clusters)
+    edges = np.cumsum([0, *map(len, clusters)])
+    blocks = [slice(*edges[i : i + 2]) for i in range(len(clusters))]
+    gaps = values[:, None] - values[wanted]
+    for cluster, block in zip(clusters, blocks, strict=True):
+        gaps[cluster, block] = np.inf
+    within = np.isinf(gaps[wanted])
+
+    Z = KZ = BZ = np.zeros((len(values), len(wanted)), dtype=object)
+    theta = np.zeros((len(wanted), len(wanted)), dtype=object)
+    # Each step is its floats times 2^exponent, in units of 2^-scale.
+    step, theta_step, exponent, previous = vectors[:, wanted], np.diag(values[wanted]), scale, math.inf
+    while True:
+        short, shift = _short_integers(step, exponent)
+        Z = Z + (short << shift)
+        KZ = KZ + (stiffness.integer_product(short) << shift)
+        BZ = BZ + (mass.integer_product(short) << shift)
+        theta = theta + np.left_shift(*_short_integers(theta_step, exponent))
+        residual = KZ - (np.hstack([BZ[:, block] @ theta[block, block] for block in blocks]) >> scale)
+        length = largest(residual).bit_length()
+        if length <= max(scale + stiffness.scale - bits, 0):
+            break
+        if length > previous - _LEAST_GAIN:
+            raise Breakdown("the eigenvectors in float64 are too poor to refine")
+        previous, drop = length, max(0, length - _RESIDUAL_BITS)
+        components = vectors.T @ (residual >> drop).astype(float)
+        step, theta_step = -vectors @ (components / gaps), components[wanted] * within
+        exponent = drop - stiffness.scale
+    return [_ritz_vectors(Z[:, block], KZ[:, block], BZ[:, block], scale) for block in blocks]
+
+
+def approx_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -> np.ndarray:
+    """Return all eigenvectors of a pencil of integers, as integers of `scale` bits, at a cost of O(N³)."""
+    with working_precision(scale):
+        _, vectors = MultiprecisionSolver().approx_lowest(stiffness, mass, len(mass), inverted=False)
+        unit = arb(largest(mass)).sqrt()
+        return np.frompyfunc(lambda x: to_integer(x * unit, scale), 1, 1)(vectors)
+
+
+def _ritz_vectors(Z: np.ndarray, KZ: np.ndarray, BZ: np.ndarray, scale: int) -> np.ndarray:
+    """Turn a basis of an invariant subspace into the eigenvectors in it."""
+    return Z if Z.shape[1] == 1 else (Z @ approx_all_vectors(Z.T @ KZ, Z.T @ BZ, scale)) >> scale
+
+
+def _short_integers(floats: np.ndarray, exponent: int) -> tuple[np.ndarray, int]:
+    """Return one-word integers n and a shift >= 0 such that n · 2^shift is about floats · 2^exponent."""
+    shift = max(0, exponent + math.frexp(np.abs(floats).max())[1] - _STEP_BITS)
+    return _to_fmpz(np.ldexp(floats, exponent - shift).astype(np.int64).astype(object)), shift

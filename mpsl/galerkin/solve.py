@@ -1,0 +1,130 @@
+"""Proved balls for the Galerkin eigenvalue λ^(N) and its correction μ^(N)."""
+
+import math
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from flint import arb
+
+from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball, target_radius
+from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.galerkin.correction import Correction
+from mpsl.galerkin.eigenpairs import eigenpairs_at
+from mpsl.galerkin.limits import check_indices, check_memory, check_size
+from mpsl.galerkin.model import Model, model_of
+from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.results import GalerkinTable, approx_order
+from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.output.sheet import Sheet
+from mpsl.problem.problem import Problem, as_problem
+from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
+
+if TYPE_CHECKING:
+    import mpmath
+
+_LEAST_BITS = 64
+_GUARD_BITS = 12
+
+
+@dataclass(frozen=True)
+class GalerkinRow:
+    """Balls for λ_k^(N) and μ_k^(N) and, if it was asked for, one for the true eigenvalue λ_k."""
+
+    lambda_N: Ball
+    mu_N: Ball
+    enclosure: Ball | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class GalerkinSpectrum(GalerkinTable[GalerkinRow]):
+    """Proved rows, looked up by k."""
+
+    digits: int
+
+    def to_mpmath(self) -> "list[tuple[mpmath.mpf, mpmath.mpf]]":
+        """Return the midpoints (λ^(N), μ^(N)) with all their digits, in order of k."""
+        return [(value.to_mpmath(), corrected.to_mpmath()) for value, corrected in self._pairs()]
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [
+            {"lambda_N": row.lambda_N.to_dict(), "mu_N": row.mu_N.to_dict()}
+            | ({"lambda": row.enclosure.to_dict()} if row.enclosure else {})
+            for row in self.values()
+        ]
+        return self._document({"digits": self.digits}, rows)
+
+    def _sheet(self) -> Sheet:
+        header = ["k", "lambda_N", "mu_N"]
+        rows: list[list[Any]] = [[k, row.lambda_N, row.mu_N] for k, row in self.items()]
+        below = ["Every digit shown is proved for the method at this N, the last one rounded."]
+        enclosures = [row.enclosure for row in self.values() if row.enclosure]
+        if enclosures:
+            header += ["lambda_lower", "lambda_upper"]
+            rows = [
+                [*row, str(ball.lower), str(ball.upper)] for row, ball in zip(rows, enclosures, strict=True)
+            ]
+            below.append("The true eigenvalue is proved to lie between lambda_lower and lambda_upper.")
+        else:
+            below.append("These are not the true eigenvalues: `mpsl solve` proves those.")
+        return Sheet(header, rows, self._heading(), below)
+
+
+def solve_galerkin(
+    problem: Problem | str | PathLike[str],
+    N: int,
+    k: Indices | None = None,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    enclose: bool = False,
+    index_base: int = 1,
+) -> GalerkinSpectrum:
+    """Prove eigenvalue k of the N × N Galerkin pencil, and the paper's correction of it.
+
+    Each ball holds its number, with a radius of at most 10^-digits · max(|value|, 10^-digits). Neither
+    number is the true eigenvalue; `enclose` adds a ball that is proved to hold that, of a width that
+    N decides. `k` defaults to the first ten indices. What cannot be proved raises CertificationError.
+    """
+    N, digits = check_size(N), check_digits(digits)
+    indices = check_indices(k, N, index_base)
+    check_memory(N, digits)
+    problem = as_problem(problem)
+    model = model_of(problem)
+
+    def attempt(bits: int) -> tuple[dict[int, tuple[arb, arb]], float]:
+        values = values_at(model, N, indices, bits)
+        return values, max(_shortfall(x, digits) for pair in values.values() for x in pair)
+
+    bits = max(_LEAST_BITS, bits_for_digits(digits + GUARD_DIGITS) + _GUARD_BITS)
+    values = with_enough_precision(bits, attempt)
+    enclosures = {}
+    if enclose:
+        from mpsl.galerkin.enclosure import enclose_true_eigenvalues
+
+        with working_precision(bits):
+            found = enclose_true_eigenvalues(model, N, {i: pair[0] for i, pair in values.items()}, digits)
+        enclosures = {i: enclosing_ball(x, digits) for i, x in found.items()}
+    rows = {
+        i - 1 + index_base: GalerkinRow(
+            certified_ball(value, digits), certified_ball(mu, digits), enclosures.get(i)
+        )
+        for i, (value, mu) in values.items()
+    }
+    return GalerkinSpectrum(problem, N, approx_order(model), int(index_base), rows, digits)
+
+
+def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, tuple[arb, arb]]:
+    """Enclose λ^(N) and μ^(N) as well as `bits` allows, or raise Undecided."""
+    pairs = eigenpairs_at(model, N, indices, bits)
+    correction = Correction.of(model, N, Balls(bits))
+    with working_precision(bits + 32):
+        h = model.half_length()
+        return {
+            k: (pair.value / (h * h), (pair.value - correction(pair.legendre)) / (h * h))
+            for k, pair in pairs.items()
+        }
+
+
+def _shortfall(x: arb, digits: int) -> float:
+    return missing_bits([x], -approx_log2(target_radius(x, digits))) if x.is_finite() else math.inf
