@@ -1,0 +1,8 @@
+"""Two-sided bounds on the true eigenvalues, from polynomials and moments alone.
+
+docs/proofs-enclosure.md has the proof, in the same notation.
+"""
+
+from mpsl.galerkin.enclosure.bounds import enclose_true_eigenvalues
+
+__all__ = ["enclose_true_eigenvalues"]

@@ -1,0 +1,133 @@
+"""The enclosure: λ^(N) from above, and the comparison pencil from below.
+
+This file only chooses the ceilings, depths and precisions. The proof holds for any choice.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
+from mpsl.arithmetic.bounds import approx_log2, to_arb
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.errors import CertificationError
+from mpsl.galerkin.enclosure.comparison import Comparison, LowerBound
+from mpsl.galerkin.enclosure.potential import ShiftedPotential, approx_interior_minimum
+from mpsl.galerkin.fixed import to_integer
+from mpsl.galerkin.limits import MAX_SIZE
+from mpsl.galerkin.model import Model
+from mpsl.galerkin.results import approx_order
+from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.output.progress import track
+
+_LEAST_BITS = 64
+_GUARD_BITS = 32
+_GRID_BITS = 64
+# Rounding may widen an enclosure by this fraction.
+_ROUNDING_SHARE = 2.0**-8
+# An eigenvalue gets a pencil of its own if sharing one may account for this fraction of its width.
+_LOSS_SHARE = 0.75
+
+
+def enclose_true_eigenvalues(model: Model, N: int, upper: Mapping[int, arb], digits: int) -> dict[int, arb]:
+    """Return a ball that holds the true λ_k, for each k (from 1) whose λ_k^(N) is enclosed in `upper`.
+
+    Its width is a little more than λ_k^(N) - λ_k, but need not fall below what `digits` asks for.
+    Raise CertificationError if N is too small for a lower bound.
+    """
+    with working_precision(bits_for_digits(digits + GUARD_DIGITS) + _LEAST_BITS):
+        h = model.half_length()
+        h_squared = h * h
+        search = _Search(
+            model,
+            N,
+            digits,
+            upper={k: value * h_squared for k, value in upper.items()},
+            finest={k: target_radius(value, digits) * h_squared for k, value in upper.items()},
+        )
+        lower = {k: value / h_squared for k, value in search.lower_bounds().items()}
+        if any(lower[k] > upper[k] for k in upper):
+            raise CertificationError("a lower bound exceeds its upper bound; this is a fault in mpsl")
+        return {k: lower[k].union(upper[k]) for k in upper}
+
+
+@dataclass(frozen=True)
+class _Search:
+    """`upper` holds Λ_k^(N), and `finest` the radius that the digits ask for, both scaled to (-1, 1)."""
+
+    model: Model
+    N: int
+    digits: int
+    upper: dict[int, arb]
+    finest: dict[int, arb]
+
+    def lower_bounds(self) -> dict[int, arb]:
+        shared: dict[int, LowerBound] = {}
+        # A ceiling far below q would make f, and with it R, large for nothing.
+        lowest_ceiling = approx_interior_minimum(self.model)
+        while pending := sorted(self.upper.keys() - shared.keys()):
+            shared |= self._shared_bounds(pending, lowest_ceiling)
+        return {k: self._sharpened(k, shared[k]) for k in track(sorted(shared), "enclosing eigenvalues")}
+
+    def _shared_bounds(self, pending: list[int], lowest_ceiling: arb) -> dict[int, LowerBound]:
+        """Bound the last of the indices, and those that lose little by sharing its pencil."""
+        top = self.upper[pending[-1]]
+        comparison = self._comparison(top.max(lowest_ceiling))
+        if comparison.margin <= 0:
+            raise self._too_small(pending[-1], comparison)
+        # D grows no faster than the ceiling falls, so none of these could have more than twice this D.
+        group = [k for k in pending if top.mid() - self.upper[k].mid() < comparison.margin]
+        # A bound below this floor would not even give the size of the eigenvalue.
+        bottom = self.upper[group[0]]
+        found = self._bounds_above(bottom - abs(bottom) - 10, comparison, group)
+        if len(found) < len(group):
+            raise self._too_small(group[-1], comparison)
+        return found
+
+    def _sharpened(self, k: int, bound: LowerBound) -> arb:
+        """Try again between the two bounds if that promises much, as it does where q is smooth."""
+        width = self.upper[k] - bound.value
+        if not (width > 4 * self.finest[k] and bound.approx_loss > width * _LOSS_SHARE):
+            return bound.value
+        own = self._bounds_above(bound.value, self._comparison(self.upper[k]), [k])
+        return own.get(k, bound).value.max(bound.value)
+
+    def _comparison(self, ceiling: arb) -> Comparison:
+        return Comparison(ShiftedPotential(self.model, _fraction_above(ceiling)), self.N + 1)
+
+    def _bounds_above(self, floor: arb, comparison: Comparison, group: list[int]) -> dict[int, LowerBound]:
+        ceiling = to_arb(comparison.potential.ceiling)
+        depth = _fraction_above(ceiling - floor)
+
+        def attempt(bits: int) -> tuple[dict[int, LowerBound], float]:
+            found = comparison.lower_bounds(group, depth, bits)
+            return found, max((self._shortfall(k, bound.value) for k, bound in found.items()), default=0)
+
+        # A width near N^-p needs only that many bits, however many digits λ^(N) has.
+        for_width = approx_order(self.model) * math.log2(self.N + 1) + max(0, approx_log2(ceiling))
+        bits = math.ceil(min(for_width, bits_for_digits(self.digits + GUARD_DIGITS))) + _GUARD_BITS
+        return with_enough_precision(max(bits, _LEAST_BITS), attempt)
+
+    def _shortfall(self, k: int, lower: arb) -> float:
+        tolerance = ((self.upper[k] - lower).abs_lower() * _ROUNDING_SHARE).max(self.finest[k])
+        return missing_bits([lower], -approx_log2(tolerance))
+
+    def _too_small(self, k: int, comparison: Comparison) -> CertificationError:
+        h, degree = self.model.half_length(), comparison.degree
+        value = (self.upper[k] / (h * h)).mid().str(6, radius=False)
+        deficit = degree * (degree + 1) - comparison.margin
+        advised = max(2 * self.N + 1, math.isqrt(2 * max(deficit, 0)))
+        remedy = f"Try N = {advised} or more" if advised <= MAX_SIZE else f"N can be at most {MAX_SIZE}"
+        lower_k = ", ask for a lower k" if k > 1 else ""
+        return CertificationError(
+            f"N = {self.N} is too small to prove a lower bound for the eigenvalue with lambda_N = {value}. "
+            f"{remedy}{lower_k}, or use `solve`, which needs no N"
+        )
+
+
+def _fraction_above(x: arb) -> Fraction:
+    """Return a short binary fraction that exceeds x by very little."""
+    return Fraction(int(to_integer(x.upper(), _GRID_BITS)) + 1, 2**_GRID_BITS)

@@ -1,0 +1,123 @@
+"""The shifted potential f = h² q - C on (-1, 1), and what the lower bound needs to know about it.
+
+f itself is unbounded and need not be square integrable. As every exponent is below 1, (1 - t²) f is
+bounded, and (1 - t²) f² is again a potential of the paper's class.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations_with_replacement
+
+import numpy as np
+from flint import acb, arb, fmpq
+
+from mpsl.galerkin.chebyshev import Expansion, expand
+from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.legendre import fixed_legendre_matrix
+from mpsl.galerkin.model import MINUS_ONE, Model, nonzero_difference
+from mpsl.galerkin.moments import potential_moments
+from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.problem.equation import Term
+from mpsl.problem.evaluate import constant, value_at
+from mpsl.problem.expression import ONE, ZERO, Number, Power, Product, Sum
+
+_ROUGH_BITS = 64
+
+
+@dataclass(frozen=True)
+class ShiftedPotential:
+    """f = h² q - ceiling."""
+
+    model: Model
+    ceiling: Fraction
+
+    def matrix(self, size: int, scale: int) -> FixedMatrix:
+        """Enclose ∫ f P_i P_j for i, j < size."""
+        return self._legendre_matrix(self._terms(), size, scale)
+
+    def square_matrix(self, size: int, scale: int) -> FixedMatrix:
+        """Enclose ∫ (1 - t²) f² P_i P_j for i, j < size."""
+        return self._legendre_matrix(list(self._square_terms()), size, scale)
+
+    def deficit(self, steps: int) -> arb:
+        """Bound -(1 - t²) f from above on [-1, 1], by cells around t = cos(π i / steps), 0 <= i <= steps."""
+
+        def attempt(_bits: int) -> tuple[arb, float]:
+            floors = sum(_weighted_floors(self.model, term, steps) for term in self._terms())
+            bound = -reduce(arb.min, np.asarray(floors))
+            return bound.upper(), 0 if bound.is_finite() else np.inf
+
+        return with_enough_precision(_ROUGH_BITS, attempt)
+
+    def _terms(self) -> list[Term]:
+        """Return the terms of f / h² in x. The shift joins the smooth term, so that it cancels there."""
+        piece = self.model.piece
+        length = Sum((piece.b, Product((MINUS_ONE, piece.a))))
+        shift = Product((Number(-4 * self.ceiling), Power(length, Number(Fraction(-2)))))
+        smooth = [term for term in piece.q if term.beta == term.gamma == ZERO]
+        others = [term for term in piece.q if term not in smooth]
+        return [Term(Sum((shift, *(term.g for term in smooth))), ZERO, ZERO), *others]
+
+    def _square_terms(self) -> Iterator[Term]:
+        """Yield the terms of (1 - t²) f² / h², which is (b - x)(x - a) times the square of f / h²."""
+        for (i, one), (j, other) in combinations_with_replacement(enumerate(self._terms()), 2):
+            yield Term(
+                Product((Number(Fraction(1 if i == j else 2)), one.g, other.g)),
+                Sum((one.beta, other.beta, MINUS_ONE)),
+                Sum((one.gamma, other.gamma, MINUS_ONE)),
+            )
+
+    def _legendre_matrix(self, terms: list[Term], size: int, scale: int) -> FixedMatrix:
+        # The recurrence's own roundings would hide the last bits of better moments.
+        accuracy = scale - 2 * size.bit_length()
+
+        def attempt(bits: int) -> tuple[np.ndarray, float]:
+            moments = potential_moments(self.model, 2 * size - 1, Balls(bits), terms)
+            return moments, missing_bits(moments, accuracy)
+
+        return fixed_legendre_matrix(with_enough_precision(accuracy + 48, attempt), scale)
+
+
+def approx_interior_minimum(model: Model) -> arb:
+    """Return the least of a few values of h² q, well away from the ends."""
+
+    def attempt(_bits: int) -> tuple[arb, float]:
+        values = [_potential_at(model, arb(i) / 5) for i in range(-4, 5)]
+        return reduce(arb.min, values).mid(), missing_bits(values, 0)
+
+    return with_enough_precision(_ROUGH_BITS + model.offset_bits(), attempt)
+
+
+def _potential_at(model: Model, t: arb) -> arb:
+    x, total = model.centre() + model.half_length() * t, arb(0)
+    for term in model.piece.q:
+        weight = (1 - t) ** -constant(term.beta) * (1 + t) ** -constant(term.gamma)
+        total += model.factor(term) * value_at(term.g, x) * weight
+    return total
+
+
+def _weighted_floors(model: Model, term: Term, steps: int) -> np.ndarray:
+    """Return, for each cell, a lower bound on (1 - t²) h² times the term."""
+    # 1 - cos θ = 2 sin²(θ/2) at the edges θ > 0 of the cells. Backwards, these are 1 + cos θ.
+    edges = [2 * arb.sin_pi_fmpq(fmpq(2 * i + 1, 4 * steps)) ** 2 for i in range(steps)] + [arb(2)]
+    right, left = nonzero_difference(ONE, term.beta), nonzero_difference(ONE, term.gamma)
+    rising = np.array([arb(0)] + [edge**right for edge in edges])
+    falling = np.array([arb(0)] + [edge**left for edge in edges])[::-1]
+    # The weight is not negative, and each of its factors is monotone.
+    floors = _cell_floors(expand(model, term.g, _ROUGH_BITS), steps) * model.factor(term)
+    least, most = rising[:-1] * falling[1:], rising[1:] * falling[:-1]
+    return np.frompyfunc(arb.min, 2, 1)(floors * least, floors * most)
+
+
+def _cell_floors(g: Expansion, steps: int) -> np.ndarray:
+    """Return, for 0 <= i <= steps, a lower bound on g(cos θ) for |θ - π i / steps| <= π / (2 steps)."""
+    # At the centres, cos jθ depends on j only modulo 2·steps. Within a cell it moves by at most
+    # j times the change in θ, and never by more than 2.
+    folded, spread, reach = [arb(0)] * (2 * steps), g.error, arb.pi() / (2 * steps)
+    for j, c in enumerate(g.coefficients):
+        folded[j % len(folded)] += c
+        spread += abs(c) * (j * reach).min(arb(2))
+    return np.array([value.real - spread for value in acb.dft([acb(c) for c in folded])[: steps + 1]])
