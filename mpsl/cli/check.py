@@ -1,0 +1,62 @@
+"""`mpsl check`: judge the eigenvalues that another solver computed."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from mpsl.cli import options, streams
+
+if TYPE_CHECKING:
+    from mpsl.problem.problem import Problem
+
+
+@click.command(
+    "check",
+    epilog="""\b
+    Examples:
+      mpsl check paper-intro --values three_codes.csv --rtol 1e-4 --plot digits.png
+      my_solver | mpsl check --q "exp(x)" --interval 0,pi --values - --index-base 0
+
+    \b
+    Exit status: 0 every value passes, 1 a fault was found.""",
+)
+@options.problem_options
+@options.option(
+    "--values", required=True, metavar="FILE", help="Text, CSV, JSON or .npy; - is standard input."
+)
+@options.option("--rtol", metavar="R", help="Relative tolerance.  [default: 1e-10, or 0 if --atol is given]")
+@options.option("--atol", metavar="A", help="Absolute tolerance. With both, meeting either is enough.")
+@options.k_option(help="The indices of the values, or the rows to check if the file has indices.")
+@options.index_base_option
+@click.option("--column", multiple=True, metavar="NAME|N", help="Check only this column. Repeatable.")
+@options.option("--index-column", metavar="NAME|N|none", help="The column of indices.")
+@click.option(
+    "--error-column", multiple=True, metavar="NAME|N", help="A column of claimed errors. Repeatable."
+)
+@options.option(
+    "--decimal", type=click.Choice(["point", "comma"], case_sensitive=False), help="The decimal mark."
+)
+@options.plot_option
+@options.format_option
+def command(problem: "Problem", values: str, plot: str | None, format: str, **settings: Any) -> None:
+    """Judge the eigenvalues that another solver computed.
+
+    Each value gets its number of correct digits and a verdict, both proved. The likely cause of a
+    fault is named: indices from 0, a missed, repeated or spurious eigenvalue, the opposite sign, or
+    claimed errors that are too small.
+    """
+    from mpsl.output.plot import check_plot_target
+    from mpsl.tables.check.judge import check
+    from mpsl.tables.check.report import remarks
+
+    if plot is not None:
+        check_plot_target(plot)
+    report = check(problem, values, **settings)
+    options.emit(report, format)
+    if format == "csv":  # which has no room for them
+        for remark in remarks(report):
+            streams.tell(remark)
+    if plot is not None:
+        report.plot(plot)
+    if not report.ok:
+        click.get_current_context().exit(1)

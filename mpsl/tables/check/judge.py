@@ -1,0 +1,153 @@
+"""`check` and `assert_eigenvalues`: from a problem and another code's values to a report."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import ROUND_UP
+from fractions import Fraction
+from typing import Any
+
+from mpsl.errors import CertificationError, InputError
+from mpsl.problem.problem import Problem, as_problem
+from mpsl.request import MAX_DIGITS, MAX_INDEX, Indices, check_index_base, parse_indices
+from mpsl.tables.check.columns import Choice, Choices, Entry, find_columns
+from mpsl.tables.check.diagnosis import diagnose
+from mpsl.tables.check.numerals import COMMA, POINT, Blank, Number, from_object, read_number, rounded, tidy
+from mpsl.tables.check.report import CheckedColumn, CheckedRow, CheckReport, faults
+from mpsl.tables.check.sources import read_source, source_name
+from mpsl.tables.check.verdict import Reference, Tolerance, Verdict, decide
+
+DEFAULT_RTOL = "1e-10"
+
+_DECIMAL_MARKS = {None: None, "point": POINT, "comma": COMMA}
+
+
+def check(
+    problem: Problem | str | os.PathLike[str],
+    values: Any,
+    *,
+    k: Indices | None = None,
+    rtol: Any = None,
+    atol: Any = None,
+    index_base: int = 1,
+    column: Choice | Sequence[Choice] | None = None,
+    index_column: Choice | None = None,
+    error_column: Choice | Sequence[Choice] | None = None,
+    decimal: str | None = None,
+) -> CheckReport:
+    """Judge another code's eigenvalues against certified ones.
+
+    `values` is a path, a list or array of numbers or of (index, value) rows, or a dict from index
+    to value or from name to column. `k` gives the indices of values that have none, or else picks rows.
+
+    A value v passes if |v − λ| ≤ max(rtol · |λ|, atol). A tolerance that is not given is 0, and
+    rtol is 1e-10 if neither is. Each verdict and count of correct digits is proved; a value so
+    exactly on the edge of the tolerance that no verdict can be is a CertificationError.
+
+    The last four arguments settle what a file leaves open. Columns are named, or numbered from 1;
+    `index_column="none"` says that there is none, and `decimal` is "point" or "comma".
+    """
+    problem = as_problem(problem)
+    index_base = check_index_base(index_base)
+    relative = _tolerance(DEFAULT_RTOL if rtol is None and atol is None else rtol, "rtol")
+    absolute = _tolerance(atol, "atol")
+    if not (relative.value or absolute.value):
+        raise InputError("rtol or atol must be above 0, since no computation proves that a value is exact")
+    if decimal not in tuple(_DECIMAL_MARKS):
+        raise InputError(f"decimal must be 'point' or 'comma', not {decimal!r:.40}")
+    indices = None if k is None else _indices_in_order(k, index_base)
+    choices = Choices(_choices(column), index_column, _choices(error_column), indices, index_base)
+
+    table = read_source(values, _DECIMAL_MARKS[decimal])
+    try:
+        columns = find_columns(table, choices)
+    except InputError as error:
+        raise InputError(f"{source_name(values)}: {error}") from None
+
+    tolerance, reference = Tolerance(relative.exact, absolute.exact), Reference(problem)
+    verdicts = decide((entry for found in columns for entry in found.entries), tolerance, reference)
+    checked = tuple(
+        CheckedColumn(
+            found.name,
+            tuple(_row(entry, verdicts.get(entry), index_base) for entry in found.entries),
+            tuple(diagnose(found, verdicts, reference, tolerance.rtol, index_base)),
+        )
+        for found in columns
+    )
+    return CheckReport(problem, checked, str(relative), str(absolute), index_base, tuple(table.notes))
+
+
+def assert_eigenvalues(problem: Problem | str | os.PathLike[str], values: Any, **options: Any) -> None:
+    """Raise AssertionError, with the faulty rows and their diagnosis, unless `check` finds no fault.
+
+    The options are those of `check`.
+    """
+    __tracebackhide__ = True  # pytest then points at the caller's line
+    report = check(problem, values, **options)
+    if not report.ok:
+        raise AssertionError(f"the eigenvalues are at fault\n\n{faults(report)}")
+
+
+def _tolerance(given: Any, name: str) -> Number:
+    number = (
+        read_number(tidy(given).strip())
+        if isinstance(given, str)
+        else from_object(0 if given is None else given)
+    )
+    if not isinstance(number, Number) or number.value < 0:
+        raise InputError(f"{name} must be a number such as 1e-10, and not negative, but is {given!r:.40}")
+    if 0 < number.exact < Fraction(1, 10**MAX_DIGITS):
+        raise InputError(f"{name} must be at least 1e-{MAX_DIGITS}, the most digits that mpsl computes")
+    return number
+
+
+def _indices_in_order(k: Indices, index_base: int) -> list[int]:
+    """Return the indices as listed, since the values are paired with them."""
+    is_several = isinstance(k, Iterable) and getattr(k, "ndim", 1) != 0
+    parts: Iterable[Any] = k.split(",") if isinstance(k, str) else k if is_several else [k]  # type: ignore[assignment]
+    found: list[int] = []
+    for part in parts:
+        found += parse_indices(part, index_base)
+        if len(found) > MAX_INDEX:
+            raise InputError(f"k names more than {MAX_INDEX} indices")
+    return found or parse_indices([])
+
+
+def _choices(given: Choice | Sequence[Choice] | None) -> list[Choice]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
+
+
+def _row(entry: Entry, verdict: Verdict | None, index_base: int) -> CheckedRow:
+    k = entry.k - 1 + index_base
+    if isinstance(entry.value, Blank):
+        found = f"{entry.value.text} is not a finite real number" if entry.value.text else "the cell is empty"
+        return CheckedRow(k, ok=False, note=f"{entry.place}: {found}")
+    if verdict is None:
+        return CheckedRow(k, ok=False, value=str(entry.value), note="no eigenvalue has the index 0")
+    if verdict.ok is None:
+        raise CertificationError(
+            f"{entry.place}: at k = {k} the error equals the tolerance, as far as "
+            f"{verdict.eigenvalue.digits} digits of the eigenvalue show, so neither verdict can be proved; "
+            "change the tolerance a little"
+        )
+    note = None
+    if verdict.is_zero:
+        note = "lambda is zero, so decimal places are counted" + (
+            "" if verdict.ok else "; only --atol applies"
+        )
+    shown_digits = max(16, entry.value.digits + 2)
+    return CheckedRow(
+        k,
+        verdict.ok,
+        str(entry.value),
+        verdict.correct_digits,
+        verdict.digits_are_least,
+        _two_digits(verdict.error),
+        None if entry.claimed_error is None else _two_digits(entry.claimed_error),
+        replace(verdict.eigenvalue, digits=min(shown_digits, verdict.eigenvalue.digits or shown_digits)),
+        note,
+    )
+
+
+def _two_digits(x: Fraction) -> str:
+    return f"{rounded(x, 2, ROUND_UP):.1e}" if x else "0"

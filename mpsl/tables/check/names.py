@@ -1,0 +1,52 @@
+"""What the name of a column says about its role."""
+
+import re
+
+# In order of preference: beside a column k, a column N is a mesh size.
+_INDEX_NAMES = (
+    *("k", "index", "idx", "ind", "indices", "indexes", "#", "no", "nr", "number"),
+    *("mode", "level", "state", "n", "i", "j", "m"),
+)
+_VALUE_WORD = re.compile(r"λ|μ|lambdas?|lam|mu|e|evs?|eig|eigs|eig(?:en)?val\w*|eigenwerte?|energy|energies")
+_ERROR_WORD = re.compile(r"(?:abs|rel|est)?err(?:ors?|s|est)?|rad|radius|uncertainty|accuracy|fehler|±")
+_BOOKKEEPING = re.compile(
+    r"(?:cpu|wall|run)?time|cpu|elapsed|seconds|secs?|m?s|n?iter(?:ation)?s?|n?steps|n?evals|nfev|points|size"
+    r"|i?flag|status|info|converged|ok|[ar]?tol|tolerance|residual|zeros|nodes|multiplicity|parity|digits"
+    r"|notes?|comments?|remarks?|at|edge|order|mesh|id|row|h"
+)
+
+
+def words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|[#±%]", name.replace("+/-", "±").casefold())
+
+
+def index_rank(name: str) -> int | None:
+    """Return 0 for the surest name of an index column, more for others, and None for any other name."""
+    parts = words(name)
+    if len(parts) > 1:  # "eigenvalue index", "index k"
+        parts = [word for word in parts if not _VALUE_WORD.fullmatch(word)]
+        if not {"index", "number", "no", "nr"} & set(parts):
+            return None
+    if parts and all(word in _INDEX_NAMES for word in parts) and not re.search(r"\d", name):
+        return min(map(_INDEX_NAMES.index, parts))
+    return None
+
+
+def names_values(name: str) -> bool:
+    parts = words(name)
+    if index_rank(name) is not None or names_errors(name):
+        return False
+    return parts in (["value"], ["values"], ["mid"]) or any(map(_VALUE_WORD.fullmatch, parts))
+
+
+def names_errors(name: str) -> bool:
+    return any(map(_ERROR_WORD.fullmatch, words(name)))
+
+
+def names_relative(name: str) -> bool:
+    return any(word in ("rel", "relative") or word.startswith("relerr") for word in words(name))
+
+
+def names_bookkeeping(name: str) -> bool:
+    parts = words(name)
+    return index_rank(name) is not None or (bool(parts) and all(map(_BOOKKEEPING.fullmatch, parts)))

@@ -1,0 +1,47 @@
+"""The correct digits of each code against the index."""
+
+import os
+from decimal import Decimal
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
+
+if TYPE_CHECKING:
+    from mpsl.tables.check.report import CheckReport
+
+_MOST_IN_LEGEND = 12
+
+
+def plot_report(report: "CheckReport", path: str | os.PathLike[str]) -> None:
+    check_plot_target(path)
+    from matplotlib.ticker import MaxNLocator
+
+    figure, (axes,) = new_figure()
+    handles = []
+    for column, marker in zip(report.columns, cycle("os^Dv<>ph")):
+        rows = sorted(column.rows, key=lambda row: row.k)
+        digits = [float("nan") if row.correct_digits is None else row.correct_digits for row in rows]
+        size = 6 if len(rows) <= 60 else 2
+        style = {"marker": marker, "markersize": size, "markerfacecolor": "white", "linewidth": 1}
+        (line,) = axes.plot([row.k for row in rows], digits, label=plain_text(column.name, 30), **style)  # type: ignore[arg-type]
+        handles.append(line)
+        passed = [(row.k, row.correct_digits) for row in rows if row.ok]
+        if passed:
+            axes.plot(*zip(*passed, strict=True), marker, markersize=size, color=line.get_color())
+        blank = [row.k for row in rows if row.correct_digits is None]
+        axes.plot(blank, [0] * len(blank), "x", color=line.get_color())
+    handles = handles[:_MOST_IN_LEGEND]
+    if rtol := Decimal(report.rtol):
+        needed = -float(rtol.log10())
+        handles.append(
+            axes.axhline(needed, color="black", linestyle="--", linewidth=1, label=f"rtol {rtol:.3g}")
+        )
+    axes.update_datalim([(report.columns[0].rows[0].k, 0)])
+    axes.autoscale_view()
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set_xlabel("index k    (filled: within tolerance, hollow: not, ×: no value)")
+    axes.set_ylabel("correct digits, −log₁₀ of the relative error")
+    figure.suptitle(plain_text(str(report.problem)), fontsize="medium")
+    axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1))
+    save_figure(figure, path)

@@ -1,0 +1,147 @@
+"""Whatever the user hands over, to a Table. A file's format is told by its contents, never its name."""
+
+import io
+import json
+import math
+import os
+import re
+import warnings
+from typing import Any
+
+from mpsl.errors import InputError
+from mpsl.problem.decoding import decode_text, read_bytes
+from mpsl.tables.check.layout import read_table
+from mpsl.tables.check.lines import content_lines
+from mpsl.tables.check.nested import read_object
+from mpsl.tables.check.numerals import decimal_marks, is_blank, tidy
+from mpsl.tables.check.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Table, check_size, upright
+
+MAX_BYTES = 10 * 10**6
+
+_NPY_SIGNATURE = b"\x93NUMPY"
+_CLOSER = {"[": "]", "{": "}", "(": ")"}
+_LIST_OPENING = re.compile(r"\s*(?:[\w\[\]]{1,40}\s*=\s*)?(?:(?:np\.)?array|matrix|Any)?(?=[\[{(])")
+
+
+def source_name(values: Any) -> str:
+    if not isinstance(values, str | os.PathLike):
+        return "values"
+    return "standard input" if values == "-" else os.fsdecode(values)
+
+
+def read_source(values: Any, mark: str | None) -> Table:
+    """Read a path ("-" for standard input) or a Python object. `mark` is the user's decimal mark."""
+    data = read_bytes(values, MAX_BYTES) if isinstance(values, str | os.PathLike) else None
+    name = source_name(values)
+    text = None if data is None or data.startswith(_NPY_SIGNATURE) else decode_text(data, name)
+    try:
+        if text is not None:
+            table = upright(_read_text(text, mark))
+        else:
+            table = upright(read_object(values if data is None else _load_npy(data), mark))
+        check_size(len(table.rows), MAX_ROWS, "rows")
+        check_size(table.width, MAX_COLUMNS, "columns")
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return table
+
+
+def _read_text(text: str, mark: str | None) -> Table:
+    if not text.strip():
+        raise InputError("it is empty")
+    # Counted before any slow work; mpsl's own JSON takes seven lines a row.
+    check_size(text.count("\n"), MAX_CELLS, "lines")
+    check_size(sum(map(text.count, ",;\t|&[{(")), 2 * MAX_CELLS, "cells")
+    check_size(len(text.split(maxsplit=2 * MAX_CELLS)), 2 * MAX_CELLS, "cells")
+    # Mathematica breaks a long number with a backslash.
+    lines = content_lines(tidy(re.sub(r"(?<=[0-9.`])\\\n ?", "", text)))
+    body = "\n".join(line.text for line in lines if not line.is_comment).strip()
+    if opening := _LIST_OPENING.match(body):
+        body = body[opening.end() :]
+        listed = _load_json(body) if re.match(r'[\[{\s]+"|\[?\s*\{\s*\}', body) else _load_brackets(body)
+        if listed is not None:
+            return read_object(listed, mark)
+    return read_table(lines, mark)
+
+
+def _load_json(text: str) -> Any:
+    """Parse one JSON document, or one a line. Numbers stay text."""
+
+    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"the JSON key {key!r:.40} appears twice")
+            found[key] = value
+        return found
+
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=distinct)
+    documents, position, spaces = [], 0, re.compile(r"\s*")
+    try:
+        while position < len(text):
+            document, end = decoder.raw_decode(text, position)
+            documents.append(document)
+            position = end + len(spaces.match(text, end).group())  # type: ignore[union-attr]
+    except json.JSONDecodeError as error:
+        near = text[max(error.pos - 20, 0) : error.pos + 20]
+        cause = "cut short" if error.pos >= len(text) - 1 else "not valid"
+        raise InputError(f"the JSON is {cause}: {error.msg}, near {near!r}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _load_brackets(text: str) -> list[Any] | None:
+    """Parse a list as JSON, Python, numpy, Julia or Mathematica print it, or return None if it is none."""
+    open_lists: list[list[Any]] = [[]]
+    closers = []
+    for token in re.findall(r"\([^()\s,]{1,80}j\)|[\[\]{}()]|[^\s,;\[\]{}()]+", text):
+        if token in _CLOSER:
+            closers.append(_CLOSER[token])
+            open_lists.append([])
+        elif token in _CLOSER.values():
+            finished = open_lists.pop()
+            # Accountants write a negative number in parentheses.
+            if not closers or token != closers.pop() or (token == ")" and _is_one_number(finished)):
+                return None
+            open_lists[-1].append(finished)
+        elif not closers:
+            return None
+        elif token == "...":
+            raise InputError("the list is abridged with '...'; write it out in full")
+        else:
+            open_lists[-1].append(token.strip("'\""))
+    words = [token for token in re.findall(r"[^\s,;\[\]{}()]+", text[:1000]) if not is_blank(token)]
+    if words and not any(map(decimal_marks, words)):
+        return None
+    if closers:
+        raise InputError(f"the list is cut short: a closing {closers[-1]!r} is missing")
+    return open_lists[0][0] if len(open_lists[0]) == 1 else open_lists[0]
+
+
+def _is_one_number(items: list[Any]) -> bool:
+    return len(items) == 1 and isinstance(items[0], str)
+
+
+def _load_npy(data: bytes) -> Any:
+    """Load an array, looking at its header first: it may promise terabytes, or a pickle."""
+    from numpy.lib import format as npy
+
+    stream = io.BytesIO(data)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first_version = npy.read_magic(stream) == (1, 0)
+            shape, _, dtype = (npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0)(
+                stream
+            )
+            if dtype.hasobject:
+                raise InputError("it holds pickled objects, which are never loaded; save numbers or text")
+            check_size(max(math.prod(shape), *shape, 0), MAX_CELLS, "cells")
+            if math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
+                raise InputError("the .npy file is cut short")
+            array = npy.read_array(io.BytesIO(data), allow_pickle=False)
+            return array.astype(str) if dtype.kind == "S" else array
+    except InputError:
+        raise
+    except Exception as error:  # numpy parses the header as a Python literal, which fails in many ways
+        raise InputError(f"the .npy file is damaged: {error!s:.100}") from None
