@@ -1,0 +1,117 @@
+"""Sums, products and powers of trees, with rational constants and linear parts folded."""
+
+from fractions import Fraction
+
+from mpsl.problem.expression import (
+    ONE,
+    ZERO,
+    Distance,
+    Expr,
+    Number,
+    Polynomial,
+    Power,
+    Product,
+    Quotient,
+    Sum,
+    X,
+    children,
+    whole,
+)
+from mpsl.problem.limits import check_rational_bits, height
+
+VARIABLE = X()
+MINUS_ONE = Number(Fraction(-1))
+HALF = Number(Fraction(1, 2))
+
+
+def number(value: Fraction | int) -> Number:
+    if not value:
+        return ZERO
+    if value == 1:
+        return ONE
+    value = value if isinstance(value, Fraction) else Fraction(value)
+    check_rational_bits(height(value))
+    return Number(value)
+
+
+def is_constant(expr: Expr) -> bool:
+    if isinstance(expr, X | Polynomial | Distance | Quotient):
+        return False
+    return all(map(is_constant, children(expr)))
+
+
+def add(*terms: Expr) -> Expr:
+    offset, slope, others = ZERO, ZERO, []
+    for term in terms:
+        for part in term.terms if isinstance(term, Sum) else (term,):
+            if isinstance(part, Number):
+                offset = part if offset is ZERO else number(offset.value + part.value)
+            elif (rate := _slope(part)) is not None:
+                slope = rate if slope is ZERO else number(slope.value + rate.value)
+            else:
+                others.append(part)
+    if slope.value:
+        others.append(VARIABLE if slope is ONE else Product((slope, VARIABLE)))
+    if offset.value:
+        others.append(offset)
+    return Sum(tuple(others)) if len(others) > 1 else others[0] if others else ZERO
+
+
+def multiply(*factors: Expr) -> Expr:
+    """Return the product. A rational factor comes first, and a zero factor leaves ZERO."""
+    scale, others = ONE, []
+    for factor in factors:
+        for part in factor.factors if isinstance(factor, Product) else (factor,):
+            if isinstance(part, Number):
+                scale = part if scale is ONE else number(scale.value * part.value)
+            else:
+                others.append(part)
+    if not others or not scale.value:
+        return scale
+    if scale is ONE:
+        return Product(tuple(others)) if len(others) > 1 else others[0]
+    if len(others) == 1 and isinstance(others[0], Sum) and rational_line(others[0]):
+        return add(*(multiply(scale, term) for term in others[0].terms))
+    return Product((scale, *others))
+
+
+def negate(expr: Expr) -> Expr:
+    return multiply(MINUS_ONE, expr)
+
+
+def subtract(left: Expr, right: Expr) -> Expr:
+    return add(left, negate(right))
+
+
+def raised(base: Expr, exponent: Expr) -> Expr:
+    """Return base^exponent. The caller answers for the domain; `functions.power` checks it."""
+    n = whole(exponent)
+    if n == 0 or base is ONE:
+        return ONE
+    if n == 1:
+        return base
+    if n is not None and isinstance(base, Number):
+        check_rational_bits((height(base.value) - 1) * abs(n))
+        return number(base.value**n)
+    if n is not None and isinstance(base, Power) and (m := whole(base.exponent)) and n == -1:
+        return raised(base.base, number(-m))
+    return Power(base, exponent)
+
+
+def rational_line(expr: Expr) -> tuple[Fraction, Fraction] | None:
+    """Return (slope, offset) if the formula is slope · x + offset, with both rational and a slope."""
+    offset = ZERO.value
+    if isinstance(expr, Sum) and len(expr.terms) == 2 and isinstance(expr.terms[1], Number):
+        expr, offset = expr.terms[0], expr.terms[1].value
+    slope = _slope(expr)
+    return None if slope is None else (slope.value, offset)
+
+
+def _slope(expr: Expr) -> Number | None:
+    if isinstance(expr, X):
+        return ONE
+    if isinstance(expr, Product) and len(expr.factors) == 2:
+        scale, variable = expr.factors
+        if isinstance(scale, Number) and isinstance(variable, X):
+            return scale
+    return None

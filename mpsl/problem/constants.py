@@ -1,0 +1,150 @@
+"""Exact constants from users' text and from Python's numbers, and the parameters that name them."""
+
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+
+from flint import fmpq, fmpz
+
+from mpsl.errors import InputError
+from mpsl.problem.exact import compare, simplify
+from mpsl.problem.expression import Expr
+from mpsl.problem.limits import check_rational_bits
+from mpsl.problem.parser import RESERVED, Parser, about
+from mpsl.problem.tokens import NAME
+
+__all__ = ["Parameters", "as_text", "as_texts", "compare", "parse_constant", "parse_constants"]
+
+
+def as_text(value: object, what: str) -> str:
+    """Return the formula or number as one line of text. A float is the decimal that it prints as."""
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if isinstance(value, numbers.Rational | fmpq | fmpz) and not isinstance(value, bool):
+        top, bottom = fmpz(int(value.numerator)), fmpz(int(value.denominator))
+        with about(what):
+            check_rational_bits(max(top.bit_length(), bottom.bit_length()))
+        return str(fmpq(top, bottom))
+    if getattr(value, "ndim", None) == 0 and not isinstance(value, numbers.Number):
+        return as_text(value.item(), what)  # type: ignore[attr-defined]
+    if type(value).__name__ == "constant" and getattr(value, "name", None) in ("pi", "e = exp(1)"):
+        return value.name.split()[0]  # type: ignore[attr-defined]  # mpmath's pi and e are exact
+    if type(value).__name__ == "mpf":
+        return _mpf_text(value)
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        return str(value)
+    if callable(value):
+        raise InputError(
+            f'{what} must be a formula as text, such as "exp(x)": a Python function proves nothing'
+        )
+    raise InputError(f"{what} must be text or a real number, not {type(value).__name__}")
+
+
+def as_texts(values: object, what: str) -> list[str]:
+    """Return the entries of comma-separated text, which may stand in brackets, or of an iterable."""
+    if isinstance(values, str):
+        entries = _outside_brackets(values)
+        inner = values.strip()
+        if len(entries) == 1 and inner.startswith(("(", "[")) and inner.endswith((")", "]")):
+            unwrapped = _outside_brackets(inner[1:-1])
+            entries = unwrapped if len(unwrapped) > 1 else entries
+        return [as_text(entry, what) for entry in entries]
+    if isinstance(values, Mapping | bytes | set | frozenset):
+        raise InputError(f"{what} must be text or a sequence, not {type(values).__name__}")
+    if isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0:
+        return [as_text(value, what) for value in values]
+    return [as_text(values, what)]
+
+
+def parse_constant(value: object, what: str, parameters: Mapping[str, object] | None = None) -> Expr:
+    """Return the exact constant that the text or number stands for. `what` names it in errors."""
+    text = as_text(value, what)
+    known = parameters if isinstance(parameters, Parameters) else Parameters(parameters)
+    with about(what):
+        return simplify(Parser(text, known, with_x=False).formula())
+
+
+def parse_constants(
+    values: object, what: str, parameters: Mapping[str, object] | None = None
+) -> list[tuple[str, Expr]]:
+    """Return each constant of a comma-separated text or an iterable, beside its text."""
+    known = Parameters(parameters)
+    return [(text, parse_constant(text, what, known)) for text in as_texts(values, what)]
+
+
+class Parameters(Mapping[str, Expr]):
+    """Named constants, each parsed on first use. One may be defined through others."""
+
+    def __init__(self, values: object = None) -> None:
+        self.texts: dict[str, str] = {}
+        self._values: dict[str, Expr | None] = {}  # None while that parameter is being parsed
+        for name, value in _assignments(values):
+            if not isinstance(name, str) or not NAME.fullmatch(name):
+                raise InputError(
+                    f"set: {name!r:.40} is not a name; use letters, digits and _, as in beta=3/4"
+                )
+            if name in RESERVED:
+                raise InputError(f"set: {name} already has a meaning; give the parameter another name")
+            if name in self.texts:
+                raise InputError(f"set: {name:.40} is given twice")
+            self.texts[name] = as_text(value, f"parameter {name:.40}")
+
+    def __getitem__(self, name: str) -> Expr:
+        if name not in self._values:
+            text, self._values[name] = self.texts[name], None
+            self._values[name] = parse_constant(text, f"parameter {name:.40}", self)
+        value = self._values[name]
+        if value is None:
+            raise InputError(f"{name:.40} is defined through itself")
+        return value
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.texts
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.texts)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def unused(self) -> list[str]:
+        return [name for name in self.texts if name not in self._values]
+
+
+def _assignments(values: object) -> Iterator[tuple[object, object]]:
+    """Yield the names and values of a mapping, of "a=1,b=2", or of a list of such texts."""
+    if isinstance(values, Mapping):
+        yield from values.items()
+    elif values is not None:
+        for text in as_texts(values, "set"):
+            for entry in filter(str.strip, _outside_brackets(text)):
+                name, equals, value = entry.partition("=")
+                if not equals:
+                    raise InputError(f"set: write NAME=VALUE, as in beta=3/4, not {entry!r:.40}")
+                yield name.strip(), value
+
+
+def _outside_brackets(text: str) -> list[str]:
+    """Split the text at the commas that no bracket encloses."""
+    entries, start, depth = [], 0, 0
+    for position, character in enumerate(text):
+        depth += (character in "([") - (character in ")]")
+        if character == "," and depth == 0:
+            entries.append(text[start:position])
+            start = position + 1
+    return [*entries, text[start:]]
+
+
+def _mpf_text(value: object) -> str:
+    """Return the shortest decimal that rounds to an mpmath float, whatever mpmath's precision is now."""
+    from mpmath.libmp import from_str, prec_to_dps, to_str
+
+    raw = value._mpf_  # type: ignore[attr-defined]
+    bits = max(53, raw[3])
+    # Trailing zero bits are not stored, so the float may have had a few more than it shows.
+    digits = prec_to_dps(bits)
+    for count in range(digits - 1, digits + 4):
+        text = to_str(raw, count)
+        if from_str(text, bits, "n") == raw:
+            break
+    return text

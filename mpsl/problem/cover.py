@@ -1,0 +1,134 @@
+"""Proofs about a whole span, from finitely many discs that cover it.
+
+A disc with a real centre on which `enclose` succeeds proves the formula analytic there, and real
+on the real axis. A rough end gets the one-sided enclosure of `enclose_near_end` in place of a disc.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn
+
+from flint import acb
+
+from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.disc import Disc
+from mpsl.arithmetic.precision import working_precision
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.problem.algebra import is_constant, subtract
+from mpsl.problem.evaluate import constant, enclose, enclose_near_end
+from mpsl.problem.exact import approx_ball, approx_text
+from mpsl.problem.expression import Call, Expr, Number, Power, children, whole
+from mpsl.problem.limits import MAX_DECADES, MAX_MAGNITUDE_BITS, Ruler, check_magnitude
+from mpsl.problem.span import Span
+from mpsl.problem.vanishing import is_rough
+
+_MAX_HALVINGS = 1100
+_MAX_WORK = 400_000  # nodes evaluated in one proof: a few seconds
+
+
+class Unproved(Exception):
+    """The sign was not proved around `place`. If `contradicted`, the opposite sign is proved there."""
+
+    def __init__(self, place: str, contradicted: bool) -> None:
+        super().__init__(place)
+        self.place = place
+        self.contradicted = contradicted
+
+
+def prove_analytic(g: Expr, span: Span) -> None:
+    """Prove g real and analytic on the closed span, but for its rough ends, or refuse it."""
+    if isinstance(g, Number):
+        if g.value:
+            check_magnitude(max(0, g.value.numerator.bit_length() - g.value.denominator.bit_length()))
+        return
+    _Cover(g, span, 0).prove()
+
+
+def prove_sign(g: Expr, span: Span, side: int) -> None:
+    """Prove that side · g > 0 on the closed span, given that it is at one end, or raise Unproved."""
+    if not is_constant(g):
+        _Cover(g, span, side).prove()
+
+
+class _Cover:
+    """Bisection from left to right. Cell (i, level) is the i-th of 2^level equal parts of the span."""
+
+    def __init__(self, g: Expr, span: Span, side: int) -> None:
+        self.g, self.span, self.side = g, span, side
+        self.rough = [is_rough(g, end) for end in span.ends]
+        self.length = subtract(span.b, span.a)
+        # Bits that tell the span's points apart, however far from zero it lies.
+        self.offset_bits = math.ceil(
+            min(max(0, approx_log2(approx_ball(span.a)) - approx_log2(approx_ball(self.length))), 10**5)
+        )
+
+    def prove(self) -> None:
+        cells, work, cost = [(0, 0)], 0, 0
+        while cells:
+            i, level = cells.pop()
+            with working_precision(self.offset_bits + 64 * (1 + level // 16)):
+                if self._holds(lambda: self._enclosure(i, level)):  # noqa: B023  # called at once
+                    continue
+                cost = cost or Ruler().measure(self.g)[0] + 10
+                work += cost * (2 + level // 200)
+                if level >= _MAX_HALVINGS or work > _MAX_WORK:
+                    self._refuse(i, level)
+            cells += [(2 * i + 1, level + 1), (2 * i, level + 1)]
+
+    def _holds(self, enclosure: Callable[[], Disc]) -> bool:
+        with suppress(Undecided):
+            values = enclosure()
+            moderate = approx_log2(values.bound()) <= MAX_MAGNITUDE_BITS
+            return moderate and (not self.side or self.side * values.real() > 0)
+        return False
+
+    def _cell(self, i: int, level: int) -> Disc:
+        half = constant(self.length) / 2 ** (level + 1)
+        return Disc(acb(constant(self.span.a) + (2 * i + 1) * half), half)
+
+    def _enclosure(self, i: int, level: int) -> Disc:
+        cell = self._cell(i, level)
+        for end, rough, index in zip(self.span.ends, self.rough, (0, 2**level - 1), strict=True):
+            if rough and i == index:
+                return enclose_near_end(self.g, end, 2 * cell.radius)
+        return enclose(self.g, cell)
+
+    def _refuse(self, i: int, level: int) -> NoReturn:
+        try:
+            cell = self._cell(i, level)
+        except Undecided:
+            raise UnsupportedError(
+                "the ends of the interval cannot be evaluated; write them more simply"
+            ) from None
+        centre = cell.centre.real
+        place = "x = " + ("0" if abs(centre) < constant(self.length) * 1e-15 else approx_text(centre))
+        culprit = _innermost_failure(self.g, cell)
+        if culprit is None:
+            values = enclose(self.g, cell)
+            if self.side and approx_log2(values.bound()) <= MAX_MAGNITUDE_BITS:
+                raise Unproved(place, self.side * values.real() < 0)
+        if isinstance(culprit, Power) and (whole(culprit.exponent) or 1) < 0:
+            raise UnsupportedError(
+                f"pole near {place}, inside the interval: a denominator is zero there, "
+                "or too close to zero to be proved otherwise"
+            )
+        fractional = isinstance(culprit, Power) and whole(culprit.exponent) is None
+        if fractional or (isinstance(culprit, Call) and culprit.name == "log"):
+            what = "the base of a fractional power" if fractional else "the argument of log"
+            raise UnsupportedError(
+                f"branch point near {place}, inside the interval: {what} is not proved positive there, "
+                "so the value may be complex, and its zero cannot be located exactly"
+            )
+        raise InputError(
+            f"the formula is too large near {place} (the limit is 1e{MAX_DECADES}), "
+            "or varies too fast to be bounded"
+        )
+
+
+def _innermost_failure(expr: Expr, cell: Disc) -> Expr | None:
+    """Return a subtree that cannot be enclosed on the cell although its children can."""
+    with suppress(Undecided):
+        enclose(expr, cell)
+        return None
+    return next(filter(None, (_innermost_failure(child, cell) for child in children(expr))), expr)

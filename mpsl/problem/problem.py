@@ -1,0 +1,175 @@
+"""The problem as its user states it."""
+
+import os
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NoReturn
+
+from mpsl.errors import InputError
+from mpsl.problem.analysis import analyse
+from mpsl.problem.conditions import condition_text
+from mpsl.problem.constants import Parameters, as_text, as_texts
+from mpsl.problem.entries import ALL_NAMES, ENTRIES, catalogue_name
+from mpsl.problem.equation import Equation
+from mpsl.problem.parser import about, suggestion
+from mpsl.problem.tokens import NAME
+
+OPTIONS = ("q", "p", "w", "interval", "left", "right", "bc", "set")
+
+Formula = str | int | float | Fraction | Decimal
+Pair = str | Iterable[Formula]
+
+
+class Problem:
+    """-(p y')' + q y = λ w y on a finite interval, with one condition at each end.
+
+    `q`, `p` and `w` are formulas in x. `interval` is a pair, or text such as "0,pi". A condition is
+    "dirichlet" (the default), "neumann", a pair (α, β) for α y + β p y' = 0, or an equation such
+    as "y'=y"; `bc` serves for each end that `left` and `right` leave open. `set` maps the names of
+    parameters to their values. Numbers are exact, and a float is the decimal that it prints as.
+
+    A problem is immutable, and one that cannot be solved is refused here with an InputError.
+
+    >>> print(Problem(q="c/sqrt(1-x^2)", bc="neumann", set={"c": 0.1}))
+    q = c/sqrt(1-x^2) on (-1, 1); left: neumann; right: neumann; c = 0.1
+    """
+
+    __slots__ = ("_equation", "_set", "interval", "left", "name", "p", "q", "right", "w")
+
+    q: str
+    p: str
+    w: str
+    interval: tuple[str, str]
+    left: str
+    right: str
+    name: str | None  # the catalogue name or file stem; no part of equality
+    _set: tuple[tuple[str, str], ...]
+    _equation: Equation
+
+    def __init__(
+        self,
+        *,
+        q: Formula = "0",
+        p: Formula = "1",
+        w: Formula = "1",
+        interval: Pair = (-1, 1),
+        left: Pair | None = None,
+        right: Pair | None = None,
+        bc: Pair | None = None,
+        set: Mapping[str, Formula] | str | None = None,
+    ) -> None:
+        texts = {name: as_text(value, name) for name, value in (("q", q), ("p", p), ("w", w))}
+        both = "dirichlet" if bc is None else condition_text(bc, "bc")
+        for name, value in (("left", left), ("right", right)):
+            texts[name] = both if value is None else condition_text(value, name)
+        ends, parameters = as_texts(interval, "interval"), Parameters(set)
+        fields = {
+            **texts,
+            "interval": tuple(ends),
+            "name": None,
+            "_set": tuple(sorted(parameters.texts.items())),
+            "_equation": analyse({**texts, "interval": ",".join(ends)}, parameters),
+        }
+        for name, field in fields.items():
+            object.__setattr__(self, name, field)
+
+    @classmethod
+    def load(cls, source: str | os.PathLike[str], /, **overrides: Any) -> "Problem":
+        """Return a problem of the catalogue or of a TOML file, with any options replaced."""
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(
+                f"a problem is a Problem, a catalogue name or a file, not {type(source).__name__}"
+            )
+        if isinstance(source, str) and (name := catalogue_name(source)):
+            return _named(name, _overridden(ENTRIES[name].options, overrides))
+        text = os.fsdecode(source)
+        if text != "-" and not os.path.exists(text) and not text.lower().endswith(".toml"):
+            close = suggestion(text.lower(), ALL_NAMES) or "."
+            raise InputError(
+                f"no problem or file is called {text!r:.200}{close} `mpsl problems` lists the names; "
+                "a formula goes after --q"
+            )
+        from mpsl.problem.problem_file import read_problem_file
+
+        options = read_problem_file(text, OPTIONS)
+        with about(text):
+            return _named(None if text == "-" else Path(text).stem, _overridden(options, overrides))
+
+    def replace(self, **options: Any) -> "Problem":
+        """Return the problem with these options changed. `set` changes only the parameters it names."""
+        return _named(self.name, _overridden(self.to_dict(), options))
+
+    @property
+    def set(self) -> dict[str, str]:
+        """The text of each parameter's value, by name."""
+        return dict(self._set)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the options as text, ready for JSON and for `Problem(**options)`."""
+        options: dict[str, Any] = {"q": self.q, "p": self.p, "w": self.w, "interval": ",".join(self.interval)}
+        return options | {"left": self.left, "right": self.right} | ({"set": self.set} if self._set else {})
+
+    def __str__(self) -> str:
+        shown = [f"{name} = {text}" for name, text in (("p", self.p), ("w", self.w)) if text != "1"]
+        equation = f"{', '.join([f'q = {self.q}', *shown])} on ({', '.join(self.interval)})"
+        values = (f"{name} = {text}" for name, text in self._set)
+        return "; ".join([equation, f"left: {self.left}", f"right: {self.right}", *values])
+
+    def __repr__(self) -> str:
+        return f"Problem({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items())})"
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_dict() == other.to_dict() if isinstance(other, Problem) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.q, self.p, self.w, self.interval, self.left, self.right, self._set))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self.name, self.to_dict())
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Problem is immutable; use replace()")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Problem is immutable; use replace()")
+
+
+def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
+    """Accept a Problem, a catalogue name or the path of a problem file."""
+    return problem if isinstance(problem, Problem) else Problem.load(problem)
+
+
+def equation_of(problem: Problem) -> Equation:
+    return problem._equation
+
+
+def _named(name: str | None, options: Mapping[str, Any]) -> Problem:
+    problem = Problem(**options)
+    object.__setattr__(problem, "name", name)
+    return problem
+
+
+def _overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay the overrides over the base. One that is None changes nothing."""
+    for key in overrides:
+        if key not in OPTIONS:
+            raise InputError(f"unknown option {key!r:.40}; the options are {', '.join(OPTIONS)}")
+    given = {key: value for key, value in overrides.items() if value is not None}
+    options = {key: value for key, value in base.items() if "bc" not in given or key not in ("left", "right")}
+    options |= given
+    inherited, changed = Parameters(base.get("set")).texts, Parameters(given.get("set")).texts
+    options["set"] = inherited | changed
+    # A parameter leaves together with the last formula that named it.
+    while inherited and (
+        gone := (_names_in(base) - _names_in(options) - changed.keys()) & options["set"].keys()
+    ):
+        options["set"] = {name: text for name, text in options["set"].items() if name not in gone}
+    return options
+
+
+def _names_in(options: Mapping[str, Any]) -> frozenset[str]:
+    texts = list(Parameters(options.get("set")).texts.values())
+    texts += [text for key, value in options.items() if key != "set" for text in as_texts(value, key)]
+    return frozenset(NAME.findall(" ".join(texts)))

@@ -1,0 +1,121 @@
+"""The order to which a formula vanishes at an end, and what is left when that zero is divided out."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.precision import working_precision
+from mpsl.problem.algebra import is_constant, multiply, raised, rational_line
+from mpsl.problem.evaluate import enclose_near_end
+from mpsl.problem.exact import form_sign, sign
+from mpsl.problem.exact_series import exact_series
+from mpsl.problem.expression import (
+    ONE,
+    ZERO,
+    Distance,
+    End,
+    Expr,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    children,
+    whole,
+)
+from mpsl.problem.identities import normal
+from mpsl.problem.polynomials import coefficients_of, divide_by_distance, polynomial_tree
+
+_SERIES_LENGTHS = (2, 4, 8, 16, 32)
+
+
+class Factored(NamedTuple):
+    """The formula equals t^order · rest, and `rest` is as smooth at the end as the formula.
+
+    `sign` is that of `rest` at the end: 0 if it is zero everywhere, None if it may still vanish there.
+    """
+
+    rest: Expr
+    order: int
+    sign: int | None
+
+
+def divide_out_zero(g: Expr, end: End) -> Factored:
+    """Factor g, which must be analytic at the end or rough there in the sense of `Term`."""
+    if is_constant(g):
+        side = sign(g)
+        return Factored(ZERO if side == 0 else g, 0, side)
+    match g:
+        case Product(factors):
+            parts = [divide_out_zero(factor, end) for factor in factors]
+            signs = [part.sign for part in parts if part.sign is not None]
+            if 0 in signs:
+                return Factored(ZERO, 0, 0)
+            order = sum(part.order for part in parts)
+            rest = multiply(*(part.rest for part in parts)) if order else g
+            return Factored(rest, order, math.prod(signs) if len(signs) == len(parts) else None)
+        case Power(base, exponent) if (n := whole(exponent) or 0) > 0:
+            rest, order, side = divide_out_zero(base, end)
+            return Factored(g if rest is base else raised(rest, exponent), n * order, side and side**n)
+        case Distance(origin, exponent) if origin == end and (n := whole(exponent) or 0) > 0:
+            return Factored(ONE, n, 1)
+    if side := _evident_sign(g, end):
+        return Factored(g, 0, side)
+    with suppress(Undecided):
+        return _divide_polynomial(g, end) or _divide_series(g, end)
+    return Factored(g, 0, None)
+
+
+def is_rough(g: Expr, end: End) -> bool:
+    """Tell whether g holds a fractional power of the distance from this end."""
+    if isinstance(g, Distance):
+        return g.end == end and whole(g.exponent) is None
+    return any(is_rough(child, end) for child in children(g))
+
+
+def _evident_sign(g: Expr, end: End) -> int:
+    """Return the sign of g at the end if a quick evaluation proves it, and 0 if not."""
+    if isinstance(end.point, Number) and (line := rational_line(g)):
+        exact = line[0] * end.point.value + line[1]
+        return (exact > 0) - (exact < 0)
+    with suppress(Undecided), working_precision(64):
+        value = enclose_near_end(g, end, arb(0)).real()
+        return (value > 0) - (value < 0)
+    return 0
+
+
+def _divide_polynomial(g: Expr, end: End) -> Factored | None:
+    coefficients, order = coefficients_of(g), 0
+    if coefficients is None:
+        return None
+    while coefficients:
+        quotient, remainder = divide_by_distance(coefficients, end)
+        side = form_sign(remainder)
+        if side != 0:
+            return Factored(polynomial_tree(coefficients) if order else g, order, side)
+        coefficients, order = quotient, order + 1
+    return Factored(ZERO, 0, 0)
+
+
+def _divide_series(g: Expr, end: End) -> Factored:
+    if is_rough(g, end):
+        return Factored(g, 0, form_sign(exact_series(g, end, 1)[0]) or None)
+    order, side = 0, None
+    with suppress(Undecided):
+        for length in _SERIES_LENGTHS:
+            series = exact_series(g, end, length)
+            while order < length and (side := form_sign(series[order])) == 0:
+                order += 1
+            if order < length:
+                break
+            if length == _SERIES_LENGTHS[1] and _is_zero_everywhere(g):
+                return Factored(ZERO, 0, 0)
+    return Factored(Quotient(g, end, order) if order else g, order, side or None)
+
+
+def _is_zero_everywhere(g: Expr) -> bool:
+    with suppress(Undecided):
+        return normal(g).is_zero()
+    return False
