@@ -1,0 +1,75 @@
+"""Every eigenvalue in a window, proved complete by counts just outside its edges."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from flint import arb
+
+from mpsl.arithmetic.ball import target_radius
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.errors import InputError
+from mpsl.problem.constants import compare, parse_constants
+from mpsl.problem.evaluate import constant
+from mpsl.problem.expression import Expr
+from mpsl.problem.problem import Problem
+from mpsl.request import MAX_INDEX
+from mpsl.shooting.eigenvalues import EigenvalueFinder
+from mpsl.shooting.roots import Bracket
+
+# An eigenvalue that touches an edge gets this many more digits before it is reported as such.
+_DIGITS_TO_SEPARATE = 20
+
+
+def parse_edges(
+    between: str | Iterable[object], problem: Problem
+) -> tuple[tuple[str, str], tuple[Expr, Expr]]:
+    edges = parse_constants(between, "between", problem.to_dict().get("set"))
+    if len(edges) != 2:
+        raise InputError("between takes two numbers, such as 0,500")
+    (lower_text, lower), (upper_text, upper) = edges
+    if compare(lower, upper) not in (-1, 0):
+        raise InputError(f"the window {lower_text:.40},{upper_text:.40} must give its lower edge first")
+    return (lower_text, upper_text), (lower, upper)
+
+
+def find_between(
+    finder: EigenvalueFinder, edges: tuple[Expr, Expr], digits: int
+) -> tuple[dict[int, Bracket], dict[int, str]]:
+    """Return brackets for all eigenvalues not proved outside, and the edges that some of them touch."""
+    sharp_digits = digits + _DIGITS_TO_SEPARATE
+    bits = 2 * bits_for_digits(sharp_digits) + 128
+    with working_precision(bits):
+        lower, upper = map(constant, edges)
+        if finder.phase.at(upper.mid()) > 1.05 * MAX_INDEX:
+            raise _too_high()
+    first, last = _count(finder, lower, -1) + 1, _count(finder, upper, 1)
+    if last > MAX_INDEX:
+        raise _too_high()
+    brackets, at_edge = {}, {}
+    for k, bracket in finder.find(list(range(first, last + 1)), digits).items():
+        if _touched(bracket, lower, upper):
+            bracket = finder.refine(k, bracket, partial(target_radius, digits=sharp_digits))
+        if not (bracket.upper <= lower or bracket.lower >= upper):
+            brackets[k] = bracket
+            if edge := _touched(bracket, lower, upper):
+                at_edge[k] = edge
+    return brackets, at_edge
+
+
+def _count(finder: EigenvalueFinder, edge: arb, side: int) -> int:
+    """Return n(λ) at some λ on that side of the edge."""
+    # Far below the spectrum a count would need a very fine mesh, and λ_1 settles it at once.
+    if not finder.phase.at(edge.mid()) > 1 and edge < finder.find([1], 1)[1].lower:
+        return 0
+    return finder.count_near(edge, side)[1]
+
+
+def _touched(bracket: Bracket, lower: arb, upper: arb) -> str | None:
+    for name, edge in (("lower", lower), ("upper", upper)):
+        if not (bracket.upper <= edge or bracket.lower >= edge):
+            return name
+    return None
+
+
+def _too_high() -> InputError:
+    return InputError(f"the window reaches past eigenvalue {MAX_INDEX}, the limit; lower its upper edge")

@@ -1,0 +1,170 @@
+"""From indices to proved brackets: which windows to expand, and at what precision.
+
+One expansion over a wide window serves many eigenvalues. For a few at high precision it is
+cheaper to locate them roughly and then expand over ever narrower windows.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TypeVar
+
+from flint import arb
+
+from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
+from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.errors import CertificationError
+from mpsl.output.progress import track
+from mpsl.problem.equation import Equation
+from mpsl.shooting.counting import Counter
+from mpsl.shooting.estimate import ApproxPhase
+from mpsl.shooting.roots import Bracket, Tolerance, close_in
+from mpsl.shooting.window import Window
+
+Answer = TypeVar("Answer")
+
+MAX_EXTRA_BITS = 4096
+
+_ROUGH_BITS = 64
+_DIRECT_BITS = 160  # up to here a second stage costs more than it saves
+_GAIN_PER_STAGE = 4
+_WRAPPING_BITS = 14
+_ROUNDING_BITS = 24
+_MAX_WINDOWS = 400
+
+
+@contextmanager
+def precision_for(bits: int) -> Iterator[None]:
+    """Work with enough whole words for truncation errors of 2^-bits to outweigh rounding."""
+    with working_precision(64 * math.ceil((bits + _ROUNDING_BITS + bits // 100) / 64)):
+        yield
+
+
+def with_enough_bits(attempt: Callable[[int], Answer], bits: int) -> Answer:
+    """Call `attempt` with more and more bits until nothing in it is undecided."""
+    extra = 0
+    while True:
+        try:
+            with precision_for(bits + extra):
+                return attempt(bits + extra)
+        except Undecided as cause:
+            if extra >= max(MAX_EXTRA_BITS, 2 * bits):
+                raise CertificationError(f"could not certify with {bits + extra} bits: {cause}") from None
+            extra = max(40, 2 * extra)
+
+
+class EigenvalueFinder:
+    def __init__(self, equation: Equation) -> None:
+        self.equation = equation
+        self.phase = with_enough_bits(lambda _: ApproxPhase(equation), _ROUGH_BITS)
+
+    def find(self, indices: list[int], digits: int) -> dict[int, Bracket]:
+        """Return a bracket for each of the sorted indices, narrow enough for that many digits."""
+        tolerance = partial(target_radius, digits=digits)
+        bits = bits_for_digits(digits + GUARD_DIGITS)
+        found: dict[int, Bracket] = {}
+        for group in _groups(indices):
+            direct = bits <= _DIRECT_BITS or 32 * len(group) > 25 + bits / 3
+            found |= self._locate(group, bits if direct else _stage(bits, _ROUGH_BITS), tolerance)
+        for k in track(indices, "refining"):
+            found[k] = self.refine(k, found[k], tolerance)
+        return {k: found[k] for k in indices}
+
+    def refine(self, k: int, bracket: Bracket, tolerance: Tolerance) -> Bracket:
+        while True:
+            with precision_for(_ROUGH_BITS):
+                target = tolerance(bracket.ball)
+                if bracket.width < 4 * target:
+                    return bracket
+                scale = approx_log2(bracket.ball.abs_upper() + self.phase.spacing)
+                needed, known = (math.ceil(scale - approx_log2(size)) for size in (target, bracket.width))
+            goal = _stage(needed, _GAIN_PER_STAGE * max(known, _ROUGH_BITS // 2))
+            enough = max(4 * target, arb((1, math.ceil(scale) - (goal + known) // 2)))
+            attempt = partial(self._narrow, k, bracket, tolerance, enough)
+            bracket = with_enough_bits(attempt, goal + _WRAPPING_BITS)
+
+    def count_near(self, lam: arb, side: int) -> tuple[arb, int]:
+        """Return an exact point a little to one side of the ball, and n there."""
+
+        def attempt(bits: int) -> tuple[arb, int]:
+            gap = (lam.abs_upper() + self.phase.spacing) * arb(2) ** -(bits // 3) + lam.rad()
+            points = [(lam.mid() + side * gap * factor).mid() for factor in (2, 3, 5)]
+            for probe in Counter(self.equation, Window(min(points), max(points)), bits).probe(points):
+                if probe.count is not None and side * (probe.lam - lam) > 0:
+                    return probe.lam, probe.count
+            raise Undecided("the count at the edge of the window is undecided")
+
+        return with_enough_bits(attempt, _ROUGH_BITS)
+
+    def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, enough: arb, bits: int) -> Bracket:
+        counter = Counter(self.equation, Window(bracket.lower, bracket.upper), bits)
+        narrower = close_in(counter, bracket, [k], tolerance)[k]
+        if not (narrower.width < enough and narrower.width < bracket.width):
+            raise Undecided(f"eigenvalue {k} is not located closely enough")
+        return narrower
+
+    def _locate(self, indices: list[int], bits: int, tolerance: Tolerance) -> dict[int, Bracket]:
+        """Expand the window that the phase suggests, and neighbouring ones for what it missed."""
+        with precision_for(bits):
+            lower = self.phase.inverse(0.99 * indices[0] - 1.75)
+            windows = [(lower, self.phase.inverse(1.01 * indices[-1] + 0.5), indices)]
+        found: dict[int, Bracket] = {}
+        bits += _WRAPPING_BITS + indices[-1].bit_length()
+        for _ in range(_MAX_WINDOWS):
+            lower, upper, wanted = windows.pop()
+            whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), bits)
+            found |= inside
+            with precision_for(bits):
+                if missed := [k for k in wanted if k <= whole.below]:
+                    windows.append((self._beyond(whole, missed[0] - whole.below - 2), whole.lower, missed))
+                if missed := [k for k in wanted if k > whole.above]:
+                    windows.append((whole.upper, self._beyond(whole, missed[-1] - whole.above + 1), missed))
+            if not windows:
+                return found
+        raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")
+
+    def _beyond(self, bracket: Bracket, turns: int) -> arb:
+        """Return a λ about that many eigenvalues past the bracket, and at least twice its width."""
+        if turns > 0:
+            guess = self.phase.inverse(float(self.phase.at(bracket.upper)) + turns)
+            return guess.max(bracket.upper + 2 * bracket.width).mid()
+        guess = self.phase.inverse(float(self.phase.at(bracket.lower)) + turns)
+        return guess.min(bracket.lower - 4 * bracket.width).mid()
+
+    def _search(
+        self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int
+    ) -> tuple[Bracket, dict[int, Bracket]]:
+        # The margins offer other edges where an eigenvalue or a zero of y sits on the first.
+        margin = (upper - lower + (abs(lower) + abs(upper)) * arb(2) ** -(bits // 2)) / 997
+        lows, highs = (
+            [(edge + side * margin * i).mid() for i in range(3)] for edge, side in ((lower, -1), (upper, 1))
+        )
+        counter = Counter(self.equation, Window(lows[-1], highs[-1]), bits)
+        (lower, below), (upper, above) = (_first_count(counter, edges) for edges in (lows, highs))
+        whole = Bracket(lower, upper, below, above)
+        return whole, close_in(counter, whole, [k for k in indices if below < k <= above], tolerance)
+
+
+def _first_count(counter: Counter, points: list[arb]) -> tuple[arb, int]:
+    for point in points:
+        count = counter.probe([point])[0].count
+        if count is not None:
+            return point, count
+    raise Undecided("the number of zeros of the solution is undecided")
+
+
+def _stage(needed: int, affordable: int) -> int:
+    """Return the bits to aim at next, on a ladder that ends exactly at `needed`."""
+    while needed > affordable * 1.25:
+        needed = needed // _GAIN_PER_STAGE + 4
+    return needed
+
+
+def _groups(indices: list[int]) -> Iterator[list[int]]:
+    """Split sorted indices so that low ones do not pay for the fine mesh of high ones."""
+    while indices:
+        floor = indices[-1] // 3 if indices[-1] > 60 else 0
+        yield [k for k in indices if k > floor]
+        indices = [k for k in indices if k <= floor]

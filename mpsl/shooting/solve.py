@@ -1,0 +1,52 @@
+"""The public entry to the true eigenvalues."""
+
+from collections.abc import Iterable
+from os import PathLike
+
+from mpsl.arithmetic.ball import GUARD_DIGITS, certified_ball
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.errors import InputError
+from mpsl.problem.problem import Problem, as_problem, equation_of
+from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
+from mpsl.shooting.between import find_between, parse_edges
+from mpsl.shooting.eigenvalues import EigenvalueFinder
+from mpsl.shooting.spectrum import Spectrum
+
+_DEFAULT_COUNT = 10
+
+
+def solve(
+    problem: Problem | str | PathLike[str],
+    k: Indices | None = None,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    between: str | Iterable[object] | None = None,
+    index_base: int = 1,
+) -> Spectrum:
+    """Prove the eigenvalues of -(p y')' + q y = λ w y with the indices k, or all in a window.
+
+    `k` is an index, an iterable of them or text like "1-20", counted from `index_base`; the default
+    is the first ten. `between` is a pair (A, B) instead. Each ball contains the eigenvalue of its
+    index and has a radius of at most 10^-digits · max(|λ|, 10^-digits).
+
+    Raises InputError for bad or unsupported input, and CertificationError if the proof fails.
+    """
+    digits, index_base = check_digits(digits), check_index_base(index_base)
+    problem = as_problem(problem)
+    if between is None:
+        indices = parse_indices(
+            range(index_base, index_base + _DEFAULT_COUNT) if k is None else k, index_base
+        )
+        brackets = EigenvalueFinder(equation_of(problem)).find(indices, digits)
+        texts, at_edge = None, {}
+    elif k is None:
+        texts, edges = parse_edges(between, problem)
+        brackets, at_edge = find_between(EigenvalueFinder(equation_of(problem)), edges, digits)
+    else:
+        raise InputError("give either indices (-k) or a window (--between), not both")
+    shift = index_base - 1
+    with working_precision(bits_for_digits(digits + GUARD_DIGITS) + 64):
+        balls = {index + shift: certified_ball(bracket.ball, digits) for index, bracket in brackets.items()}
+    return Spectrum(
+        problem, balls, digits, index_base, texts, {i + shift: edge for i, edge in at_edge.items()}
+    )

@@ -1,0 +1,87 @@
+"""The transfer matrix of every half cell, as a polynomial in λ with a proved error."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import arb, arb_mat
+
+from mpsl.arithmetic.bounds import plus_minus
+from mpsl.shooting.ends import Sliver
+from mpsl.shooting.mesh import Cell
+from mpsl.shooting.series import Fundamental, powers_of_epsilon
+from mpsl.shooting.truncation import Errors
+from mpsl.shooting.window import Window
+
+# The entries of [[a, b], [c, d]] in that order.
+Matrix = Sequence[arb]
+
+_MAX_ENTRIES_AT_ONCE = 100_000
+
+
+@dataclass(frozen=True)
+class Step:
+    """Carries (y, f) to the next node: within `errors` of Σ powers[j] ε^j, for complex |ε| <= 1.
+
+    Over the step ∫1/p <= P and ∫|q - λ w| <= K, and no solution has two zeros in it.
+    """
+
+    powers: list[Matrix]
+    errors: Errors
+    P: arb
+    K: arb
+
+
+def expand_cell(cell: Cell, window: Window) -> list[Fundamental]:
+    P, Q, W = cell.segment.expand(cell.centre, cell.step, cell.truncation.lengths[0] + 1)
+    return powers_of_epsilon(P, Q - W * window.centre, W * -window.radius, cell.truncation)
+
+
+def steps_across(cell: Cell | Sliver, window: Window) -> list[Step]:
+    """Return the steps into the centre of a cell and out of it, or the one across a sliver."""
+    if isinstance(cell, Sliver):
+        return [Step([(arb(1), arb(0), arb(0), arb(1))], cell.errors, cell.P, cell.K)]
+    series = expand_cell(cell, window)
+    left, right = arb(-1), arb(1)
+    inwards: list[Matrix] = [(f2(left), -y2(left), -f1(left), y1(left)) for y1, y2, f1, f2 in series]
+    outwards: list[Matrix] = [(y1(right), y2(right), f1(right), f2(right)) for y1, y2, f1, f2 in series]
+    return [Step(powers, cell.truncation.errors, cell.P, cell.K) for powers in (inwards, outwards)]
+
+
+class Transfer:
+    """Evaluates many steps at many λ by one matrix product."""
+
+    def __init__(self, steps: list[Step], window: Window) -> None:
+        self.window = window
+        self._degree = max(len(step.powers) for step in steps)
+        padding = (arb(0),) * 4
+        rows = [
+            [entry for step in steps for entry in (step.powers[j] if j < len(step.powers) else padding)]
+            for j in range(self._degree)
+        ]
+        rows.append([plus_minus(error) for step in steps for error in step.errors.entries()])
+        self._table = arb_mat(rows)
+
+    def at(self, lambdas: Sequence[arb]) -> Iterator[list[Matrix]]:
+        """Yield the matrices of all steps for each λ in turn."""
+        batch = max(1, _MAX_ENTRIES_AT_ONCE // self._table.ncols())
+        for start in range(0, len(lambdas), batch):
+            yield from self._combine([[*self._powers(lam), arb(1)] for lam in lambdas[start : start + batch]])
+
+    def derivative_at(self, lam: arb) -> list[Matrix]:
+        """Return the derivatives of the matrices with respect to λ."""
+        # The error is analytic on |ε| <= 1, so Cauchy's estimate bounds its derivative.
+        clearance = 1 - abs(self.window.epsilon(lam))
+        slopes = [j * power for j, power in enumerate(self._powers(lam)[:-1], 1)]
+        weights = [arb(0), *slopes, 1 / clearance]
+        return next(self._combine([[weight / self.window.radius for weight in weights]]))
+
+    def _powers(self, lam: arb) -> list[arb]:
+        epsilon, powers = self.window.epsilon(lam), [arb(1)]
+        while len(powers) < self._degree:
+            powers.append(powers[-1] * epsilon)
+        return powers
+
+    def _combine(self, weights: list[list[arb]]) -> Iterator[list[Matrix]]:
+        for row in (arb_mat(weights) * self._table).tolist():
+            entries = iter(row)
+            yield list(zip(entries, entries, entries, entries, strict=True))
