@@ -41,7 +41,8 @@ def is_constant(expr: Expr) -> bool:
 
 
 def add(*terms: Expr) -> Expr:
-    offset, slope, others = ZERO, ZERO, []
+    offset = slope = ZERO
+    others: list[Expr] = []
     for term in terms:
         for part in term.terms if isinstance(term, Sum) else (term,):
             if isinstance(part, Number):
@@ -101,8 +102,8 @@ def raised(base: Expr, exponent: Expr) -> Expr:
 def rational_line(expr: Expr) -> tuple[Fraction, Fraction] | None:
     """Return (slope, offset) if the formula is slope · x + offset, with both rational and a slope."""
     offset = ZERO.value
-    if isinstance(expr, Sum) and len(expr.terms) == 2 and isinstance(expr.terms[1], Number):
-        expr, offset = expr.terms[0], expr.terms[1].value
+    if isinstance(expr, Sum) and len(expr.terms) == 2 and isinstance(last := expr.terms[1], Number):
+        expr, offset = expr.terms[0], last.value
     slope = _slope(expr)
     return None if slope is None else (slope.value, offset)
 

@@ -77,7 +77,7 @@ class _Cutter:
     def _compute(self, expr: Expr) -> Piecewise:
         inner = list(map(self.cut, children(expr)))
         match expr:
-            case Call("abs" | "sign" as name, _):
+            case Call(name, _) if name in ("abs", "sign"):
                 argument = cut_at_zeros(inner[0])
                 return Piecewise(argument.points, [_resolved(name, u, span) for span, u in argument.pieces()])
             case Call("log", _):

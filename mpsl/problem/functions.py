@@ -6,7 +6,7 @@ A constant argument is checked here, so every constant tree is real, finite and 
 from collections.abc import Callable
 from functools import partial
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import InputError
 from mpsl.problem.algebra import HALF, MINUS_ONE, add, is_constant, multiply, number, raised, subtract
 from mpsl.problem.exact import approx_ball, decided, show, sign, simplify
@@ -35,10 +35,8 @@ def power(base: Expr, exponent: Expr) -> Expr:
             raise InputError("a power with x in its exponent needs a positive base, or its value is complex")
         return call("exp", multiply(exponent, call("log", base)))
     exponent = simplify(exponent)
-    size = exponent.value if isinstance(exponent, Number) else float(approx_ball(exponent))
-    if not abs(size) <= MAX_EXPONENT:
-        raise InputError(f"an exponent is too large: the limit is {MAX_EXPONENT:,}")
     if not is_constant(base):
+        check_exponent(exponent)
         return raised(base, exponent)
     base, n = simplify(base), whole(exponent)
     if n is None or n < 0:
@@ -49,9 +47,20 @@ def power(base: Expr, exponent: Expr) -> Expr:
             return ZERO
         if side < 0 and n is None:
             raise InputError(f"the value is complex: {show(base)} is negative, and its exponent is not whole")
-    if sign(base) and n != -1:
-        check_magnitude(approx_log2(approx_ball(base)) * float(size) if base is not ONE else 0)
+    if n != -1 and sign(base):
+        with working_precision(64):
+            check_magnitude(float(abs(approx_ball(base)).mid().log_base(2) * approx_ball(exponent)))
+    check_exponent(exponent)
     return simplify(raised(base, exponent))
+
+
+def check_exponent(exponent: Expr) -> None:
+    if isinstance(exponent, Number):
+        moderate = abs(exponent.value.numerator) <= MAX_EXPONENT * exponent.value.denominator
+    else:
+        moderate = abs(float(approx_ball(exponent))) <= MAX_EXPONENT
+    if not moderate:
+        raise InputError(f"an exponent is too large: the limit is {MAX_EXPONENT:,}")
 
 
 def divide(numerator: Expr, denominator: Expr) -> Expr:
@@ -61,12 +70,7 @@ def divide(numerator: Expr, denominator: Expr) -> Expr:
 def call(name: str, u: Expr) -> Expr:
     """Apply one of ANALYTIC_FUNCTIONS, abs or sign."""
     if not is_constant(u):
-        match name, u:
-            case "exp", Call("log", inner):
-                return power(power(inner, HALF), _TWO)  # the root keeps the demand that inner >= 0
-            case "exp", Product((c, Call("log", inner))) if isinstance(c, Number) and whole(c) is None:
-                return power(inner, c)
-        return Call(name, u)
+        return (name == "exp" and _exp_of_log(u)) or Call(name, u)
     u = simplify(u)
     if name in ("abs", "sign"):
         side = number(decided(sign(u), f"the argument of {name} is zero"))
@@ -77,6 +81,15 @@ def call(name: str, u: Expr) -> Expr:
         growth = float(approx_ball(u)) * 1.4426
         check_magnitude(growth if name == "exp" else abs(growth))
     return simplify(Call(name, u))
+
+
+def _exp_of_log(u: Expr) -> Expr | None:
+    """Return exp(c log v) as a power of √v, which keeps the demand that v is not negative."""
+    factors = u.factors if isinstance(u, Product) else (u,)
+    match [factor for factor in factors if not is_constant(factor)]:
+        case [Call("log", v)]:
+            return power(_sqrt(v), multiply(_TWO, *filter(is_constant, factors)))
+    return None
 
 
 def _ratio(top: str | None, bottom: str, u: Expr) -> Expr:

@@ -74,7 +74,7 @@ def power_form(base: Form, exponent: Form) -> Form:
 
 
 def function_form(name: str, u: Form) -> Form:
-    """Return the form of an analytic function, abs or sign at u."""
+    """Return the form of one of ANALYTIC_FUNCTIONS at u."""
     if name == "exp":
         return _exp(u)
     if name == "log":
@@ -87,8 +87,8 @@ def function_form(name: str, u: Form) -> Form:
         return function_form("sinh", u) * function_form("cosh", u).power(-1)
     if not u.terms:
         return u
-    if u.terms[0][1] < 0:  # abs is even; atan, erf and sign are odd
-        return function_form(name, -u).scaled(1 if name == "abs" else -1)
+    if u.terms[0][1] < 0:  # atan and erf are odd
+        return -function_form(name, -u)
     if name == "atan":
         for twelfths in range(1, 6):
             angle = Fraction(twelfths, 12)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -78,28 +79,14 @@ class Problem:
     @classmethod
     def load(cls, source: str | os.PathLike[str], /, **overrides: Any) -> "Problem":
         """Return a problem of the catalogue or of a TOML file, with any options replaced."""
-        if not isinstance(source, str | os.PathLike):
-            raise InputError(
-                f"a problem is a Problem, a catalogue name or a file, not {type(source).__name__}"
-            )
-        if isinstance(source, str) and (name := catalogue_name(source)):
-            return _named(name, _overridden(ENTRIES[name].options, overrides))
-        text = os.fsdecode(source)
-        if text != "-" and not os.path.exists(text) and not text.lower().endswith(".toml"):
-            close = suggestion(text.lower(), ALL_NAMES) or "."
-            raise InputError(
-                f"no problem or file is called {text!r:.200}{close} `mpsl problems` lists the names; "
-                "a formula goes after --q"
-            )
-        from mpsl.problem.problem_file import read_problem_file
-
-        options = read_problem_file(text, OPTIONS)
-        with about(text):
-            return _named(None if text == "-" else Path(text).stem, _overridden(options, overrides))
+        name, options = read_source(source)
+        from_file = not (isinstance(source, str) and catalogue_name(source))
+        with about(os.fsdecode(source)) if from_file else nullcontext():
+            return _named(name, overridden(options, overrides))
 
     def replace(self, **options: Any) -> "Problem":
         """Return the problem with these options changed. `set` changes only the parameters it names."""
-        return _named(self.name, _overridden(self.to_dict(), options))
+        return _named(self.name, overridden(self.to_dict(), options))
 
     @property
     def set(self) -> dict[str, str]:
@@ -145,13 +132,31 @@ def equation_of(problem: Problem) -> Equation:
     return problem._equation
 
 
+def read_source(source: str | os.PathLike[str]) -> tuple[str | None, dict[str, Any]]:
+    """Return the name and the unchecked options of a catalogue entry or, failing that, a file."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a problem is a Problem, a catalogue name or a file, not {type(source).__name__}")
+    if isinstance(source, str) and (name := catalogue_name(source)):
+        return name, dict(ENTRIES[name].options)
+    path = os.fsdecode(source)
+    if path != "-" and not os.path.exists(path) and not path.lower().endswith(".toml"):
+        close = suggestion(path.lower(), ALL_NAMES) or "."
+        raise InputError(
+            f"no problem or file is called {path!r:.200}{close} `mpsl problems` lists the names; "
+            "a formula goes after --q"
+        )
+    from mpsl.problem.problem_file import read_problem_file
+
+    return None if path == "-" else Path(path).stem, read_problem_file(path, OPTIONS)
+
+
 def _named(name: str | None, options: Mapping[str, Any]) -> Problem:
     problem = Problem(**options)
     object.__setattr__(problem, "name", name)
     return problem
 
 
-def _overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Lay the overrides over the base. One that is None changes nothing."""
     for key in overrides:
         if key not in OPTIONS:

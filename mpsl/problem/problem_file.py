@@ -19,7 +19,7 @@ def read_problem_file(name: str, keys: tuple[str, ...]) -> dict[str, Any]:
         raise InputError(f"{name}: the file is nested too deeply") from None
     except (ValueError, ArithmeticError) as error:
         raise InputError(
-            f'{name} is not valid TOML: {error}. Put each formula in straight quotes, as in q = "1/sqrt(1-x^2)"'
+            f'{name} is not valid TOML: {error}. Put formulas in straight quotes, as in q = "1/sqrt(x)"'
         ) from None
     options: dict[str, Any] = {}
     for key, value in document.items():

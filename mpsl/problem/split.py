@@ -204,7 +204,8 @@ class Splitter:
 
     def _cancel_poles(self, parts: list[Part], side: int) -> list[Part]:
         """Refuse the parts that are not integrable at this end, unless their sum is."""
-        kept, poles = [], []
+        kept: list[Part] = []
+        poles: list[Part] = []
         for part in parts:
             integrable = part.g is ZERO or _below(MINUS_ONE, part.orders[side])
             (kept if integrable else poles).append(part)
@@ -234,8 +235,9 @@ class Splitter:
         return Term(g, beta=negate(orders[1]), gamma=negate(orders[0]), rough=rough)
 
     def _refuse_unknown_order(self, side: int) -> NoReturn:
+        where = self.span.where(self.ends[side])
         raise UnsupportedError(
-            f"cannot decide exactly whether, or how fast, a factor vanishes {self.span.where(self.ends[side])}; "
+            f"cannot decide exactly whether, or how fast, a factor vanishes {where}; "
             "write its zero there as a power of the distance, as in (x-a)^(1/2)*g(x)"
         )
 
