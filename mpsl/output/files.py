@@ -2,15 +2,18 @@
 
 import os
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mpsl.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+_PARTIAL = ".mpsl-{}.partial"
 
-def as_path(path: PathLike) -> Path:
+
+def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(os.fspath(path)):
         raise InputError(f"expected the path of a file or folder, not {path!r:.40}")
     return Path(os.path.expanduser(path))
@@ -53,7 +56,7 @@ def _check_folder(folder: Path) -> None:
 def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Put `content` (text as UTF-8) at `path`, or raise InputError and change nothing."""
     target = Path(os.path.realpath(as_path(path)))
-    partial = target.with_name(f".mpsl-{os.urandom(8).hex()}.partial")
+    partial = target.with_name(_PARTIAL.format(os.urandom(8).hex()))
     try:
         with open(partial, "xb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
@@ -65,3 +68,16 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+@contextmanager
+def clearing_leftovers(folder: Path) -> Iterator[None]:
+    """Remove the partial files that a killed process left in the folder.
+
+    They go at the end of the block, so that a process that is still alive has had time to finish its own.
+    """
+    leftovers = list(folder.glob(_PARTIAL.format("*")))
+    yield
+    for path in leftovers:
+        with suppress(OSError):
+            path.unlink()

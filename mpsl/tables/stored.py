@@ -1,0 +1,168 @@
+"""Reading table format 1. Here a file's claims are only read; `verify` proves them."""
+
+import json
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeVar
+
+from mpsl.arithmetic.ball import Ball, keeps_promise
+from mpsl.errors import InputError
+from mpsl.output.result import FORMAT_VERSION
+from mpsl.problem.decoding import decode_text, read_bytes
+from mpsl.problem.problem import OPTIONS, Problem
+from mpsl.request import MAX_DIGITS, MAX_INDEX, check_digits, check_index_base, whole_number
+
+MAX_TABLE_BYTES = 64 * 10**6
+
+# An eigenvalue at 0 has a radius near 10^(-2·digits). Exact sums of far larger exponents are slow.
+_MAX_PLACES = 3 * MAX_DIGITS
+_JSON_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
+
+Kind = TypeVar("Kind")
+
+
+class Row(NamedTuple):
+    k: int
+    ball: Ball
+    at_edge: str | None
+
+
+@dataclass(frozen=True)
+class StoredTable:
+    """What a file claims. The rows stand as in the file, so an index may be repeated or impossible."""
+
+    problem: Problem
+    rows: tuple[Row, ...]
+    digits: int | None
+    index_base: int
+    between: tuple[str, str] | None
+    versions: dict[str, str]
+
+    def flaws(self) -> Iterator[tuple[int, str]]:
+        """Yield an index and a reason for each fault that shows without any eigenvalue."""
+        for k, count in Counter(row.k for row in self.rows).items():
+            if k < self.index_base:
+                yield k, f"no eigenvalue has this index: the table counts from {self.index_base}"
+            elif count > 1:
+                yield k, f"the index stands in {count} rows"
+        for k, ball, _ in self.rows:
+            if self.digits is not None and not keeps_promise(ball, self.digits):
+                yield k, f"the radius {ball.rad:.40} is too large for the {self.digits} digits claimed"
+
+
+def promised_digits(ball: Ball) -> int:
+    """Return the most digits, up to the limit, whose promise the ball's radius keeps."""
+    return bisect_left(range(1, MAX_DIGITS + 1), True, key=lambda digits: not keeps_promise(ball, digits))
+
+
+def read_stored(path: str) -> StoredTable:
+    """Read a table, or the JSON of `solve`, from a file or for "-" from standard input."""
+    name = "standard input" if path == "-" else path
+    text = decode_text(read_bytes(path, MAX_TABLE_BYTES), name)
+    try:
+        return parse_stored(_parse_json(text))
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def parse_stored(document: object) -> StoredTable:
+    """Read a table's JSON document. Unknown keys outside `problem` are left for later releases."""
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError('not a table of mpsl, which is a JSON object with a "format" number')
+    version = whole_number(document["format"], '"format"', 1, 10**9)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"the table has format {version}, newer than the format {FORMAT_VERSION} that this mpsl reads; "
+            "upgrade mpsl"
+        )
+    if "N" in document:
+        raise InputError("these are Galerkin results, not a table from `mpsl table` or `mpsl solve`")
+    digits = check_digits(document["digits"]) if "digits" in document else None
+    between = _window(document)
+    entries = _field(document, "eigenvalues", list)
+    if not entries and between is None:
+        raise InputError("the table holds no eigenvalues")
+    if len(entries) > MAX_INDEX + 1:
+        raise InputError(f"the table has {len(entries)} rows; the last index allowed is {MAX_INDEX}")
+    rows = tuple(_row(entry, position, digits) for position, entry in enumerate(entries, 1))
+    versions = _field(document, "versions", dict) if "versions" in document else {}
+    return StoredTable(
+        _problem(_field(document, "problem", dict)),
+        rows,
+        digits,
+        check_index_base(document.get("index_base", 1)),
+        between,
+        {name: _field(versions, name, str) for name in versions},
+    )
+
+
+def _parse_json(text: str) -> object:
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        if not text.lstrip().startswith("{"):
+            raise InputError("not a table of mpsl, which is a JSON file") from None
+        raise InputError(
+            f"the JSON is truncated or damaged at line {error.lineno}, column {error.colno} ({error.msg})"
+        ) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("the JSON holds a number that is too large") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    # Readers differ on which of two equal keys counts, so one could be verified and the other used.
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {key!r:.40} stands twice in one object")
+    return members
+
+
+def _field(members: dict[str, Any], key: str, kind: type[Kind]) -> Kind:
+    if key not in members:
+        raise InputError(f"the key {key!r} is missing")
+    if not isinstance(members[key], kind):
+        raise InputError(f"{key!r:.40} must be {_JSON_KINDS[kind]}")
+    return members[key]
+
+
+def _problem(options: dict[str, Any]) -> Problem:
+    for key in options:
+        if key not in OPTIONS:
+            raise InputError(f"unknown key {key!r:.40} in the problem; the keys are {', '.join(OPTIONS)}")
+    return Problem(**options)
+
+
+def _window(document: dict[str, Any]) -> tuple[str, str] | None:
+    match document.get("between"):
+        case None:
+            return None
+        case [str(lower), str(upper)]:
+            return lower, upper
+    raise InputError("'between' must be a list of two strings")
+
+
+def _row(entry: object, position: int, digits: int | None) -> Row:
+    try:
+        if not isinstance(entry, dict) or "k" not in entry:
+            raise InputError("a row must be an object with 'k' and 'lambda'")
+        k = whole_number(entry["k"], "k", -MAX_INDEX, MAX_INDEX)
+        parts = _field(entry, "lambda", dict)
+        ball = Ball(_field(parts, "mid", str), _field(parts, "rad", str), digits)
+        for text in (ball.mid, ball.rad):
+            if len(text) > _MAX_PLACES or abs(Decimal(text).adjusted()) > _MAX_PLACES:
+                raise InputError(f"{text!r:.40} has more digits or a larger exponent than {_MAX_PLACES}")
+        if entry.get("at_edge") not in (None, "lower", "upper"):
+            raise InputError("'at_edge' must be 'lower' or 'upper'")
+        return Row(k, ball, entry.get("at_edge"))
+    except InputError as error:
+        raise InputError(f"row {position}: {error}") from None

@@ -1,0 +1,136 @@
+"""Proving a stored table again from its problem alone.
+
+A fresh ball F contains λ_k. If F lies inside the stored ball S, so does λ_k; if F misses S, so does
+λ_k. An F that only overlaps S proves nothing, and is computed again with more digits. That ends
+unless λ_k lies exactly on the edge of S, so the digits are bounded and the row is then undecided.
+All comparisons are of exact decimals.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+
+from mpsl.arithmetic.ball import EXACT, Ball
+from mpsl.errors import CertificationError, InputError
+from mpsl.output.files import PathLike, as_path
+from mpsl.output.progress import track
+from mpsl.request import MAX_DIGITS
+from mpsl.shooting.solve import solve
+from mpsl.shooting.spectrum import Spectrum
+from mpsl.tables.stored import Row, StoredTable, parse_stored, promised_digits, read_stored
+from mpsl.tables.table import reference_path
+from mpsl.tables.verification import Finding, TableVerdict, Verification
+
+_LEAST_DIGITS = 10
+_EXTRA_DIGITS = 50
+
+
+def verify(tables: PathLike | Spectrum | Iterable[PathLike | Spectrum]) -> Verification:
+    """Prove that each ball contains the eigenvalue of its index, and is as tight as its table claims.
+
+    `tables` is one or several of: a file from `mpsl table` or `mpsl solve --format json`, a folder of
+    such files, the name of a shipped table, a Spectrum. A window is also proved complete.
+
+    The result is false if a row is wrong or undecided. Raises InputError, before any proof, if a file
+    cannot be read.
+    """
+    if isinstance(tables, str | Spectrum) or not isinstance(tables, Iterable):
+        tables = [tables]
+    stored = [table for source in tables for table in _read(source)]
+    if not stored:
+        raise InputError("no table is given")
+    return Verification(
+        tuple(
+            TableVerdict(name, len(table.rows), _findings(table)) for name, table in track(stored, "tables")
+        )
+    )
+
+
+def _read(source: object) -> Iterator[tuple[str, StoredTable]]:
+    if isinstance(source, Spectrum):
+        yield source.problem.name or "spectrum", parse_stored(source.to_dict())
+        return
+    path = as_path(source)
+    if os.path.isdir(path):
+        files = sorted(str(file) for file in path.glob("*.json") if not file.name.startswith("."))
+        if not files:
+            raise InputError(f"the folder {path} holds no .json tables")
+        yield from ((file, read_stored(file)) for file in files)
+    else:
+        shipped = reference_path(source) if isinstance(source, str) and not os.path.lexists(path) else None
+        yield str(path), read_stored(str(shipped or path))
+
+
+def _findings(table: StoredTable) -> tuple[Finding, ...]:
+    findings = [Finding(k, "wrong", reason) for k, reason in table.flaws()]
+    try:
+        findings += _uncontained_rows(table)
+        findings += _window_faults(table)
+    except CertificationError as error:
+        findings.append(Finding(None, "undecided", str(error)))
+    return tuple(sorted(findings, key=lambda finding: (finding.k is None, finding.k)))
+
+
+def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:
+    digits_for = {row: _first_digits(row.ball) for row in table.rows if row.k >= table.index_base}
+    while digits_for:
+        # Rows of like precision share one run of the solver.
+        bound = 2 * min(digits_for.values())
+        batch = [row for row, digits in digits_for.items() if digits <= bound]
+        digits = max(map(digits_for.pop, batch))
+        fresh = solve(table.problem, [row.k for row in batch], digits, index_base=table.index_base)
+        for row in batch:
+            if _inside(fresh[row.k], row.ball):
+                continue
+            if _apart(fresh[row.k], row.ball):
+                yield Finding(row.k, "wrong", _miss(row, fresh))
+            elif digits < (most := _most_digits(row.ball)):
+                digits_for[row] = min(2 * digits, most)
+            else:
+                reason = f"at {digits} digits the eigenvalue is still on the ball's edge; widen the radius"
+                yield Finding(row.k, "undecided", reason)
+
+
+def _first_digits(ball: Ball) -> int:
+    """Return digits that resolve the radius, or the midpoint if a far smaller radius is unlikely to hold."""
+    return min(max(min(promised_digits(ball), len(ball.mid)) + 2, _LEAST_DIGITS), MAX_DIGITS)
+
+
+def _most_digits(ball: Ball) -> int:
+    resolved = promised_digits(ball) if Decimal(ball.rad) else 0
+    return min(max(resolved, len(ball.mid)) + _EXTRA_DIGITS, MAX_DIGITS)
+
+
+def _inside(inner: Ball, outer: Ball) -> bool:
+    return outer.lower <= inner.lower and inner.upper <= outer.upper
+
+
+def _apart(one: Ball, other: Ball) -> bool:
+    return one.upper < other.lower or other.upper < one.lower
+
+
+def _miss(row: Row, fresh: Spectrum) -> str:
+    true = fresh[row.k]
+    gap = max(EXACT.subtract(true.lower, row.ball.upper), EXACT.subtract(row.ball.lower, true.upper))
+    shown = Ball(true.mid, true.rad, 20)
+    reason = f"the eigenvalue, {shown}, lies about {gap:.1e} outside the ball"
+    for other in (row.k - 1, row.k + 1):
+        if other in fresh and _inside(fresh[other], row.ball):
+            return f"{reason}, which holds eigenvalue {other} instead"
+    return reason
+
+
+def _window_faults(table: StoredTable) -> Iterator[Finding]:
+    """Check the claim that the rows are the eigenvalues of the window, where a table makes it."""
+    if table.between is None:
+        return
+    digits = table.digits or _LEAST_DIGITS
+    fresh = solve(table.problem, None, digits, between=table.between, index_base=table.index_base)
+    listed = {row.k for row in table.rows}
+    claimed_inside = {row.k for row in table.rows if not row.at_edge}
+    for k in fresh.keys() - fresh.at_edge.keys() - listed:
+        yield Finding(k, "wrong", "the eigenvalue lies in the window, but has no row")
+    for k in claimed_inside - fresh.keys():
+        yield Finding(k, "wrong", "the eigenvalue lies outside the window")
+    for k in fresh.at_edge.keys() - (listed - claimed_inside):
+        yield Finding(k, "undecided", "the eigenvalue cannot be separated from an edge of the window")
