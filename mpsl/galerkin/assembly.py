@@ -12,6 +12,8 @@ from mpsl.galerkin.model import Model
 from mpsl.galerkin.moments import potential_moments
 from mpsl.galerkin.numbers import Arithmetic, Balls
 
+_GUARD_BITS = 32
+
 
 @dataclass(frozen=True)
 class Assembly:
@@ -52,7 +54,7 @@ class Assembly:
     def fixed_pencils(self, scale: int) -> list[tuple[FixedMatrix, FixedMatrix]]:
         """Enclose A + Q and B for each block in fixed point, from an assembly in balls."""
         q_hat = fixed_legendre_matrix(self.moments, scale)
-        with self.arithmetic.guarded(32):
+        with self.arithmetic.guarded(_GUARD_BITS):
             return [
                 (
                     FixedMatrix.from_balls(block.stiffness(self.arithmetic), scale)

@@ -7,12 +7,13 @@ from flint import acb, arb, fmpq
 
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.disc import Disc
+from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import UnsupportedError
-from mpsl.galerkin.ellipse import Ellipse, OnDiscs, best_ellipse
+from mpsl.galerkin.ellipse import Ellipse, best_ellipse
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.output.progress import track
-from mpsl.problem.evaluate import enclose
+from mpsl.problem.evaluate import enclose, taylor
 from mpsl.problem.expression import Expr
 
 MAX_POINTS = 400_000
@@ -25,7 +26,7 @@ _SEARCH_BITS = 192
 
 @dataclass(frozen=True)
 class Expansion:
-    """|g - Σ c_j T_j| <= error on [-1, 1], for some c_j in the balls `coefficients`."""
+    """|g - Σ c_j T_j| <= error on [-1, 1], for the exact numbers c_j in `coefficients`."""
 
     coefficients: list[arb]
     error: arb
@@ -42,55 +43,64 @@ class Expansion:
 def expand(model: Model, g: Expr, bits: int) -> Expansion:
     """Expand g(x(t)) to about `bits` bits of its size, or raise UnsupportedError if the degree is absurd."""
     offset = model.offset_bits()
-
-    def search(_bits: int) -> tuple[tuple[Ellipse, int], float]:
-        function = _in_t(model, g)
-        samples = _samples(function, 4)
-        floor = min(0.0, -2 * approx_log2(model.half_length()))
-        size = max(floor, *map(approx_log2, samples))
-        if size - floor > MAX_SIZE_BITS:
-            raise UnsupportedError("the potential is too large for the Galerkin method on this interval")
-        missing = missing_bits(samples, 32 - size)
-        most_points = min(MAX_POINTS, _MAX_STORED_BITS // bits)
-        ellipse = best_ellipse(function, size, bits, most_points) if missing <= 0 else Ellipse(1, arb.nan())
-        if ellipse is None:
-            raise UnsupportedError(
-                f"the Galerkin method would need a polynomial of degree above {most_points} for this "
-                "potential: it varies too fast, or has a singularity too close to the interval. "
-                "Ask for fewer digits, or use `solve`"
-            )
-        return (ellipse, math.floor(size) - bits), missing
-
-    ellipse, tolerance = with_enough_precision(_SEARCH_BITS + offset, search)
+    size = with_enough_precision(_SEARCH_BITS + offset, lambda _bits: _approx_size(model, g))
+    tolerance = math.floor(size) - bits
+    with working_precision(_SEARCH_BITS + offset):
+        ellipse = analytic_ellipse(model, g, size, bits)
+        points = _quick_length(ellipse.approx_points(tolerance))
 
     def attempt(_bits: int) -> tuple[Expansion, float]:
-        points = _quick_length(ellipse.approx_points(tolerance))
-        expansion = interpolate(_in_t(model, g), ellipse, points)
-        missing = missing_bits(expansion.coefficients, 2 + math.log2(points) - tolerance)
-        return expansion.shortened(arb((1, tolerance))), missing
+        expansion = interpolate(model, g, ellipse, points)
+        return expansion.shortened(arb((1, tolerance))), approx_log2(expansion.error) - tolerance - 2
 
     return with_enough_precision(bits + _GUARD_BITS + offset, attempt)
 
 
-def interpolate(g: OnDiscs, ellipse: Ellipse, points: int) -> Expansion:
+def analytic_ellipse(model: Model, g: Expr, size: float, bits: int) -> Ellipse:
+    """Return an ellipse in t that suits `bits` bits of a g of about 2^size."""
+    centre, h = model.centre(), model.half_length()
+    most = min(MAX_POINTS, _MAX_STORED_BITS // bits)
+    ellipse = best_ellipse(lambda t: enclose(g, Disc(t.centre * h + centre, t.radius * h)), size, bits, most)
+    if ellipse is None:
+        raise UnsupportedError(
+            f"the Galerkin method would need a polynomial of degree above {most} for this potential: it "
+            "varies too fast, or has a singularity too close to the interval. Ask for fewer digits, or "
+            "use `solve`"
+        )
+    return ellipse
+
+
+def interpolate(model: Model, g: Expr, ellipse: Ellipse, points: int) -> Expansion:
     """Interpolate g at the zeros of T_points, by a cosine transform written as one DFT."""
-    samples = _samples(g, points)
+    samples = _samples(model, g, points)
     spectrum = acb.dft(samples[::2] + samples[1::2][::-1])
-    coefficients = []
+    coefficients, error = [], ellipse.interpolation_error(points)
     for j, value in enumerate(spectrum):
         sine, cosine = arb.sin_cos_pi_fmpq(fmpq(j, 2 * points))
-        coefficients.append((value.real * cosine + value.imag * sine) * (2 if j else 1) / points)
-    return Expansion(coefficients, ellipse.interpolation_error(points).upper())
+        coefficient = (value.real * cosine + value.imag * sine) * (2 if j else 1) / points
+        coefficients.append(coefficient.mid())
+        error += coefficient.rad()
+    return Expansion(coefficients, error.upper())
 
 
-def _in_t(model: Model, g: Expr) -> OnDiscs:
+def _approx_size(model: Model, g: Expr) -> tuple[float, float]:
+    """Return about log2 of the size of g, and the bits that this estimate lacks.
+
+    A g that is far too small to move an eigenvalue counts as larger, since it may be zero.
+    """
+    samples = _samples(model, g, 4)
+    floor = min(0.0, -2 * approx_log2(model.half_length()))
+    size = max(floor, *map(approx_log2, samples))
+    missing = missing_bits(samples, 32 - size)
+    if missing <= 0 and size - floor > MAX_SIZE_BITS:
+        raise UnsupportedError("the potential is too large for the Galerkin method on this interval")
+    return size, missing
+
+
+def _samples(model: Model, g: Expr, points: int) -> list[arb]:
     centre, h = model.centre(), model.half_length()
-    return lambda t: enclose(g, Disc(t.centre * h + centre, t.radius * h))
-
-
-def _samples(g: OnDiscs, points: int) -> list[arb]:
-    nodes = (arb.cos_pi_fmpq(fmpq(2 * j + 1, 2 * points)) for j in range(points))
-    return [g(Disc(acb(t))).real() for t in track(nodes, "expanding the potential", points)]
+    nodes = (centre + h * arb.cos_pi_fmpq(fmpq(2 * j + 1, 2 * points)) for j in range(points))
+    return [taylor(g, x, arb(0), 1)[0] for x in track(nodes, "expanding the potential", points)]
 
 
 def _quick_length(points: float) -> int:

@@ -42,7 +42,8 @@ def ball_assembly(model: Model, N: int, bits: int) -> Assembly:
 
 def eigenpairs_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, Eigenpair]:
     """Prove the pairs for indices counted from 1, aiming at 2^-bits; or raise Undecided."""
-    scale = bits + 7 * N.bit_length() + 8
+    # The bound for Q̂ costs a factor N³, and the norm of B⁻¹ a factor N².
+    scale = bits + 5 * N.bit_length() + 8
     assembly = ball_assembly(model, N, scale - 2 * N.bit_length())
     pencils = [CertifiedPencil(K, B, bits) for K, B in assembly.fixed_pencils(scale)]
     blocks = assembly.blocks

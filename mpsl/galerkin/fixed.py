@@ -66,12 +66,13 @@ class FixedMatrix:
         """The largest absolute value of the integers."""
         return largest(self.integers[self._nonzero]) if len(self._nonzero[0]) else fmpz(0)
 
-    def to_floats(self) -> tuple[np.ndarray, float]:
-        """Return F and ε such that each entry is within 2^-52 |F| + ε of F, or raise OverflowError."""
+    @cached_property
+    def floats(self) -> tuple[np.ndarray, float]:
+        """F and ε such that each entry is within 2^-52 |F| + ε of F. May raise OverflowError."""
         scale = min(self.scale, _FLOAT_SCALE)
         drop = self.scale - scale
         floats = np.zeros(self.integers.shape)
-        floats[self._nonzero] = [float(int(n >> drop)) for n in self.integers[self._nonzero]]
+        floats[self._nonzero] = [float(int(n) >> drop) for n in self.integers[self._nonzero]]
         return np.ldexp(floats, -scale), math.ldexp(2 * ((self.radius >> drop) + 2), -scale)
 
     def integer_product(self, columns: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The moments <q, P_m>, which are the first column of Q̂.
 
-A term contributes g(H) M, where M_m = <w, P_m> for the weight w = (1 - t)^-β (1 + t)^-γ, and g is
-replaced by a Chebyshev sum. As |P_m| <= 1, an error ε in g moves each moment by at most ε M_0.
+A term contributes g(H) M, where M_m = <w, P_m> for the weight w = h^(2-β-γ) (1 - t)^-β (1 + t)^-γ,
+and g is replaced by a Chebyshev sum. As |P_m| <= 1, an error ε in g moves each moment by at most ε M_0.
 """
 
 from collections.abc import Iterable
@@ -30,11 +30,12 @@ class Weight:
     room: arb
 
     @classmethod
-    def of(cls, term: Term) -> "Weight":
+    def of(cls, model: Model, term: Term) -> "Weight":
         right, left = nonzero_difference(ONE, term.beta), nonzero_difference(ONE, term.gamma)
         room = left + right
         skew = arb(0) if term.beta == term.gamma else left - right
-        return cls(2 ** (room - 1) * left.gamma() * right.gamma() / room.gamma(), skew, room)
+        integral = 2 ** (room - 1) * left.gamma() * right.gamma() / room.gamma()
+        return cls(model.factor(term) * integral, skew, room)
 
     def legendre_moments(self, count: int, arithmetic: Arithmetic) -> np.ndarray:
         """Return M_m, from (m+1)(m+2-β-γ) M_(m+1) = (2m+1)(β-γ) M_m + m(m-1+β+γ) M_(m-1)."""
@@ -56,40 +57,38 @@ def potential_moments(
     model: Model, count: int, arithmetic: Arithmetic, terms: Iterable[Term] | None = None
 ) -> np.ndarray:
     """Return <h² q, P_m> for m < count, or the same for the sum of other `terms`."""
-    with arithmetic.guarded(_GUARD_BITS):
-        total = arithmetic.array([arb(0)] * count)
-        for term in model.piece.q if terms is None else terms:
-            g, factor = expand(model, term.g, arithmetic.bits), model.factor(term)
-            scaled = Expansion([c * factor for c in g.coefficients], g.error * factor)
-            total = total + term_moments(scaled, Weight.of(term), count, arithmetic)
+    total = arithmetic.array([arb(0)] * count)
+    for term in model.piece.q if terms is None else terms:
+        moments = term_moments(model, term, expand(model, term.g, arithmetic.bits), count, arithmetic)
+        with arithmetic.guarded(_GUARD_BITS):
+            total = total + moments
     return total
 
 
-def term_moments(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic) -> np.ndarray:
+def term_moments(model: Model, term: Term, g: Expansion, count: int, arithmetic: Arithmetic) -> np.ndarray:
     """Return <g w, P_m> for m < count. Balls include the error of the expansion."""
-    if len(g.coefficients) <= arithmetic.longest_recurrence:
-        moments = by_clenshaw(g, weight, count, arithmetic)
-    else:
-        moments = arithmetic.array(by_convolution(g, weight, count))
-    return moments + arithmetic.scalar(plus_minus(g.error * weight.integral))
+    degree = len(g.coefficients) - 1
+    short = degree <= arithmetic.longest_recurrence
+    # In Clenshaw's recurrence radii grow by a factor 1 + √2 a step, although the errors do not.
+    growth = 4 * degree // 3 if short and isinstance(arithmetic, Balls) else 0
+    with arithmetic.guarded(_GUARD_BITS + growth):
+        weight = Weight.of(model, term)
+        if short:
+            moments = by_clenshaw(g, weight, count, arithmetic)
+        else:
+            moments = arithmetic.array(by_convolution(g, weight, count))
+        return moments + arithmetic.scalar(plus_minus(g.error * weight.integral))
 
 
 def by_clenshaw(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic) -> np.ndarray:
     """Return Σ c_j T_j(H) M, as the paper does."""
-    degree = len(g.coefficients) - 1
-    # Radii grow by a factor 1 + √2 with each degree, although the errors do not.
-    growth = 4 * degree // 3 if isinstance(arithmetic, Balls) else 0
-    with arithmetic.guarded(_GUARD_BITS + growth):
-        M = weight.legendre_moments(count + degree, arithmetic)
-        H = Multiplication(arithmetic.integers(np.arange(len(M))))
-        c = arithmetic.array(g.coefficients)
-        later, current = np.zeros_like(M), M * c[degree]
-        for j in reversed(range(degree)):
-            shifted, length = H(current), count + j
-            later, current = (
-                current,
-                M[:length] * c[j] + (shifted + shifted if j else shifted) - later[:length],
-            )
+    c, degree = arithmetic.array(g.coefficients), len(g.coefficients) - 1
+    M = weight.legendre_moments(count + degree, arithmetic)
+    H = Multiplication(arithmetic.integers(np.arange(len(M))))
+    later, current = np.zeros_like(M), M * c[degree]
+    for j in reversed(range(degree)):
+        shifted, length = H(current), count + j
+        later, current = current, M[:length] * c[j] + (shifted + shifted if j else shifted) - later[:length]
     return current
 
 

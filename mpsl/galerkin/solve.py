@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import mpmath
 
 _LEAST_BITS = 64
-_GUARD_BITS = 12
+_GUARD_BITS = 8
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from mpsl.galerkin.fixed import FixedMatrix, largest
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.inertia import Congruence, counts_below, inverse_norm_bound
 from mpsl.galerkin.pencil.reduction import Breakdown
-from mpsl.galerkin.pencil.refine import approx_all_vectors, approx_refined, vector_scale
+from mpsl.galerkin.pencil.refine import Trial, approx_all_vectors, approx_refined, vector_scale
 from mpsl.output.progress import track
 
 # The largest pencil that is solved in multiprecision alone when float64 gives no start.
@@ -88,7 +88,8 @@ class CertifiedPencil:
             for batch in track(list(_batches(wanted)), "proving eigenvalues"):
                 runs = [cluster.places for cluster in batch]
                 refined = approx_refined((self._stiffness, self._mass), values, vectors, runs, bits)
-                self._prove(batch, np.hstack(refined))
+                for cluster, trial in zip(batch, refined, strict=True):
+                    self._prove(cluster, trial)
         except (Breakdown, OverflowError):
             self._solve_densely()
 
@@ -102,13 +103,14 @@ class CertifiedPencil:
             vectors = approx_all_vectors(self._stiffness.integers, self._mass.integers, self._scale)
         except Breakdown as error:
             raise Undecided(str(error)) from None
-        self._prove([_Cluster(range(len(self)), arb.neg_inf(), arb.pos_inf())], vectors)
+        everything = _Cluster(range(len(self)), arb.neg_inf(), arb.pos_inf())
+        self._prove(everything, Trial.of((self._stiffness, self._mass), vectors))
 
     @cached_property
     def _residual_factor(self) -> arb:
         """A bound on the norm of B⁻¹ for a vector whose entries are at most 1."""
         try:
-            floats = self._mass.to_floats()
+            floats = self._mass.floats
             inverse = Float64Solver().approx_inverse_cholesky(floats[0])
             return (len(self) * inverse_norm_bound(floats, inverse.T)).sqrt()
         except (Breakdown, OverflowError):
@@ -117,7 +119,7 @@ class CertifiedPencil:
     @cached_property
     def _start(self) -> tuple[np.ndarray, np.ndarray, list[_Cluster]]:
         """All eigenpairs in float64, and the clusters between the points where the count is proved."""
-        stiffness, mass = self._stiffness.to_floats(), self._mass.to_floats()
+        stiffness, mass = self._stiffness.floats, self._mass.floats
         values, vectors = Float64Solver().approx_lowest(stiffness[0], mass[0], len(self), inverted=True)
         points = (values[:-1] + values[1:]) / 2
         counts = counts_below(Congruence(stiffness, vectors), Congruence(mass, vectors), points)
@@ -127,21 +129,18 @@ class CertifiedPencil:
         fences = [(0, arb.neg_inf()), *fences, (len(self), arb.pos_inf())]
         return values, vectors, [_Cluster(range(i, j), low, high) for (i, low), (j, high) in pairwise(fences)]
 
-    def _prove(self, clusters: list[_Cluster], vectors: np.ndarray) -> None:
-        images = (matrix.integer_product(vectors).T for matrix in (self._stiffness, self._mass))
-        columns = zip(vectors.T, *images, strict=True)
-        for cluster in clusters:
-            found = [self._near_eigenvalue(*next(columns)) for _ in cluster.places]
-            values = [theta + plus_minus(rho) for theta, rho, _ in found]
-            fenced = [cluster.low, *values, cluster.high]
-            if not all(a < b for a, b in pairwise(fenced)):
-                raise Undecided("two eigenvalues of the pencil are not separated")
-            for i, (theta, rho, unit) in enumerate(found):
-                # The sine of the angle to the eigenvector is at most ρ over the distance from θ to
-                # the other eigenvalues, and the chord is at most √2 times the sine.
-                gaps = [abs(theta - other) for other in (fenced[i], fenced[i + 2]) if other.is_finite()]
-                error = arb(2).sqrt() * rho * sum((1 / gap for gap in gaps), arb(0))
-                self._known[cluster.places[i]] = Pair(values[i], unit, error)
+    def _prove(self, cluster: _Cluster, trial: Trial) -> None:
+        found = list(map(self._near_eigenvalue, trial.Z.T, trial.KZ.T, trial.BZ.T))
+        values = [theta + plus_minus(rho) for theta, rho, _ in found]
+        fenced = [cluster.low, *values, cluster.high]
+        if not all(a < b for a, b in pairwise(fenced)):
+            raise Undecided("two eigenvalues of the pencil are not separated")
+        for i, (place, (theta, rho, unit)) in enumerate(zip(cluster.places, found, strict=True)):
+            # The sine of the angle to the eigenvector is at most ρ over the distance from θ to the
+            # other eigenvalues, and the chord is at most √2 times the sine.
+            gaps = [abs(theta - other) for other in (fenced[i], fenced[i + 2]) if other.is_finite()]
+            error = arb(2).sqrt() * rho * sum((1 / gap for gap in gaps), arb(0))
+            self._known[place] = Pair(values[i], unit, error)
 
     def _near_eigenvalue(self, z: np.ndarray, Kz: np.ndarray, Bz: np.ndarray) -> tuple[arb, arb, np.ndarray]:
         """Return an exact θ, a bound ρ on ‖K u - θ B u‖ in the norm of B⁻¹, and u = z / ‖z‖_B.

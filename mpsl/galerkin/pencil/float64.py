@@ -4,6 +4,7 @@ import numpy as np
 
 from mpsl.galerkin.pencil.reduction import Breakdown, Eigensolver
 
+_STRIP = 96
 _MAX_STEPS = 40
 _EPSILON = 2.0**-52
 
@@ -12,7 +13,17 @@ class Float64Solver(Eigensolver):
     small = 32
 
     def _product(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        return left @ right
+        """Multiply strip by strip, past the zeros of a banded or triangular factor on the right."""
+        if right.shape[1] < 2 * _STRIP:
+            return left @ right
+        product = np.zeros((len(left), right.shape[1]))
+        for start in range(0, right.shape[1], _STRIP):
+            strip = right[:, start : start + _STRIP]
+            used = np.flatnonzero(strip.any(axis=1))
+            if len(used):
+                rows = slice(used[0], used[-1] + 1)
+                product[:, start : start + _STRIP] = left[:, rows] @ strip[rows]
+        return product
 
     def _small_inverse_cholesky(self, matrix: np.ndarray) -> np.ndarray:
         try:

@@ -20,7 +20,7 @@ _UNDERFLOW = 2.0**-500
 class Congruence:
     """Entry by entry, |Vᵀ M V - diag(diagonal)| <= slack, with 4 units of `diagonal` to spare.
 
-    M is any matrix within 2^-52 |F| + ε of the floats F, as `FixedMatrix.to_floats` gives them.
+    M is any matrix within 2^-52 |F| + ε of the floats F, as `FixedMatrix.floats` gives them.
     """
 
     def __init__(self, floats: tuple[np.ndarray, float], vectors: np.ndarray) -> None:

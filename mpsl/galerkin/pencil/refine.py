@@ -1,6 +1,7 @@
-"""From eigenvectors in float64 to eigenvectors of any accuracy. Nothing here is proved."""
+"""From eigenvectors in float64 to trial vectors of any accuracy, with their exact images."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from flint import arb, fmpz
@@ -14,7 +15,34 @@ _STEP_BITS = 60
 _RESIDUAL_BITS = 100
 _LEAST_GAIN = 4
 
-_to_fmpz = np.frompyfunc(fmpz, 1, 1)
+Pencil = tuple[FixedMatrix, FixedMatrix]
+
+_to_fmpz, _to_int = np.frompyfunc(fmpz, 1, 1), np.frompyfunc(int, 1, 1)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Columns of integers Z, and their exact products with the integers of K and of B."""
+
+    Z: np.ndarray
+    KZ: np.ndarray
+    BZ: np.ndarray
+
+    @classmethod
+    def of(cls, pencil: Pencil, Z: np.ndarray) -> "Trial":
+        return cls(Z, *(matrix.integer_product(Z) for matrix in pencil))
+
+    def plus(self, other: "Trial", shift: int) -> "Trial":
+        """Return Z + 2^shift · other."""
+        return Trial(
+            self.Z + (other.Z << shift), self.KZ + (other.KZ << shift), self.BZ + (other.BZ << shift)
+        )
+
+    def columns(self, which: slice) -> "Trial":
+        return Trial(self.Z[:, which], self.KZ[:, which], self.BZ[:, which])
+
+    def combined(self, weights: np.ndarray) -> "Trial":
+        return Trial(self.Z @ weights, self.KZ @ weights, self.BZ @ weights)
 
 
 def vector_scale(stiffness: FixedMatrix) -> int:
@@ -23,19 +51,19 @@ def vector_scale(stiffness: FixedMatrix) -> int:
 
 
 def approx_refined(
-    pencil: tuple[FixedMatrix, FixedMatrix],
+    pencil: Pencil,
     values: np.ndarray,
     vectors: np.ndarray,
     clusters: list[range],
     bits: int,
-) -> list[np.ndarray]:
-    """Return integer eigenvectors for each cluster, with residuals near 2^-bits; or raise Breakdown.
+) -> list[Trial]:
+    """Return eigenvectors for each cluster, with residuals near 2^-bits; or raise Breakdown.
 
     `values` and `vectors` are all the eigenpairs in float64. Newton's method solves K Z = B Z Θ,
     where Θ has a block for each cluster. The residual is exact, and the Jacobian is the one that
     the floats diagonalise, so a step costs O(N²) a vector and gains about 40 bits.
     """
-    stiffness, mass = pencil
+    stiffness = pencil[0]
     scale, wanted = vector_scale(stiffness), np.concatenate(clusters)
     edges = np.cumsum([0, *map(len, clusters)])
     blocks = [slice(*edges[i : i + 2]) for i in range(len(clusters))]
@@ -44,27 +72,25 @@ def approx_refined(
         gaps[cluster, block] = np.inf
     within = np.isinf(gaps[wanted])
 
-    Z = KZ = BZ = np.zeros((len(values), len(wanted)), dtype=object)
+    trial = Trial(*[np.full((len(values), len(wanted)), fmpz(0), dtype=object)] * 3)
     theta = np.zeros((len(wanted), len(wanted)), dtype=object)
     # Each step is its floats times 2^exponent, in units of 2^-scale.
     step, theta_step, exponent, previous = vectors[:, wanted], np.diag(values[wanted]), scale, math.inf
     while True:
         short, shift = _short_integers(step, exponent)
-        Z = Z + (short << shift)
-        KZ = KZ + (stiffness.integer_product(short) << shift)
-        BZ = BZ + (mass.integer_product(short) << shift)
+        trial = trial.plus(Trial.of(pencil, short), shift)
         theta = theta + np.left_shift(*_short_integers(theta_step, exponent))
-        residual = KZ - (np.hstack([BZ[:, block] @ theta[block, block] for block in blocks]) >> scale)
+        residual = trial.KZ - (np.hstack([trial.BZ[:, b] @ theta[b, b] for b in blocks]) >> scale)
         length = largest(residual).bit_length()
         if length <= max(scale + stiffness.scale - bits, 0):
             break
         if length > previous - _LEAST_GAIN:
             raise Breakdown("the eigenvectors in float64 are too poor to refine")
         previous, drop = length, max(0, length - _RESIDUAL_BITS)
-        components = vectors.T @ (residual >> drop).astype(float)
+        components = vectors.T @ _to_int(residual >> drop).astype(float)
         step, theta_step = -vectors @ (components / gaps), components[wanted] * within
         exponent = drop - stiffness.scale
-    return [_ritz_vectors(Z[:, block], KZ[:, block], BZ[:, block], scale) for block in blocks]
+    return [_ritz_vectors(trial.columns(block), scale) for block in blocks]
 
 
 def approx_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -> np.ndarray:
@@ -75,9 +101,11 @@ def approx_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -> n
         return np.frompyfunc(lambda x: to_integer(x * unit, scale), 1, 1)(vectors)
 
 
-def _ritz_vectors(Z: np.ndarray, KZ: np.ndarray, BZ: np.ndarray, scale: int) -> np.ndarray:
+def _ritz_vectors(trial: Trial, scale: int) -> Trial:
     """Turn a basis of an invariant subspace into the eigenvectors in it."""
-    return Z if Z.shape[1] == 1 else (Z @ approx_all_vectors(Z.T @ KZ, Z.T @ BZ, scale)) >> scale
+    if trial.Z.shape[1] == 1:
+        return trial
+    return trial.combined(approx_all_vectors(trial.Z.T @ trial.KZ, trial.Z.T @ trial.BZ, scale))
 
 
 def _short_integers(floats: np.ndarray, exponent: int) -> tuple[np.ndarray, int]:
