@@ -109,15 +109,13 @@ def _distinct(bases: list[Member]) -> tuple[Member, ...]:
 def _member_name(stem: str, chosen: dict[str, str]) -> str:
     name = "_".join([stem, *(f"{key}={value.replace('/', 'over')}" for key, value in chosen.items())])
     plain = len(name) <= _LONGEST_NAME and not _UNSAFE.search(name)
-    return (
-        name if plain and all(map(_PLAIN_VALUE.fullmatch, chosen.values())) else _marked(name, [stem, chosen])
-    )
+    return name if plain and all(map(_PLAIN_VALUE.fullmatch, chosen.values())) else _marked(name, chosen)
 
 
 def _marked(name: str, identity: object) -> str:
     """Return a safe likeness of the name, with a fingerprint of what the likeness may not tell apart."""
     likeness = _UNSAFE.sub("-", name).strip(".-")[:_LONGEST_NAME] or "problem"
-    return f"{likeness}-{_fingerprint(identity)}"
+    return f"{likeness}-{_fingerprint([name, identity])}"
 
 
 def _fingerprint(value: object) -> str:
