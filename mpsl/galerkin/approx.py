@@ -18,7 +18,7 @@ from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
 from mpsl.galerkin.results import GalerkinTable, approx_order
-from mpsl.output.sheet import Sheet
+from mpsl.output.sheet import Cell, Sheet
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import Indices
 
@@ -50,7 +50,9 @@ class ApproxSpectrum(GalerkinTable[ApproxRow]):
         return self._document({"arithmetic": self._arithmetic(), "inverted": self.inverted}, rows)
 
     def _sheet(self) -> Sheet:
-        rows = [[k, self._text(row.lambda_N), self._text(row.mu_N)] for k, row in self.items()]
+        rows: list[list[Cell]] = [
+            [k, self._text(row.lambda_N), self._text(row.mu_N)] for k, row in self.items()
+        ]
         below = [f"Computed in {self._arithmetic()}, with no bound on the rounding errors."]
         return Sheet(["k", "approx_lambda_N", "approx_mu_N"], rows, self._heading(), below)
 
@@ -96,7 +98,7 @@ def approx_rows(assembly: Assembly, indices: list[int], inverted: bool) -> dict[
     correct = Correction.of(assembly.model, assembly.N, arithmetic)
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise", under="ignore"):
-            pairs = []
+            pairs: list[tuple[Any, np.ndarray]] = []
             for block, pencil in zip(assembly.blocks, assembly.pencils, strict=True):
                 values, vectors = _lowest(*pencil, min(max(indices), len(block)), inverted, arithmetic)
                 pairs += zip(values, block.to_legendre(vectors).T, strict=True)

@@ -47,6 +47,12 @@ class Basis:
         parities = range(min(2, len(self)))
         return [Basis(self.degrees[i::2], self.coefficients[i::2], self.length) for i in parities]
 
+    def matrix(self) -> np.ndarray:
+        """Return R, whose column n holds the Legendre coefficients of R_n."""
+        matrix = np.zeros((self.length, len(self)), dtype=self.coefficients.dtype)
+        matrix[self.degrees, np.arange(len(self))[:, None]] = self.coefficients
+        return matrix
+
     def to_legendre(self, vectors: np.ndarray) -> np.ndarray:
         """Return R ζ, the Legendre coefficients of Σ ζ_n R_n, for each column ζ."""
         legendre = np.zeros((self.length, vectors.shape[1]), dtype=vectors.dtype)
@@ -91,7 +97,7 @@ class Basis:
     def _banded(self, form: _Form, arithmetic: Arithmetic) -> np.ndarray:
         """Return the symmetric matrix of a form on S_N that vanishes on (P_i, P_j) for i > j."""
         size, slots = self.degrees.shape
-        matrix = np.zeros((size, size), dtype=arithmetic.dtype)
+        matrix: np.ndarray = np.zeros((size, size), dtype=arithmetic.dtype)
         for offset in range(size):
             n = np.arange(size - offset)
             m = n + offset

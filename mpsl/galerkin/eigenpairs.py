@@ -1,13 +1,16 @@
 """Proved eigenvalues and eigenfunctions of the Galerkin method, on (-1, 1)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, plus_minus
+from mpsl.errors import CertificationError
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.basis import Basis
+from mpsl.galerkin.limits import largest_size
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.numbers import Balls
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair
@@ -45,6 +48,11 @@ def eigenpairs_at(model: Model, N: int, indices: list[int], bits: int) -> dict[i
     # The bound for Q̂ costs a factor N³, and the norm of B⁻¹ a factor N².
     scale = bits + 5 * N.bit_length() + 8
     assembly = ball_assembly(model, N, scale - 2 * N.bit_length())
+    needed = math.ceil(assembly.arithmetic.bits * math.log10(2))
+    if (
+        largest_size(needed / 3) < N
+    ):  # a third, so that no request within the limits fails by its guard digits
+        raise CertificationError(f"this needs {needed} working digits, too many to store at N = {N}. Lower N")
     pencils = [CertifiedPencil(K, B, bits) for K, B in assembly.fixed_pencils(scale)]
     blocks = assembly.blocks
     with assembly.arithmetic.guarded(0):

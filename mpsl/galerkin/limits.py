@@ -22,9 +22,13 @@ def check_bits(bits: object) -> int:
     return whole_number(bits, "bits", MIN_BITS, MAX_BITS)
 
 
+def largest_size(digits: float) -> int:
+    """Return the largest N for matrices whose entries have so many digits."""
+    return math.isqrt(_MAX_STORED_DIGITS // (math.ceil(digits) + 100))
+
+
 def check_memory(N: int, digits: float) -> None:
-    """Refuse matrices of size N whose entries of so many digits would not fit in memory."""
-    most = math.isqrt(_MAX_STORED_DIGITS // (math.ceil(digits) + 100))
+    most = largest_size(digits)
     if most < N:
         raise InputError(
             f"N = {N} at {math.ceil(digits)} digits needs too much memory; at that precision N can be "

@@ -34,7 +34,8 @@ class Tridiagonal:
             (below, low), (above, high) = self._counts[at - 1 : at + 1]
             x = guess if guess is not None and low < guess < high else (low + high) / 2
             pivots = self._pivots(x, self._diagonal, self._squares)
-            insort(self._counts, (sum(pivot < 0 for pivot in pivots), x))
+            count = sum(pivot < 0 for pivot in pivots)
+            insort(self._counts, (min(max(count, below), above), x))  # in order, whatever rounding does
             exhausted = high - low <= self._noise or not low < x < high
             if above - below == 1 or exhausted:
                 vector, defect = self._twisted_vector(x, pivots)

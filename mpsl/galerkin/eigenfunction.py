@@ -1,0 +1,96 @@
+"""The Galerkin eigenfunction z_N, to compare with the true one."""
+
+import math
+from dataclasses import dataclass, field
+from os import PathLike
+
+from flint import arb
+
+from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball
+from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.errors import InputError
+from mpsl.galerkin.correction import LEFT, end_value
+from mpsl.galerkin.eigenpairs import eigenpairs_at
+from mpsl.galerkin.limits import check_indices, check_memory, check_size
+from mpsl.galerkin.model import Model, model_of
+from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.problem.constants import as_text, compare, parse_constant
+from mpsl.problem.evaluate import constant
+from mpsl.problem.problem import Problem, as_problem
+from mpsl.request import DEFAULT_DIGITS, MAX_INDEX, check_digits, whole_number
+
+
+@dataclass(frozen=True)
+class GalerkinEigenfunction:
+    """The polynomial z_N, with ∫z_N² dx = 1 and positive just inside the left end.
+
+    `coefficients` are those of the Legendre polynomials P_j(t), where x = c + h t.
+    """
+
+    problem: Problem
+    N: int
+    k: int
+    digits: int
+    coefficients: tuple[Ball, ...] = field(repr=False)
+    _model: Model = field(repr=False, compare=False)
+
+    def __call__(self, x: object) -> Ball:
+        """Enclose z_N at a point, which is a number or a constant such as "pi/4"."""
+        return self._at(x)[0]
+
+    def flux(self, x: object) -> Ball:
+        """Enclose the derivative of z_N at a point."""
+        return self._at(x)[1]
+
+    def _at(self, x: object) -> tuple[Ball, Ball]:
+        model, point = self._model, parse_constant(x, "the point x", self.problem.set)
+        if compare(point, model.piece.a) == -1 or compare(point, model.piece.b) == 1:
+            raise InputError(f"the point x = {as_text(x, 'x'):.40} lies outside the interval")
+        # Radii in Legendre's recurrence grow by up to 1.28 bits a step.
+        bits = bits_for_digits(max(len(c.mid) for c in self.coefficients) + 2 * self.digits)
+        with working_precision(bits + 4 * self.N // 3 + model.offset_bits() + 64):
+            h = model.half_length()
+            t = (constant(point) - model.centre()) / h
+            value, slope, before, current, derivative = arb(0), arb(0), arb(0), arb(1), arb(0)
+            for j, c in enumerate(c.ball for c in self.coefficients):
+                value, slope = value + c * current, slope + c * derivative
+                derivative = (j + 1) * current + t * derivative
+                before, current = current, ((2 * j + 1) * t * current - j * before) / (j + 1)
+            return certified_ball(value, self.digits), certified_ball(slope / h, self.digits)
+
+
+def galerkin_eigenfunction(
+    problem: Problem | str | PathLike[str],
+    N: int,
+    k: int,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    index_base: int = 1,
+) -> GalerkinEigenfunction:
+    """Return the eigenfunction z_N that belongs to λ_k^(N), as a function that gives proved balls."""
+    N, digits = check_size(N), check_digits(digits)
+    k = whole_number(k, "k", 0, MAX_INDEX)
+    (index,) = check_indices(k, N, index_base)
+    check_memory(N, 2 * digits)
+    problem = as_problem(problem)
+    model = model_of(problem)
+    with working_precision(64):
+        steep = math.ceil(max(0.0, -approx_log2(model.half_length())))
+    # Twice the digits keep the promise at a node too; slopes magnify errors by N³/h.
+    places = bits_for_digits(2 * digits + GUARD_DIGITS) + 3 * (N + 2).bit_length() + steep
+
+    def attempt(bits: int) -> tuple[list[arb], float]:
+        legendre = eigenpairs_at(model, N, [index], bits)[index].legendre
+        start = end_value(legendre, model, LEFT, Balls(bits))
+        if not abs(start) > 0:
+            raise Undecided("the sign of z_N at the left end is not decided")
+        coefficients = list(legendre * (model.half_length().rsqrt() * (1 if start > 0 else -1)))
+        return coefficients, missing_bits(coefficients, places)
+
+    coefficients = with_enough_precision(places + steep + N.bit_length() + 8, attempt)
+    written = math.ceil((places + steep) * math.log10(2))
+    return GalerkinEigenfunction(
+        problem, N, k, digits, tuple(enclosing_ball(c, written) for c in coefficients), model
+    )
