@@ -1,0 +1,1 @@
+"""The Galerkin method measured against the true eigenvalues: convergence, correction and precision."""

@@ -1,0 +1,103 @@
+"""The paper's test of the convergence theorem: differences δλ and the orders that they show."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from mpsl.arithmetic.ball import Ball, enclosing_ball
+from mpsl.arithmetic.precision import working_precision
+from mpsl.galerkin.limits import MAX_SIZE, check_memory
+from mpsl.output.progress import track
+from mpsl.output.sheet import Cell, Sheet
+from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
+from mpsl.studies.measurement import is_known, scientific
+from mpsl.studies.plan import Defaults, ProblemLike, Sizes, make_plan
+from mpsl.studies.plots import convergence_figure
+from mpsl.studies.study import Study, bound_note
+from mpsl.studies.yardstick import ERROR_DIGITS, Yardstick
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DEFAULTS = Defaults(indices=(1, 5, 10, 20), sizes=(49, 99, 199), smooth_sizes=(11, 23, 47))
+_LARGEST_N = (MAX_SIZE - 1) // 2
+_ORDER_DIGITS = 7
+
+
+@dataclass(frozen=True)
+class ConvergenceRow:
+    """Proved balls for δ_N = |λ^(N) - λ^(2N+1)|, order = log2(δ_N / δ_(2N+1)) and |λ^(N) - λ|."""
+
+    N: int
+    k: int
+    delta: Ball
+    order: Ball | None
+    error: Ball
+
+
+@dataclass(frozen=True, repr=False)
+class ConvergenceStudy(Study[ConvergenceRow]):
+    """One row for each N and k."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._document("convergence")
+
+    def _sheets(self) -> list[Sheet]:
+        predicted = f"{self.predicted_order:.12g}"
+        rows: list[list[Cell]] = [
+            [row.N, row.k, scientific(row.delta, ERROR_DIGITS), row.order, predicted, scientific(row.error)]
+            for row in self.rows
+        ]
+        below = [
+            "delta = |lambda_N - lambda_(2N+1)|, order = log2(delta_N / delta_(2N+1)).",
+            "error = |lambda_N - lambda|, for the true eigenvalue. Every digit shown is proved.",
+            *bound_note(ball for row in self.rows for ball in (row.delta, row.error)),
+        ]
+        return [Sheet(["N", "k", "delta", "order", "predicted", "error"], rows, self._heading(), below)]
+
+    def _figure(self) -> "Figure":
+        return convergence_figure(self.rows, self.predicted_order)
+
+
+def study_convergence(
+    problem: ProblemLike,
+    N: Sizes | None = None,
+    k: Indices | None = None,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    index_base: int = 1,
+) -> ConvergenceStudy:
+    """Prove δλ, the observed order and the true error of λ_k^(N), for each N and k.
+
+    A difference solves the pencil of size 2N + 1, and an order that of size 4N + 3. As in the paper,
+    the largest of several N gets no order. References start at `digits` digits, and gain more if an
+    error is too small for those.
+    """
+    digits = check_digits(digits)
+    plan = make_plan(problem, N, k, index_base, _DEFAULTS, _LARGEST_N)
+    with_order = [size for size in plan.sizes[:-1] or plan.sizes if _doubled(size) <= _LARGEST_N]
+    check_memory(_doubled(max(plan.sizes + [_doubled(size) for size in with_order])), digits)
+    yardstick = Yardstick(plan.problem, plan.indices, digits)
+
+    def row(size: int, index: int) -> ConvergenceRow:
+        delta = _delta(yardstick, size, index)
+        order = _order(delta, _delta(yardstick, _doubled(size), index)) if size in with_order else None
+        error = yardstick.distance(yardstick.lambda_N(size, index), yardstick.true(index), size)
+        return ConvergenceRow(size, plan.label(index), delta, order, error)
+
+    rows = tuple(row(size, index) for size in track(plan.sizes, "sizes") for index in plan.indices)
+    return ConvergenceStudy(plan.problem, plan.order, plan.index_base, rows)
+
+
+def _doubled(N: int) -> int:
+    return 2 * N + 1
+
+
+def _delta(yardstick: Yardstick, N: int, k: int) -> Ball:
+    return yardstick.distance(yardstick.lambda_N(N, k), yardstick.lambda_N(_doubled(N), k), _doubled(N))
+
+
+def _order(delta: Ball, next_delta: Ball) -> Ball | None:
+    if not (is_known(delta) and is_known(next_delta)):
+        return None
+    with working_precision(128):
+        return enclosing_ball((delta.ball / next_delta.ball).log_base(2), _ORDER_DIGITS)

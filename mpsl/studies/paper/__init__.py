@@ -1,0 +1,1 @@
+"""The tables, figures and claims of the paper, regenerated and put to the test."""

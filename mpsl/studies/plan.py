@@ -1,0 +1,118 @@
+"""What a study is asked to do, checked in full before any of it is computed."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+
+from mpsl.errors import InputError
+from mpsl.galerkin.model import Model, model_of
+from mpsl.galerkin.results import approx_order
+from mpsl.problem.problem import Problem, as_problem
+from mpsl.request import Indices, check_index_base, parse_indices, whole_number
+
+MAX_SIZE_COUNT = 200
+
+ProblemLike = Problem | str | PathLike[str]
+Sizes = int | str | Iterable[int]
+
+_RUN = re.compile(r"([0-9]{1,18})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,18})(?:\s*:\s*([0-9]{1,18}))?)?")
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """The indices and sizes that a study takes unasked.
+
+    Where q is smooth the error falls so fast that only small sizes show anything.
+    """
+
+    indices: Sequence[int]
+    sizes: Sequence[int]
+    smooth_sizes: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`sizes` and `indices` are sorted, and the indices count from 1. `order` is the predicted p."""
+
+    problem: Problem
+    model: Model
+    order: float
+    sizes: list[int]
+    indices: list[int]
+    index_base: int
+
+    def label(self, index: int) -> int:
+        """Return the index as the user counts."""
+        return index - 1 + self.index_base
+
+
+def make_plan(
+    problem: ProblemLike, N: Sizes | None, k: Indices | None, index_base: int, defaults: Defaults, most: int
+) -> Plan:
+    """Check the arguments, with N up to `most`. A default gives way to whatever was asked for."""
+    index_base = check_index_base(index_base)
+    sizes = None if N is None else parse_sizes(N, most)
+    indices = None if k is None else parse_indices(k, index_base)
+    problem = as_problem(problem)
+    model = model_of(problem, "study")
+    order = approx_order(model)
+    if sizes is None:
+        sizes = list(defaults.sizes if math.isfinite(order) else defaults.smooth_sizes)
+        if indices is not None:
+            sizes = _stretched(sizes, indices[-1], most)
+    if indices is None:
+        indices = [index for index in defaults.indices if resolves(sizes[0], index)] or [1]
+    plan = Plan(problem, model, order, sizes, indices, index_base)
+    if indices[-1] > sizes[0]:
+        raise InputError(
+            f"k = {plan.label(indices[-1])} needs N of at least {indices[-1]}, but the smallest N is "
+            f"{sizes[0]}: the method has only N eigenvalues. Raise N or lower k"
+        )
+    return plan
+
+
+def resolves(N: int, index: int) -> bool:
+    """Say whether N is past the start of convergence, which lies near π k / 2."""
+    return 2 * index <= N
+
+
+def parse_sizes(N: Sizes, most: int) -> list[int]:
+    """Return the distinct sizes in a number, an iterable, or text like "49,99" or "50-400:50"."""
+    found: set[int] = set()
+    for size in _sizes_in_text(N, most) if isinstance(N, str) else listed(N):
+        found.add(whole_number(size, "N", 1, most))
+        if len(found) > MAX_SIZE_COUNT:
+            raise InputError(
+                f"a study takes at most {MAX_SIZE_COUNT} values of N; write a step, as in 50-400:50"
+            )
+    if not found:
+        raise InputError("N names no size")
+    return sorted(found)
+
+
+def listed(values: object) -> Iterable[object]:
+    """Return an iterable as it is, and anything else as a list of one."""
+    several = isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0
+    return values if several and isinstance(values, Iterable) else [values]
+
+
+def _sizes_in_text(text: str, most: int) -> Iterable[int]:
+    for part in text.split(","):
+        run = _RUN.fullmatch(part.strip())
+        if run is None:
+            raise InputError(f"cannot read {part!r:.40} in N; write sizes like 49,99,199 or 50-400:50")
+        first, last, step = int(run[1]), whole_number(int(run[2] or run[1]), "N", 1, most), int(run[3] or 1)
+        if last < first or step == 0:
+            raise InputError(f"the range {part.strip()} in N must run upwards, in steps of 1 or more")
+        yield from range(first, last + 1, step)
+
+
+def _stretched(sizes: list[int], index: int, most: int) -> list[int]:
+    """Multiply each N + 1 until the index is resolved. Odd sizes stay odd, and 2N + 1 keeps its place."""
+    factor = math.ceil((2 * index + 1) / (sizes[0] + 1))
+    stretched = [factor * (N + 1) - 1 for N in sizes]
+    if stretched[0] > most:
+        raise InputError(f"k is too high for this study, whose N is at most {most}; use `mpsl solve`")
+    return [N for N in stretched if most >= N]
