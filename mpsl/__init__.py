@@ -18,9 +18,21 @@ _HOMES = {
     "solve_galerkin": "galerkin.solve",
     "approx_galerkin": "galerkin.approx",
     "galerkin_matrices": "galerkin.stages",
+    "galerkin_eigenfunction": "galerkin.eigenfunction",
     "eigenfunctions": "shooting.eigenfunctions",
     "solve": "shooting.solve",
     "Spectrum": "shooting.spectrum",
+    "write_tables": "tables.generate",
+    "load_table": "tables.table",
+    "reference_table": "tables.table",
+    "Table": "tables.table",
+    "verify": "tables.verify",
+    "check": "tables.check.judge",
+    "assert_eigenvalues": "tables.check.judge",
+    "study_convergence": "studies.convergence",
+    "study_correction": "studies.correction",
+    "study_precision": "studies.precision",
+    "study_paper": "studies.paper.study",
 }
 
 __all__ = ["CertificationError", "InputError", "MpslError", "UnsupportedError", "__version__", *_HOMES]

@@ -9,10 +9,9 @@ from mpsl.arithmetic.bounds import Undecided, certified_sign
 from mpsl.output.progress import track
 from mpsl.problem.equation import Equation
 from mpsl.shooting.domain import choose_domain
-from mpsl.shooting.ends import Vector
 from mpsl.shooting.mesh import build_mesh
-from mpsl.shooting.sweep import sweep
-from mpsl.shooting.transfer import Matrix, Step, Transfer, steps_across
+from mpsl.shooting.sweep import Matrix, Vector, sweep
+from mpsl.shooting.transfer import Step, Transfer, steps_across
 from mpsl.shooting.window import Window
 
 

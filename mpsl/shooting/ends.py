@@ -11,10 +11,8 @@ from mpsl.problem.equation import Condition, Piece
 from mpsl.problem.evaluate import constant, enclose_near_end
 from mpsl.problem.expression import ONE, ZERO, Distance, End, Expr, Number, children
 from mpsl.shooting.segment import coefficients, difference, exponent_at, times_power
-from mpsl.shooting.truncation import Errors
+from mpsl.shooting.sweep import Matrix, Vector
 from mpsl.shooting.window import Window
-
-Vector = tuple[arb, arb]
 
 
 def satisfying(condition: Condition, direction: int) -> Vector:
@@ -69,14 +67,14 @@ class Sliver:
     K: arb
 
     @property
-    def errors(self) -> Errors:
+    def errors(self) -> Matrix:
         """Bound the difference from I of the transfer matrix over any part of it, either way."""
         # Each pair of Picard steps multiplies the bound by at most P K.
         product = self.P * self.K
         if not product < 1:
             raise Undecided("the sliver at an end is too long")
         total = 1 / (1 - product)
-        return Errors((product * total).upper(), (self.P * total).upper(), (self.K * total).upper())
+        return product * total, self.P * total, self.K * total, product * total
 
 
 def bound_sliver(piece: Piece, end: End, reach: arb, window: Window) -> Sliver:

@@ -17,7 +17,7 @@ from mpsl.problem.evaluate import constant
 from mpsl.problem.expression import End
 from mpsl.shooting.ends import Sliver, bound_sliver, chart_power, is_smooth
 from mpsl.shooting.segment import Segment, difference, scaled
-from mpsl.shooting.truncation import Sizes, Truncation, choose_truncation
+from mpsl.shooting.sizes import Scales, Sizes
 from mpsl.shooting.window import Window
 
 MAX_CELLS = 100_000
@@ -33,14 +33,20 @@ _MAX_PHASE_IN_END_CHART = 2.0
 
 @dataclass(frozen=True)
 class Cell:
-    """s = centre ± step in a segment, with bounds P and K on |P| and |Q - λ W| over it."""
+    """s = centre ± step in a segment, with bounds P and K on |P| and |Q - λ W| over it.
+
+    `wide` holds on a larger disc. With `terms` terms the errors should be 2^-bits of the `scales`.
+    """
 
     segment: Segment
     centre: arb
     step: arb
     P: arb
     K: arb
-    truncation: Truncation
+    wide: Sizes
+    terms: int
+    bits: int
+    scales: Scales
 
 
 @dataclass(frozen=True)
@@ -117,7 +123,7 @@ class _Mesher:
                 raise CertificationError(f"the solution varies too fast to follow with {MAX_CELLS} cells")
         return cells
 
-    def _sliver(self, segment: Segment, far: Fraction, scales: tuple[float, float]) -> Sliver | None:
+    def _sliver(self, segment: Segment, far: Fraction, scales: Scales) -> Sliver | None:
         chart = segment.chart
         try:
             reach = constant(chart.length) * to_arb(far) ** chart.power
@@ -127,9 +133,7 @@ class _Mesher:
         excess = max(approx_log2(sliver.P) - scales[0], approx_log2(sliver.K) - scales[1])
         return sliver if excess < -self.bits else None
 
-    def _cell(
-        self, segment: Segment, near: Fraction, far: Fraction, scales: tuple[float, float]
-    ) -> Cell | int:
+    def _cell(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> Cell | int:
         """Return the cell, or else the number of parts to split it into."""
         centre, step = to_arb((near + far) / 2), to_arb((far - near) / 2)
         own = self._sizes(segment, centre, step, arb(1))
@@ -142,10 +146,10 @@ class _Mesher:
         length, wide = self._best_disc(segment, centre, step, scales)
         if wide is None or length > self.bits / _LOG_FAIR_RHO + 16:
             return 2
-        return Cell(segment, centre, step, own.P, own.K, choose_truncation(own, wide, self.bits, scales))
+        return Cell(segment, centre, step, own.P, own.K, wide, max(3, math.ceil(length)), self.bits, scales)
 
     def _best_disc(
-        self, segment: Segment, centre: arb, step: arb, scales: tuple[float, float]
+        self, segment: Segment, centre: arb, step: arb, scales: Scales
     ) -> tuple[float, Sizes | None]:
         """Climb from the last cell's radius to the one that promises the fewest terms."""
 
@@ -153,12 +157,12 @@ class _Mesher:
             sizes = self._sizes(segment, centre, step, arb(0.97 * 2 ** (rung / 2)))
             if sizes is None:
                 return math.inf, None
-            return sizes.approx_length(0, next(sizes.approx_log_majorants(scales)), self.bits), sizes
+            return sizes.approx_terms(self.bits, scales), sizes
 
         best = attempt(self.rung)
         for way in (1, -1) if best[1] else (-1,):
             start = self.rung
-            while self.rung + way >= _LOWEST_RUNG and best[0] > 2:
+            while self.rung + way >= _LOWEST_RUNG and best[0] > 3:
                 other = attempt(self.rung + way)
                 if best[1] and other[0] > best[0] - 0.5:
                     break

@@ -1,105 +1,120 @@
-"""The Taylor coefficients of a cell's fundamental matrix, by fast products of ball polynomials.
+"""A cell's fundamental matrix as a polynomial in z and ε, with a proved bound on its error.
 
-Nothing is approximated here: each ball contains a coefficient of the true series.
+Let M = [[0, P], [V + ε G, 0]] and let v be any polynomial. If the residual v(0) + ∫M v - v is at
+most R on the cell, Gronwall's inequality puts the true solution from v(0) within R exp(sup ‖M‖)
+of v. So the series may be cut and rounded freely, as long as all of that is counted in R.
 """
 
 import math
-from collections.abc import Iterator
+from dataclasses import dataclass
+from operator import add
 
-from flint import arb_poly, ctx
+from flint import arb
 
-from mpsl.arithmetic.precision import working_precision
-from mpsl.shooting.truncation import Truncation
+from mpsl.shooting.fixed_point import FixedSeries
+from mpsl.shooting.mesh import Cell
+from mpsl.shooting.recurrence import Recurrence
+from mpsl.shooting.window import Window
 
-# The entries of [[y1, y2], [f1, f2]], whose columns start from (1, 0) and (0, 1).
-Fundamental = tuple[arb_poly, arb_poly, arb_poly, arb_poly]
-
-
-def fundamental_series(P: arb_poly, V: arb_poly, terms: int) -> Fundamental:
-    """Solve y' = P f, f' = V y modulo z^terms, doubling the number of terms at each step."""
-    if terms == 1:
-        return arb_poly([1]), arb_poly(), arb_poly(), arb_poly([1])
-    known = (terms + 1) // 2
-    new = terms - known
-    old = fundamental_series(P, V, known)
-    P, V = P.truncate(terms - 1), V.truncate(terms - 1)
-    # The missing part solves the system with a source, by variation of constants. That needs Φ
-    # and its inverse to `new` terms only, and the inverse is the adjugate since det Φ = 1.
-    y1, y2, f1, f2 = (entry.truncate(new) for entry in old)
-    columns = []
-    for y, f in (old[0::2], old[1::2]):
-        source_y = (P * f).right_shift(known - 1).truncate(new)
-        source_f = (V * y).right_shift(known - 1).truncate(new)
-        c1, c2 = (
-            c.truncate(new).left_shift(known - 1).integral().right_shift(known)
-            for c in (f2 * source_y - y2 * source_f, y1 * source_f - f1 * source_y)
-        )
-        columns.append(
-            (
-                y + (y1 * c1 + y2 * c2).truncate(new).left_shift(known),
-                f + (f1 * c1 + f2 * c2).truncate(new).left_shift(known),
-            )
-        )
-    return columns[0][0], columns[1][0], columns[0][1], columns[1][1]
+_NEGLIGIBLE_BITS = 4  # a term of this many bits is not worth computing
+_COARSEN_BY = 60
 
 
-def powers_of_epsilon(P: arb_poly, V: arb_poly, G: arb_poly, truncation: Truncation) -> list[Fundamental]:
-    """Solve y' = P f, f' = (V + ε G) y, and return the coefficient of each power of ε.
+@dataclass(frozen=True)
+class Expansion:
+    """The solutions that start from (1, 0) and (0, 1) at z = 0, for the unknowns (y, f / 2^balance).
 
-    P, V and G must be right modulo z^(lengths[0] + 1), and the lengths must not increase.
-    The coefficient of ε^j is right modulo z^(2j + lengths[j] - 1), and has no terms beyond.
+    `powers[j]` holds their coefficients of ε^j, in units of 2^-bits. Each component is within
+    `error` of the truth for real |z| <= 1 and complex |ε| <= 1.
     """
-    first = fundamental_series(P, V, truncation.lengths[0] + 1)
-    found = [(first[0], first[1], first[2], first[3])]
-    if len(truncation.lengths) > 1:
-        found += _higher_powers(P, V, G, first, truncation)
-    return [
-        (y1.truncate(n), y2.truncate(n), f1.truncate(n), f2.truncate(n))
-        for j, (y1, y2, f1, f2) in enumerate(found)
-        for n in [2 * j + truncation.lengths[j] - 1]
-    ]
+
+    powers: list[tuple[Recurrence, Recurrence]]
+    bits: int
+    balance: int
+    error: arb
 
 
-def _higher_powers(
-    P: arb_poly, V: arb_poly, G: arb_poly, first: Fundamental, truncation: Truncation
-) -> list[Fundamental]:
-    # Variation of constants: y_j = y2 ∫ G y1 y_(j-1) - y1 ∫ G y2 y_(j-1), which starts at z^2j.
-    y1, y2 = previous = first[:2]
-    length = truncation.lengths[1] + 1
-    factors = [
-        y1,
-        y2,
-        G.truncate(length) * y1.truncate(length),
-        G.truncate(length) * y2.truncate(length),
-        V,
-        G,
-    ]
-    inverse_P = 1 / P[0] if P.length() == 1 and P[0] > 0 else None
-    found = []
-    bits_before = ctx.prec
-    for j, (length, bits) in enumerate(zip(truncation.lengths[1:], _bits(truncation), strict=True), 1):
-        with working_precision(bits):
-            factors = [factor.truncate(length + 1) for factor in factors]
-            if bits < bits_before:
-                factors, bits_before = [factor * 1 for factor in factors], bits  # rounds them
-            y1, y2, Gy1, Gy2, V, G = factors
-            n = 2 * j + length
-            ys = [
-                (
-                    y2 * (Gy1 * y).truncate(n - 2).integral() - y1 * (Gy2 * y).truncate(n - 1).integral()
-                ).truncate(n)
-                for y in previous
-            ]
-            if inverse_P is not None:
-                fs = [y.derivative() * inverse_P for y in ys]
-            else:
-                fs = [(V * y + G * z).truncate(n - 2).integral() for y, z in zip(ys, previous, strict=True)]
-        previous = ys[0], ys[1]
-        found.append((ys[0], ys[1], fs[0], fs[1]))
-    return found
+def expand_cell(cell: Cell, window: Window) -> Expansion:
+    # Scaling f makes P and V alike in size, which keeps ‖M‖ near √(P K).
+    balance = round((cell.scales[1] - cell.scales[0]) / 2)
+    noise = 2 * cell.terms.bit_length()
+    bits = cell.bits + noise + max(0, math.ceil(-sum(cell.scales) / 2))
+    P_series, Q, W = cell.segment.expand(cell.centre, cell.step, cell.terms)
+    P, V, G = (
+        FixedSeries.of(series, tail, bits, scale)
+        for series, tail, scale in zip(
+            (P_series, Q - W * window.centre, W * -window.radius),
+            cell.wide.tails(cell.terms),
+            (balance, -balance, -balance),
+            strict=True,
+        )
+    )
+    one = 1 << bits
+    latest = _Power(P, V, 0, [[0] * cell.terms, [0] * cell.terms], [(one, 0), (0, one)])
+    powers, residual = [latest.columns], latest.residual()
+    while True:
+        length = _useful_length(latest.y_sizes, G)
+        if length and len(powers) < cell.bits:
+            P, V = _coarsened(P, V, (latest.y_norm * G.norm >> G.bits).bit_length() + noise)
+            following = _next_power(P, V, G, latest, length)
+            if following.dropped >> noise and length < cell.terms:
+                following = _next_power(P, V, G, latest, cell.terms)
+            powers.append(following.columns)
+            residual += following.residual() + latest.residual_of_source(G, following.length)
+            latest = following
+        else:
+            residual += latest.residual_of_source(G, 0)
+            break
+    growth = (cell.P * arb((1, balance))).max(cell.K * arb((1, -balance))).exp()
+    return Expansion(powers, bits, balance, (residual * arb((1, -bits)) * growth).upper())
 
 
-def _bits(truncation: Truncation) -> Iterator[int]:
-    """Yield the precision for each power of ε from the first: a small term needs few bits."""
-    full = ctx.prec
-    return iter([min(full, 64 * max(1, math.ceil((full + size) / 64))) for size in truncation.sizes[1:]])
+class _Power:
+    """The coefficient of ε^j in both solutions, and its share of the residual, in units."""
+
+    def __init__(
+        self, P: FixedSeries, V: FixedSeries, j: int, sources: list[list[int]], starts: list[tuple[int, int]]
+    ) -> None:
+        self.P, self.V, self.j, self.length = P, V, j, len(sources[0])
+        first, second = (
+            Recurrence(P, V, *pair).run(start)
+            for *pair, start in zip(sources, [2 * j] * 2, starts, strict=True)
+        )
+        self.columns = first, second
+        self.y_sizes = list(map(add, map(abs, first.y), map(abs, second.y)))
+        f_sizes = list(map(add, map(abs, first.f), map(abs, second.f)))
+        self.y_norm, self.f_norm = sum(self.y_sizes), sum(f_sizes)
+        # Integration divides a dropped term by its new power of z, which is at least this.
+        power = 2 * j + self.length - 1
+        self.dropped = (
+            V.overflow(self.y_sizes, self.length - 2) + P.overflow(f_sizes, self.length)
+        ) // power + 1
+
+    def residual(self) -> arb:
+        """Bound the dropped products with P and V, their errors, and the rounding of each term."""
+        return self.dropped + self.length + self.V.error * self.y_norm + self.P.error * self.f_norm
+
+    def residual_of_source(self, G: FixedSeries, kept: int) -> arb:
+        """Bound what is lost of ∫G y when the next power of ε takes `kept` terms of it."""
+        return G.overflow(self.y_sizes, kept) // (2 * self.j + kept + 1) + 1 + G.error * self.y_norm
+
+
+def _next_power(P: FixedSeries, V: FixedSeries, G: FixedSeries, before: _Power, length: int) -> _Power:
+    # The products are exact, so cutting them to the bits of V is part of the one rounding down.
+    shift = G.bits - V.bits
+    sources = [[term >> shift for term in G.times(column.y, length)] for column in before.columns]
+    return _Power(P, V, before.j + 1, sources, [(0, 0), (0, 0)])
+
+
+def _useful_length(sizes: list[int], G: FixedSeries) -> int:
+    """Guess how many terms the next power of ε needs; none if it is negligible."""
+    smallest = (1 << (G.bits + _NEGLIGIBLE_BITS)) // (G.norm + 1)
+    length = len(sizes)
+    while length and sizes[length - 1] <= smallest:
+        length -= 1
+    return length and max(length, 2)
+
+
+def _coarsened(P: FixedSeries, V: FixedSeries, bits: int) -> tuple[FixedSeries, FixedSeries]:
+    """Drop the bits of P and V that a small solution would not feel."""
+    return (P.coarser(bits), V.coarser(bits)) if bits < V.bits - _COARSEN_BY else (P, V)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
-from mpsl.shooting.ends import Vector
-from mpsl.shooting.transfer import Matrix
+from flint import arb
+
+Vector = tuple[arb, arb]  # (y, f)
+Matrix = Sequence[arb]  # the entries of [[a, b], [c, d]] in that order
 
 _SHORT = 24
 

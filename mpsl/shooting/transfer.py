@@ -8,12 +8,9 @@ from flint import arb, arb_mat
 from mpsl.arithmetic.bounds import plus_minus
 from mpsl.shooting.ends import Sliver
 from mpsl.shooting.mesh import Cell
-from mpsl.shooting.series import Fundamental, powers_of_epsilon
-from mpsl.shooting.truncation import Errors
+from mpsl.shooting.series import expand_cell
+from mpsl.shooting.sweep import Matrix
 from mpsl.shooting.window import Window
-
-# The entries of [[a, b], [c, d]] in that order.
-Matrix = Sequence[arb]
 
 _MAX_ENTRIES_AT_ONCE = 100_000
 
@@ -26,25 +23,32 @@ class Step:
     """
 
     powers: list[Matrix]
-    errors: Errors
+    errors: Matrix
     P: arb
     K: arb
-
-
-def expand_cell(cell: Cell, window: Window) -> list[Fundamental]:
-    P, Q, W = cell.segment.expand(cell.centre, cell.step, cell.truncation.lengths[0] + 1)
-    return powers_of_epsilon(P, Q - W * window.centre, W * -window.radius, cell.truncation)
 
 
 def steps_across(cell: Cell | Sliver, window: Window) -> list[Step]:
     """Return the steps into the centre of a cell and out of it, or the one across a sliver."""
     if isinstance(cell, Sliver):
         return [Step([(arb(1), arb(0), arb(0), arb(1))], cell.errors, cell.P, cell.K)]
-    series = expand_cell(cell, window)
-    left, right = arb(-1), arb(1)
-    inwards: list[Matrix] = [(f2(left), -y2(left), -f1(left), y1(left)) for y1, y2, f1, f2 in series]
-    outwards: list[Matrix] = [(y1(right), y2(right), f1(right), f2(right)) for y1, y2, f1, f2 in series]
-    return [Step(powers, cell.truncation.errors, cell.P, cell.K) for powers in (inwards, outwards)]
+    expansion = expand_cell(cell, window)
+    unit, balance = -expansion.bits, expansion.balance
+    units = unit, unit - balance, unit + balance, unit
+    inwards: list[Matrix] = []
+    outwards: list[Matrix] = []
+    for first, second in expansion.powers:
+        (y1, Y1), (y2, Y2), (f1, F1), (f2, F2) = map(_at_both_ends, (first.y, second.y, first.f, second.f))
+        # f starts at an odd power, which turns its sign at -1. Going in takes the adjugate: det = 1.
+        inwards.append([arb(pair) for pair in zip((-f2, -y2, f1, y1), units, strict=True)])
+        outwards.append([arb(pair) for pair in zip((Y1, Y2, F1, F2), units, strict=True)])
+    errors = [expansion.error * arb((1, exponent - unit)) for exponent in units]
+    return [Step(powers, errors, cell.P, cell.K) for powers in (inwards, outwards)]
+
+
+def _at_both_ends(terms: list[int]) -> tuple[int, int]:
+    even, odd = sum(terms[::2]), sum(terms[1::2])
+    return even - odd, even + odd
 
 
 class Transfer:
@@ -58,7 +62,7 @@ class Transfer:
             [entry for step in steps for entry in (step.powers[j] if j < len(step.powers) else padding)]
             for j in range(self._degree)
         ]
-        rows.append([plus_minus(error) for step in steps for error in step.errors.entries()])
+        rows.append([plus_minus(error) for step in steps for error in step.errors])
         self._table = arb_mat(rows)
 
     def at(self, lambdas: Sequence[arb]) -> Iterator[list[Matrix]]:

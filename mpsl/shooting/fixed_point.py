@@ -1,0 +1,67 @@
+"""A coefficient's Taylor series as integers, with a bound on its distance from the function."""
+
+from functools import cached_property
+from itertools import accumulate
+from operator import mul
+
+from flint import arb, arb_poly, fmpz_poly
+
+
+class FixedSeries:
+    """Σ terms[i] z^i / 2^bits lies within `error` of the function on |z| <= 1."""
+
+    def __init__(self, terms: list[int], bits: int, error: arb) -> None:
+        while terms and not terms[-1]:
+            terms.pop()
+        self.terms, self.bits, self.error = terms, bits, error
+
+    @classmethod
+    def of(cls, series: arb_poly, tail: arb, bits: int, scale: int) -> "FixedSeries":
+        """Round 2^scale times a function, given its Taylor polynomial and a bound on the rest."""
+        terms = []
+        for coefficient in series.coeffs():
+            mantissa, exponent = coefficient.mid().man_exp()
+            shift = int(exponent) + bits + scale
+            terms.append(_rounded(int(mantissa), -shift) if shift < 0 else int(mantissa) << shift)
+        # The value at 1 ranges over the sum of all the radii.
+        radii = series(arb(1)).rad()
+        return cls(terms, bits, (radii + tail) * arb((1, scale)) + arb((len(terms), -bits)))
+
+    def coarser(self, bits: int) -> "FixedSeries":
+        terms = [_rounded(term, self.bits - bits) for term in self.terms]
+        return FixedSeries(terms, bits, self.error + arb((len(terms), -bits)))
+
+    @cached_property
+    def poly(self) -> fmpz_poly:
+        return fmpz_poly(self.terms)
+
+    @cached_property
+    def _tails(self) -> list[int]:
+        """Σ |terms[i:]| for each i, and a final zero."""
+        return list(accumulate(map(abs, reversed(self.terms)), initial=0))[::-1]
+
+    @property
+    def norm(self) -> int:
+        return self._tails[0]
+
+    def overflow(self, sizes: list[int], kept: int) -> int:
+        """Bound the sum of the coefficients from z^kept on in the product with Σ ±sizes[k] z^k."""
+        kept = max(kept, 0)
+        # sizes[k] meets the terms from kept - k on, and all of them once k >= kept.
+        inside = sizes[:kept]
+        tails = self._tails[kept - len(inside) + 1 :]
+        total = sum(map(mul, reversed(inside), tails)) + self.norm * sum(sizes[kept:])
+        return (total >> self.bits) + 1
+
+    def times(self, other: list[int], kept: int) -> list[int]:
+        """Return the first `kept` coefficients of the exact product."""
+        if len(self.terms) == 1:
+            factor = self.terms[0]
+            product = [factor * term for term in other[:kept]]
+        else:
+            product = list(map(int, self.poly.mul_low(fmpz_poly(other), kept).coeffs()))
+        return product + [0] * (kept - len(product))
+
+
+def _rounded(value: int, shift: int) -> int:
+    return ((value >> (shift - 1)) + 1) >> 1
