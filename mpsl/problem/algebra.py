@@ -8,6 +8,7 @@ from mpsl.problem.expression import (
     Distance,
     Expr,
     Number,
+    Pi,
     Polynomial,
     Power,
     Product,
@@ -22,6 +23,8 @@ from mpsl.problem.limits import check_rational_bits, height
 VARIABLE = X()
 MINUS_ONE = Number(Fraction(-1))
 HALF = Number(Fraction(1, 2))
+
+_UNITS: dict[type, Expr] = {Pi: Pi(), X: VARIABLE, Number: ONE}
 
 
 def number(value: Fraction | int) -> Number:
@@ -41,20 +44,21 @@ def is_constant(expr: Expr) -> bool:
 
 
 def add(*terms: Expr) -> Expr:
-    offset = slope = ZERO
+    """Return the sum, with the rational multiples of pi, of x and of 1 collected at its end."""
+    collected: dict[type, Number] = {}
     others: list[Expr] = []
     for term in terms:
         for part in term.terms if isinstance(term, Sum) else (term,):
-            if isinstance(part, Number):
-                offset = part if offset is ZERO else number(offset.value + part.value)
-            elif (rate := _slope(part)) is not None:
-                slope = rate if slope is ZERO else number(slope.value + rate.value)
-            else:
+            scale, unit = _scale_and_unit(part)
+            if type(unit) not in _UNITS:
                 others.append(part)
-    if slope.value:
-        others.append(VARIABLE if slope is ONE else Product((slope, VARIABLE)))
-    if offset.value:
-        others.append(offset)
+            elif earlier := collected.get(type(unit)):
+                collected[type(unit)] = number(earlier.value + scale.value)
+            else:
+                collected[type(unit)] = scale
+    for kind, unit in _UNITS.items():
+        if (scale := collected.get(kind, ZERO)) is not ZERO:
+            others.append(scale if unit is ONE else unit if scale is ONE else Product((scale, unit)))
     return Sum(tuple(others)) if len(others) > 1 else others[0] if others else ZERO
 
 
@@ -71,8 +75,9 @@ def multiply(*factors: Expr) -> Expr:
         return scale
     if scale is ONE:
         return Product(tuple(others)) if len(others) > 1 else others[0]
-    if len(others) == 1 and isinstance(others[0], Sum) and rational_line(others[0]):
-        return add(*(multiply(scale, term) for term in others[0].terms))
+    match others:
+        case [Sum(terms)] if all(type(_scale_and_unit(term)[1]) in _UNITS for term in terms):
+            return add(*(multiply(scale, term) for term in terms))
     return Product((scale, *others))
 
 
@@ -94,7 +99,7 @@ def raised(base: Expr, exponent: Expr) -> Expr:
     if n is not None and isinstance(base, Number):
         check_rational_bits((height(base.value) - 1) * abs(n))
         return number(base.value**n)
-    if n is not None and isinstance(base, Power) and (m := whole(base.exponent)) and n == -1:
+    if n == -1 and isinstance(base, Power) and (m := whole(base.exponent)):
         return raised(base.base, number(-m))
     return Power(base, exponent)
 
@@ -104,15 +109,13 @@ def rational_line(expr: Expr) -> tuple[Fraction, Fraction] | None:
     offset = ZERO.value
     if isinstance(expr, Sum) and len(expr.terms) == 2 and isinstance(last := expr.terms[1], Number):
         expr, offset = expr.terms[0], last.value
-    slope = _slope(expr)
-    return None if slope is None else (slope.value, offset)
+    slope, unit = _scale_and_unit(expr)
+    return (slope.value, offset) if isinstance(unit, X) else None
 
 
-def _slope(expr: Expr) -> Number | None:
-    if isinstance(expr, X):
-        return ONE
-    if isinstance(expr, Product) and len(expr.factors) == 2:
-        scale, variable = expr.factors
-        if isinstance(scale, Number) and isinstance(variable, X):
-            return scale
-    return None
+def _scale_and_unit(expr: Expr) -> tuple[Number, Expr]:
+    if isinstance(expr, Number):
+        return expr, ONE
+    if isinstance(expr, Product) and len(expr.factors) == 2 and isinstance(scale := expr.factors[0], Number):
+        return scale, expr.factors[1]
+    return ONE, expr

@@ -13,7 +13,7 @@ from mpsl.problem.cover import Unproved, prove_analytic, prove_sign
 from mpsl.problem.equation import Equation, Piece, Term
 from mpsl.problem.exact import compare, decided, show, sign
 from mpsl.problem.exact_series import exact_series
-from mpsl.problem.expression import ZERO, Expr, Number
+from mpsl.problem.expression import ZERO, End, Expr, Number
 from mpsl.problem.functions import power
 from mpsl.problem.identities import as_tree
 from mpsl.problem.parser import INFINITIES, Parser, about
@@ -36,10 +36,10 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         for i, (span, q) in enumerate(formulas["q"].pieces())
     )
     conditions = []
-    for side, (name, point) in enumerate((("left", a), ("right", b))):
+    for side, (name, end) in enumerate((("left", End(a, 1)), ("right", End(b, -1)))):
         with about(f"{name} condition"):
             inverse_p = partial(_inverse_p_at_end, formulas["p"], side)
-            conditions.append(parse_condition(options[name], parameters, point, inverse_p))
+            conditions.append(parse_condition(options[name], parameters, end, inverse_p))
     if unused := parameters.unused():
         raise InputError(
             f"set: the parameter {unused[0]:.40} appears nowhere in the problem; check its spelling"

@@ -6,8 +6,8 @@ from mpsl.errors import InputError, UnsupportedError
 from mpsl.problem.algebra import VARIABLE, add, is_constant, multiply, subtract
 from mpsl.problem.constants import as_text, as_texts
 from mpsl.problem.equation import Condition
-from mpsl.problem.exact import compare, decided, show, sign, simplify
-from mpsl.problem.expression import ONE, ZERO, Call, Expr, Product, Sum
+from mpsl.problem.exact import checked_constant, compare, decided, show, sign
+from mpsl.problem.expression import ONE, ZERO, Call, End, Expr, Product, Sum
 from mpsl.problem.parser import Parser, suggestion
 from mpsl.problem.tokens import NAME, Token
 
@@ -29,17 +29,19 @@ def condition_text(value: object, what: str) -> str:
 
 
 def parse_condition(
-    text: str, parameters: Mapping[str, Expr], point: Expr, inverse_p: Callable[[], Expr]
+    text: str, parameters: Mapping[str, Expr], end: End, inverse_p: Callable[[], Expr]
 ) -> Condition:
-    """Read the condition at the end `point`. `inverse_p` gives 1/p there, and is called only for y'."""
+    """Read the condition at one end. `inverse_p` gives 1/p there, and is called only for y'."""
     if text in _NAMED:
         return _NAMED[text]
     if "=" in text:
-        alpha, slope, beta = _EquationParser(text, parameters, point).coefficients()
+        alpha, slope, beta = _EquationParser(text, parameters, end).coefficients()
         if _settled(slope) is not ZERO:
             beta = add(beta, multiply(slope, inverse_p()))
     else:
         pair = as_texts(text, "a condition")
+        if len(pair) == 2 and pair[0].lower() in _NAMED:
+            raise InputError("a condition is for one end; give --left and --right to make them differ")
         if len(pair) != 2:
             word = "".join(filter(str.isalpha, text.lower()))
             if word in _COUPLED:
@@ -54,15 +56,15 @@ def parse_condition(
 
 
 def _settled(coefficient: Expr) -> Expr:
-    return simplify(coefficient) if decided(sign(coefficient), "a coefficient is zero") else ZERO
+    return checked_constant(coefficient) if decided(sign(coefficient), "a coefficient is zero") else ZERO
 
 
 class _EquationParser(Parser):
     """Reads an equation that is linear in y, y' and py', where "2y" needs no multiplication sign."""
 
-    def __init__(self, text: str, parameters: Mapping[str, Expr], point: Expr) -> None:
+    def __init__(self, text: str, parameters: Mapping[str, Expr], end: End) -> None:
         super().__init__(text, parameters, with_x=False)
-        self._point = point
+        self._end = end
         self.tokens = _with_unknowns(self.tokens)
 
     def coefficients(self) -> list[Expr]:
@@ -82,6 +84,8 @@ class _EquationParser(Parser):
             self.fail(token, "conditions that depend on the eigenvalue are not supported", UnsupportedError)
         if token.kind != "unknown":
             return super().atom()
+        if token.text == "py'" and "p" in self.parameters:
+            self.fail(token, "p could be the parameter or the coefficient here; rename the parameter")
         self.at += 1
         if self.take("("):
             self._check_point()
@@ -90,11 +94,15 @@ class _EquationParser(Parser):
 
     def _check_point(self) -> None:
         token = self.next
-        if token.text in ("a", "b") and token.text not in self.parameters:
-            self.fail(token, "leave out the point, as in y'=y; " + _NOT_SEPARATED, UnsupportedError)
-        point = self.sum()
-        if not is_constant(point) or compare(point, self._point) != 0:
-            self.fail(token, f"this end is at x = {show(self._point)}; {_NOT_SEPARATED}", UnsupportedError)
+        if token.text not in self.parameters and self.take("a", "b"):
+            here = token.text == ("a" if self._end.direction > 0 else "b")
+        else:
+            point = self.sum()
+            here = is_constant(point) and compare(point, self._end.point) == 0
+        if not here:
+            self.fail(
+                token, f"this end is at x = {show(self._end.point)}; {_NOT_SEPARATED}", UnsupportedError
+            )
 
 
 def _with_unknowns(tokens: list[Token]) -> list[Token]:

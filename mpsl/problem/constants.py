@@ -7,13 +7,16 @@ from decimal import Decimal
 from flint import fmpq, fmpz
 
 from mpsl.errors import InputError
-from mpsl.problem.exact import compare, simplify
+from mpsl.problem.exact import checked_constant, compare
 from mpsl.problem.expression import Expr
 from mpsl.problem.limits import check_rational_bits
 from mpsl.problem.parser import RESERVED, Parser, about
 from mpsl.problem.tokens import NAME
 
 __all__ = ["Parameters", "as_text", "as_texts", "compare", "parse_constant", "parse_constants"]
+
+
+_MAX_CHAIN = 10
 
 
 def as_text(value: object, what: str) -> str:
@@ -61,7 +64,7 @@ def parse_constant(value: object, what: str, parameters: Mapping[str, object] | 
     text = as_text(value, what)
     known = parameters if isinstance(parameters, Parameters) else Parameters(parameters)
     with about(what):
-        return simplify(Parser(text, known, with_x=False).formula())
+        return checked_constant(Parser(text, known, with_x=False).formula())
 
 
 def parse_constants(
@@ -73,11 +76,16 @@ def parse_constants(
 
 
 class Parameters(Mapping[str, Expr]):
-    """Named constants, each parsed on first use. One may be defined through others."""
+    """Named constants, each parsed on first use. One may be defined through others.
+
+    A name may be written in another letter case than it was given in, if always in the same one.
+    """
 
     def __init__(self, values: object = None) -> None:
         self.texts: dict[str, str] = {}
-        self._values: dict[str, Expr | None] = {}  # None while that parameter is being parsed
+        self._values: dict[str, Expr] = {}
+        self._pending: set[str] = set()
+        self._spellings: dict[str, str] = {}
         for name, value in _assignments(values):
             if not isinstance(name, str) or not NAME.fullmatch(name):
                 raise InputError(
@@ -89,17 +97,22 @@ class Parameters(Mapping[str, Expr]):
                 raise InputError(f"set: {name:.40} is given twice")
             self.texts[name] = as_text(value, f"parameter {name:.40}")
 
-    def __getitem__(self, name: str) -> Expr:
+    def __getitem__(self, spelling: str) -> Expr:
+        name = self._name(spelling) or spelling
+        if (other := self._spellings.setdefault(name, spelling)) != spelling:
+            raise InputError(f"both {other:.40} and {spelling:.40} appear, but only {name:.40} has a value")
         if name not in self._values:
-            text, self._values[name] = self.texts[name], None
-            self._values[name] = parse_constant(text, f"parameter {name:.40}", self)
-        value = self._values[name]
-        if value is None:
-            raise InputError(f"{name:.40} is defined through itself")
-        return value
+            if name in self._pending:
+                raise InputError(f"{name:.40} is defined through itself")
+            if len(self._pending) > _MAX_CHAIN:
+                raise InputError(f"more than {_MAX_CHAIN} parameters are defined through one another")
+            self._pending.add(name)
+            self._values[name] = parse_constant(self.texts[name], f"parameter {name:.40}", self)
+            self._pending.remove(name)
+        return self._values[name]
 
-    def __contains__(self, name: object) -> bool:
-        return name in self.texts
+    def __contains__(self, spelling: object) -> bool:
+        return isinstance(spelling, str) and self._name(spelling) is not None
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.texts)
@@ -109,6 +122,12 @@ class Parameters(Mapping[str, Expr]):
 
     def unused(self) -> list[str]:
         return [name for name in self.texts if name not in self._values]
+
+    def _name(self, spelling: str) -> str | None:
+        if spelling in self.texts:
+            return spelling
+        alike = [name for name in self.texts if name.lower() == spelling.lower()]
+        return alike[0] if len(alike) == 1 and spelling.lower() not in RESERVED else None
 
 
 def _assignments(values: object) -> Iterator[tuple[object, object]]:

@@ -5,7 +5,6 @@ on the real axis. A rough end gets the one-sided enclosure of `enclose_near_end`
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn
 
@@ -17,32 +16,31 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.problem.algebra import is_constant, subtract
 from mpsl.problem.evaluate import constant, enclose, enclose_near_end
-from mpsl.problem.exact import approx_ball, approx_text
-from mpsl.problem.expression import Call, Expr, Number, Power, children, whole
-from mpsl.problem.limits import MAX_DECADES, MAX_MAGNITUDE_BITS, Ruler, check_magnitude
+from mpsl.problem.exact import approx_ball, approx_text, checked_constant
+from mpsl.problem.expression import Call, Expr, Power, children, whole
+from mpsl.problem.limits import MAX_DECADES, MAX_MAGNITUDE_BITS, Ruler
 from mpsl.problem.span import Span
 from mpsl.problem.vanishing import is_rough
 
 _MAX_HALVINGS = 1100
+_SPARE_BITS = 1024
 _MAX_WORK = 400_000  # nodes evaluated in one proof: a few seconds
 
 
 class Unproved(Exception):
-    """The sign was not proved around `place`. If `contradicted`, the opposite sign is proved there."""
+    """The sign could not be proved around `place`."""
 
-    def __init__(self, place: str, contradicted: bool) -> None:
+    def __init__(self, place: str) -> None:
         super().__init__(place)
         self.place = place
-        self.contradicted = contradicted
 
 
 def prove_analytic(g: Expr, span: Span) -> None:
     """Prove g real and analytic on the closed span, but for its rough ends, or refuse it."""
-    if isinstance(g, Number):
-        if g.value:
-            check_magnitude(max(0, g.value.numerator.bit_length() - g.value.denominator.bit_length()))
-        return
-    _Cover(g, span, 0).prove()
+    if is_constant(g):
+        checked_constant(g)
+    else:
+        _Cover(g, span, 0).prove()
 
 
 def prove_sign(g: Expr, span: Span, side: int) -> None:
@@ -58,29 +56,32 @@ class _Cover:
         self.g, self.span, self.side = g, span, side
         self.rough = [is_rough(g, end) for end in span.ends]
         self.length = subtract(span.b, span.a)
-        # Bits that tell the span's points apart, however far from zero it lies.
-        self.offset_bits = math.ceil(
-            min(max(0, approx_log2(approx_ball(span.a)) - approx_log2(approx_ball(self.length))), 10**5)
-        )
+        # These bits tell the span's points apart, however far from zero it lies.
+        offset = approx_log2(approx_ball(span.a)) - approx_log2(approx_ball(self.length))
+        self.bits = 64 + math.ceil(min(max(0, offset), 4 * MAX_MAGNITUDE_BITS))
 
     def prove(self) -> None:
-        cells, work, cost = [(0, 0)], 0, 0
+        cells, work, cost, spare = [(0, 0)], 0, 0, 0
         while cells:
             i, level = cells.pop()
-            with working_precision(self.offset_bits + 64 * (1 + level // 16)):
-                if self._holds(lambda: self._enclosure(i, level)):  # noqa: B023  # called at once
-                    continue
-                cost = cost or Ruler().measure(self.g)[0] + 10
-                work += cost * (2 + level // 200)
-                if level >= _MAX_HALVINGS or work > _MAX_WORK:
+            bits = self.bits + 64 * (level // 16)
+            if self._holds(i, level, bits + spare):
+                continue
+            # Where rounding is the obstacle, halving would never end; so more bits are tried too.
+            if not spare and level % 8 == 4 and self._holds(i, level, bits + _SPARE_BITS):
+                spare = _SPARE_BITS
+                continue
+            cost = cost or Ruler().measure(self.g)[0] + 10
+            work += cost * (2 + (bits + spare) // 400)
+            if level >= _MAX_HALVINGS or work > _MAX_WORK:
+                with working_precision(bits + spare):
                     self._refuse(i, level)
             cells += [(2 * i + 1, level + 1), (2 * i, level + 1)]
 
-    def _holds(self, enclosure: Callable[[], Disc]) -> bool:
-        with suppress(Undecided):
-            values = enclosure()
-            moderate = approx_log2(values.bound()) <= MAX_MAGNITUDE_BITS
-            return moderate and (not self.side or self.side * values.real() > 0)
+    def _holds(self, i: int, level: int, bits: int) -> bool:
+        with suppress(Undecided), working_precision(bits):
+            values = self._enclosure(i, level)
+            return _is_moderate(values) and (not self.side or self.side * values.real() > 0)
         return False
 
     def _cell(self, i: int, level: int) -> Disc:
@@ -104,14 +105,12 @@ class _Cover:
         centre = cell.centre.real
         place = "x = " + ("0" if abs(centre) < constant(self.length) * 1e-15 else approx_text(centre))
         culprit = _innermost_failure(self.g, cell)
-        if culprit is None:
-            values = enclose(self.g, cell)
-            if self.side and approx_log2(values.bound()) <= MAX_MAGNITUDE_BITS:
-                raise Unproved(place, self.side * values.real() < 0)
+        if culprit is None and self.side and _is_moderate(enclose(self.g, cell)):
+            raise Unproved(place)
         if isinstance(culprit, Power) and (whole(culprit.exponent) or 1) < 0:
             raise UnsupportedError(
                 f"pole near {place}, inside the interval: a denominator is zero there, "
-                "or too close to zero to be proved otherwise"
+                "or is too small or varies too fast for a proof that it is not"
             )
         fractional = isinstance(culprit, Power) and whole(culprit.exponent) is None
         if fractional or (isinstance(culprit, Call) and culprit.name == "log"):
@@ -124,6 +123,10 @@ class _Cover:
             f"the formula is too large near {place} (the limit is 1e{MAX_DECADES}), "
             "or varies too fast to be bounded"
         )
+
+
+def _is_moderate(values: Disc) -> bool:
+    return approx_log2(values.bound()) <= MAX_MAGNITUDE_BITS
 
 
 def _innermost_failure(expr: Expr, cell: Disc) -> Expr | None:

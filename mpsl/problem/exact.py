@@ -4,14 +4,14 @@ from contextlib import suppress
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.bounds import Undecided, approx_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import UnsupportedError
 from mpsl.problem.algebra import number, subtract
 from mpsl.problem.evaluate import constant
 from mpsl.problem.expression import Expr, Number, Pi
 from mpsl.problem.identities import as_tree, normal
-from mpsl.problem.limits import height
+from mpsl.problem.limits import check_magnitude, height
 from mpsl.problem.normal_form import PI, Form
 
 _PRECISIONS = (64, 256, 2048, 40_000)
@@ -66,6 +66,16 @@ def simplify(expr: Expr) -> Expr:
     return expr
 
 
+def checked_constant(expr: Expr) -> Expr:
+    """Return the constant simplified, or refuse it if it is too large."""
+    expr = simplify(expr)
+    if isinstance(expr, Number):
+        check_magnitude(expr.value.numerator.bit_length() - expr.value.denominator.bit_length())
+    elif not isinstance(expr, Pi):
+        check_magnitude(max(0, approx_log2(approx_ball(expr))))
+    return expr
+
+
 def approx_ball(expr: Expr) -> arb:
     """Enclose a constant, to 40 bits if that is within reach. The ball may not be finite."""
     ball = arb.nan()
@@ -84,8 +94,8 @@ def show(expr: Expr) -> str:
     with suppress(Undecided):
         form = normal(expr)
         turn = form.coefficient(PI.terms[0][0])
-        if form == PI.scaled(turn) and 0 < abs(turn.numerator) + turn.denominator < 1000:
-            top = {0: "0", 1: "pi", -1: "-pi"}.get(turn.numerator, f"{turn.numerator}*pi")
+        if turn and form == PI.scaled(turn) and abs(turn.numerator) + turn.denominator < 1000:
+            top = {1: "pi", -1: "-pi"}.get(turn.numerator, f"{turn.numerator}*pi")
             return top if turn.denominator == 1 else f"{top}/{turn.denominator}"
     return approx_text(approx_ball(expr))
 

@@ -77,7 +77,7 @@ def call(name: str, u: Expr) -> Expr:
         return multiply(side, u) if name == "abs" else side
     if name == "log" and decided(sign(u), "the argument of log is zero") <= 0:
         raise InputError(f"log({show(u)}) is {'complex' if sign(u) else 'infinite'}")
-    if name in ("exp", "sinh", "cosh", "tanh"):
+    if name in ("exp", "sinh", "cosh"):
         growth = float(approx_ball(u)) * 1.4426
         check_magnitude(growth if name == "exp" else abs(growth))
     return simplify(Call(name, u))

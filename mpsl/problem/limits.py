@@ -30,8 +30,8 @@ def check_rational_bits(bits: int) -> None:
 
 
 def check_magnitude(log2: float) -> None:
-    if abs(log2) > MAX_MAGNITUDE_BITS + 1:
-        size = "large" if log2 > 0 else "small"
+    if not abs(log2) <= MAX_MAGNITUDE_BITS + 2:
+        size = "small" if log2 < 0 else "large"
         raise InputError(f"a constant is too {size}: the limits are 1e-{MAX_DECADES} and 1e{MAX_DECADES}")
 
 

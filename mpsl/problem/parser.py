@@ -6,6 +6,7 @@ factor = {"+" | "-"} atom ["^" factor];  atom = number | name | name "(" sum {",
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial, reduce
 from typing import NoReturn
 
 from mpsl.errors import InputError, UnsupportedError
@@ -142,9 +143,11 @@ class Parser:
         while self.take(","):
             arguments.append(self.sum())
         self.expect(_CLOSERS[opener.text])
-        if len(arguments) != (1 if name in OF_ONE else 2):
+        if (len(arguments) == 1) != (name in OF_ONE) or (name == "pow" and len(arguments) > 2):
             self.fail(token, f"{name} takes {'one argument' if name in OF_ONE else 'two arguments'}")
-        return self._built(token, OF_ONE[name] if name in OF_ONE else OF_TWO[name], *arguments)
+        if name in OF_ONE:
+            return self._built(token, OF_ONE[name], *arguments)
+        return reduce(partial(self._built, token, OF_TWO[name]), arguments)
 
     def _named(self, token: Token) -> Expr:
         name, shown = token.text.lower(), token.text[:40]
@@ -163,11 +166,8 @@ class Parser:
             )
         if name in (*INFINITIES, "nan"):
             self.fail(token, f"'{shown}' is not a finite number")
-        same = [known for known in self.parameters if known.lower() == name]
         close = suggestion(name, [*self.parameters, *RESERVED - {"y"}])
-        if same:
-            close = f"; did you mean {same[0]}?"
-        elif name in ("i", "j"):
+        if name in ("i", "j"):
             close = "; complex values are not supported."
         remedy = f"{close} For" if close else "; the variable is x. For"
         self.fail(token, f"unknown name '{shown}'{remedy} a parameter, give --set {shown}=VALUE")

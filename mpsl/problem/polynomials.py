@@ -1,7 +1,10 @@
 """Formulas that are polynomials in x, with exact constants as coefficients."""
 
+import operator
+from fractions import Fraction
+
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.problem.algebra import VARIABLE, add, is_constant, multiply, rational_line
+from mpsl.problem.algebra import VARIABLE, add, is_constant, multiply, number, raised, rational_line
 from mpsl.problem.expression import (
     Distance,
     End,
@@ -50,6 +53,27 @@ def polynomial_tree(coefficients: list[Form]) -> Expr:
     if len(trees) > 2:
         return Polynomial(tuple(trees))
     return add(*trees[:1], *(multiply(slope, VARIABLE) for slope in trees[1:]))
+
+
+def with_squares_completed(g: Expr) -> Expr:
+    """Write the rational quadratic factors of g that have no real root as a (x - m)² + c.
+
+    Discs overestimate a x² + b x + c near its minimum, which matters when its roots are close by.
+    """
+    match g:
+        case Product(factors):
+            completed = list(map(with_squares_completed, factors))
+            return g if all(map(operator.is_, completed, factors)) else multiply(*completed)
+        case Power(base, exponent):
+            inner = with_squares_completed(base)
+            return g if inner is base else raised(inner, exponent)
+        case Sum() | Polynomial() if _degree_bound(g) == 2:
+            match [c.rational() for c in coefficients_of(g) or ()]:
+                case [c, b, a] if a and b and c and b * b < 4 * a * c:
+                    shift = Fraction(b) / (2 * a)
+                    square = raised(add(VARIABLE, number(shift)), number(2))
+                    return add(multiply(number(a), square), number(c - a * shift**2))
+    return g
 
 
 def _degree_bound(expr: Expr) -> int:

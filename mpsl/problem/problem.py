@@ -65,13 +65,13 @@ class Problem:
         both = "dirichlet" if bc is None else condition_text(bc, "bc")
         for name, value in (("left", left), ("right", right)):
             texts[name] = both if value is None else condition_text(value, name)
-        ends, parameters = as_texts(interval, "interval"), Parameters(set)
+        texts["interval"], parameters = ",".join(as_texts(interval, "interval")), Parameters(set)
         fields = {
             **texts,
-            "interval": tuple(ends),
+            "interval": tuple(as_texts(texts["interval"], "interval")),
             "name": None,
             "_set": tuple(sorted(parameters.texts.items())),
-            "_equation": analyse({**texts, "interval": ",".join(ends)}, parameters),
+            "_equation": analyse(texts, parameters),
         }
         for name, field in fields.items():
             object.__setattr__(self, name, field)

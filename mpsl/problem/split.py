@@ -31,6 +31,7 @@ from mpsl.problem.functions import call, power
 from mpsl.problem.identities import normal
 from mpsl.problem.limits import Ruler
 from mpsl.problem.normal_form import rational_form
+from mpsl.problem.polynomials import with_squares_completed
 from mpsl.problem.span import Span
 from mpsl.problem.vanishing import divide_out_zero, is_rough
 
@@ -79,7 +80,7 @@ class Splitter:
             if found is None:
                 self._refuse_unknown_order(side)
             signs.append(found)
-        return part, signs
+        return Part(with_squares_completed(part.g), part.orders), signs
 
     def _parts(self, expr: Expr) -> list[Part]:
         known = self._known.get(id(expr))
@@ -155,10 +156,9 @@ class Splitter:
 
     def _require_positive(self, signs: list[int], what: str) -> None:
         if -1 in signs:
-            end = self.ends[signs.index(-1)]
+            negative = [end for end, found in zip(self.ends, signs, strict=True) if found < 0]
+            end = min(negative, key=self.span.is_outer)
             branch = "" if self.span.is_outer(end) else ", a branch point inside the interval"
-            if not branch and signs == [-1, -1] and not self.span.is_outer(self.ends[1]):
-                end, branch = self.ends[1], ", a branch point inside the interval"
             raise InputError(
                 f"the value is complex {self.span.beside(end)}{branch}: {what} is negative there; "
                 "use abs(...) if its size is meant"

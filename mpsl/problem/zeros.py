@@ -43,7 +43,8 @@ _LIKELY_POINTS = [
 
 def proposed_zeros(expr: Expr, span: Span) -> list[Expr]:
     """Return points proved to lie strictly inside the span, in no order and perhaps repeated."""
-    return [point for point in _solutions(expr, ZERO, span) if _is_inside(point, span)]
+    inside = [point for point in _solutions(expr, ZERO, span) if _is_inside(point, span)]
+    return inside if rational_line(expr) else [point for point in inside if _may_vanish(expr, point)]
 
 
 def check_break_count(count: float) -> None:
@@ -158,10 +159,13 @@ def _roots(coefficients: list[Expr]) -> list[Expr]:
     return []
 
 
+def _may_vanish(expr: Expr, point: Expr) -> bool:
+    with suppress(Undecided), working_precision(64):
+        return value_at(expr, constant(point)).contains(0)
+    return True
+
+
 def _vanishes_at(expr: Expr, point: Expr) -> bool:
     with suppress(Undecided):
-        with working_precision(64):
-            if not value_at(expr, constant(point)).contains(0):
-                return False
-        return normal(expr, normal(point)).is_zero()
+        return _may_vanish(expr, point) and normal(expr, normal(point)).is_zero()
     return False
