@@ -114,8 +114,11 @@ def rational_line(expr: Expr) -> tuple[Fraction, Fraction] | None:
 
 
 def _scale_and_unit(expr: Expr) -> tuple[Number, Expr]:
+    """Write the formula as a rational times 1, pi or x if it is one, and as 1 times itself if not."""
     if isinstance(expr, Number):
         return expr, ONE
-    if isinstance(expr, Product) and len(expr.factors) == 2 and isinstance(scale := expr.factors[0], Number):
-        return scale, expr.factors[1]
+    if isinstance(expr, Product) and len(expr.factors) == 2:
+        scale, unit = expr.factors
+        if isinstance(scale, Number) and isinstance(unit, Pi | X):
+            return scale, unit
     return ONE, expr

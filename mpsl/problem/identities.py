@@ -89,10 +89,10 @@ def function_form(name: str, u: Form) -> Form:
         return u
     if u.terms[0][1] < 0:  # atan and erf are odd
         return -function_form(name, -u)
-    if name == "atan":
-        for twelfths in range(1, 6):
+    if name == "atan" and all(kind == "base" for monomial, _ in u.terms for (kind, _), _ in monomial):
+        for twelfths in range(-5, 6):
             angle = Fraction(twelfths, 12)
-            if u * _sine_of_pi_times(_HALF - angle) == _sine_of_pi_times(angle):
+            if (u * _sine_of_pi_times(_HALF - angle) - _sine_of_pi_times(angle)).is_zero():
                 return PI.scaled(angle)
     return atom_form(name, u)
 
