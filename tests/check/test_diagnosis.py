@@ -81,6 +81,11 @@ def test_a_missed_member_of_a_cluster(triples):
     assert causes([round(value, 2) for value in without], TRIPLES) == [("missed", 3, 4, 5)]
 
 
+def test_a_repeated_member_of_a_cluster(triples):
+    assert causes([*triples[:3], triples[2], *triples[4:]], TRIPLES) == [("repeated", 4), ("missed", 4)]
+    assert causes([round(value, 2) for value in triples[:3] + triples[2:]], TRIPLES) == [("repeated", 6)]
+
+
 def events(values, spectrum):
     return approx_events(
         range(1, len(values) + 1), approx_matches(values, dict(enumerate(spectrum, 1)), 1e-10)

@@ -48,8 +48,12 @@ def npy(array):
 ONE_CODE = [
     "A\nB\nC",
     "A, B, C\n",
-    "A B\nC\n",
     "lambda\nA\nB\nC\n",
+    "A,\nB,\nC\n",
+    "3 eigenvalues\n1 A\n2 B\n3 C\n",
+    "Computed errors\n1 A 0\n2 B 0\n3 C 0\n",
+    "k,E\n1,A# first\nk,E\n2,B\n3,C\n",
+    "lambda\n-\nA\nB\nC\n",
     "1 A\n2 B\n3 C\n",
     "  1\t A\n  2\t B\n  3\t C\n",
     "1. A\n2. B\n3. C\n",
@@ -142,6 +146,7 @@ def test_spellings_of_numbers(columns, text):
         "k   x 1   y\n1 A -3.2505\n2 B 70.9788\n3 C 1234.5679\n",
         "Two codes;;\n;;\nx 1;y\nA;-3.2505\nB;70.9788\nC;1234.5679\n",
         "k,1,2,3\nx 1,A,B,C\ny,-3.2505,70.9788,1234.5679\n",
+        '{"x 1": [[1, A], [2, B], [3, C]], "y": [[1, -3.2505], [2, 70.9788], [3, 1234.5679]]}',
         '{"x 1": [A, B, C], "y": [-3.2505, 70.9788, 1234.5679]}',
         '{"x 1": {"1": A, "2": B, "3": C}, "y": {"1": -3.2505, "2": 70.9788, "3": 1234.5679}}',
     ],
@@ -153,6 +158,17 @@ def test_codes_side_by_side(columns, form):
 def test_a_single_row_is_an_index_and_codes_if_they_agree(columns):
     assert [pairs(c) for c in columns("5,70.95,70.97\n")] == [[(5, "70.95")], [(5, "70.97")]]
     assert [pairs(c) for c in columns("0, 2.5, 9.9\n")] == [[(1, "0"), (2, "2.5"), (3, "9.9")]]
+
+
+def test_a_list_may_wrap_as_fortran_writes_it(columns):
+    (column,) = columns("-0.90D+01-0.60D+01-0.10D+01\n 0.60D+01 0.15D+02\n")
+    assert pairs(column) == list(enumerate(["-9", "-6", "-1", "6", "15"], 1))
+
+
+def test_nameless_codes_are_not_taken_for_one_list(columns):
+    expected = [[(1, "2.4"), (2, "9.8"), (3, "22.2")], [(1, "2.6"), (2, "10.9"), (3, "25.1")]]
+    assert [pairs(c) for c in columns("2.4 2.6\n9.8 10.9\n22.2 25.1\n")] == expected
+    assert [pairs(c) for c in columns([[A, B, C], [v for _, v in OTHER]])] == [CLEAN, OTHER]
 
 
 def test_no_digit_passes_through_a_float(columns):
@@ -250,6 +266,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(columns, text, remed
         ("1,2,467\n2,9,869\n3,22,206\n", "decimal mark"),
         ("k x y\n1 2.5 2.5\n2 9.9\n3 22 22\n", "line 3 has 2 cells"),
         ("k,E\n1,2.5\n,9.9\n", "line 3: an empty cell"),
+        ("k,E\nabout 1,2.5\n2,9.9\n3,22.2\n", "line 2: 'about 1'"),
         ("k,E\n-1,2.5\n", "no index"),
         ("k,E\n1e300,2.5\n", "no index"),
         ("1e99999999999999999999\n", "out of range"),

@@ -6,6 +6,7 @@ which only the count matters.
 """
 
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -25,7 +26,6 @@ class Match:
     """Where one value lies in the spectrum. It could be any eigenvalue in `indices`."""
 
     indices: range
-    nearest: int
     distance: float  # in units of the spacing
     typical: float  # the same for the values around it
 
@@ -58,15 +58,20 @@ def approx_matches(values: Sequence[float], spectrum: Mapping[int, float], rtol:
         nearest.append(min(beside, key=lambda k: abs(spectrum[k] - value)))
     spacings = [_spacing(spectrum, k) for k in nearest]
     shares = [abs(v - spectrum[k]) / gap for v, k, gap in zip(values, nearest, spacings, strict=True)]
-    matches = []
+    matches, uses = [], Counter(nearest)
     for row, (value, k, spacing) in enumerate(zip(values, nearest, spacings, strict=True)):
         typical = median(shares[max(row - 2, 0) : row + 3])
         blur = max(rtol, _FLOAT_NOISE) * abs(value)
-        if abs(value - spectrum[k]) > blur:
-            blur = max(10 * shares[row], 10 * typical, _CLUSTER) * spacing
+        # The mean of a symmetric triple is its middle member, so three equal values resolve nothing.
+        if uses[k] > 2 or abs(value - spectrum[k]) > min(blur, _isolation(spectrum, k) / 1000):
+            blur = max(blur, max(10 * shares[row], 10 * typical, _CLUSTER) * spacing)
         inside = [k, *known[bisect_left(levels, value - blur) : bisect_right(levels, value + blur)][:100]]
-        matches.append(Match(range(min(inside), max(inside) + 1), k, shares[row], typical))
+        matches.append(Match(range(min(inside), max(inside) + 1), shares[row], typical))
     return matches
+
+
+def _isolation(spectrum: Mapping[int, float], k: int) -> float:
+    return min((abs(spectrum[j] - spectrum[k]) for j in (k - 1, k + 1) if j in spectrum), default=0.0)
 
 
 def _spacing(spectrum: Mapping[int, float], k: int) -> float:

@@ -1,5 +1,6 @@
 """The roles of a Table's columns: the index, each code's values, and the errors that it claims."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -94,9 +95,13 @@ class _Roles:
             return True
         texts = [cell for cell in cells if isinstance(cell, str)]
         if texts:  # numbers in a form that cannot be read must not pass for labels
-            return all(sum(map(str.isdigit, text)) > 0.7 * len(text) and "." in text for text in texts)
+            numeric = all(re.match(r"\W?[0-9]+[.,][0-9]", text) for text in texts)
+            return numeric and not names.names_bookkeeping(name)
         failed = any(isinstance(cell, Blank) and cell.text for cell in cells)
         return len(self.cells) == 1 or ((failed or bool(name)) and not names.names_bookkeeping(name))
+
+    def _is_stray_text(self, i: int) -> bool:
+        return bool(self.names[i]) and not self._is_numeric(i) and not names.names_bookkeeping(self.names[i])
 
     def _is_whole(self, i: int) -> bool:
         numbers = [cell for cell in self.cells[i] if isinstance(cell, Number)]
@@ -134,9 +139,7 @@ class _Roles:
         if len(self.free) + len(self.values) < 2 or not self.free:
             return None
         first = self.free[0]
-        possible = [
-            i for i in self.free if not names.names_values(self.names[i]) and not self._is_row_number(i)
-        ]
+        possible = [i for i in self.free if not names.has_role(self.names[i]) and not self._is_row_number(i)]
         counting = [
             i for i in possible if counts_up(self.cells[i]) and (i == first or len(self.cells[i]) > 1)
         ]
@@ -163,11 +166,19 @@ class _Roles:
         """Say whether this is the nameless count that pandas and R put before the named columns."""
         return i == 0 and not self.names[0] and any(self.names) and counts_up(self.cells[0])
 
+    def _is_bookkeeping(self, i: int) -> bool:
+        """Say whether the column is named like a timing, say, or is a nameless flag that never changes."""
+        if self.names[i]:
+            return names.names_bookkeeping(self.names[i])
+        return (
+            i > self.free[0] and len(self.cells[i]) > 1 and len(set(self.cells[i])) == 1 and self._is_whole(i)
+        )
+
     def _values_and_errors(self) -> tuple[list[int], list[int]]:
         if len(self.cells) == 1 and self.free:
             return self.free, []
         errors = [i for i in self.free if names.names_errors(self.names[i])]
-        aside = [i for i in self.free if i not in errors and names.names_bookkeeping(self.names[i])]
+        aside = [i for i in self.free if i not in errors and self._is_bookkeeping(i)]
         values = [i for i in self.free if i not in errors + aside]
         # Whatever its name, a column that is close to a code's values is one too.
         values = sorted(values + [i for i in errors + aside if self._resembles(i, values + self.values)])
@@ -189,8 +200,7 @@ class _Roles:
         if not self.values:
             self.table.notes += [
                 f"The column {self._title(i)!r:.40} is not checked; --column selects it."
-                for i in aside
-                if approx_values(self.cells[i])
+                for i in aside + [i for i in range(len(self.cells)) if self._is_stray_text(i)]
             ]
         if not values and not self.values:
             raise InputError("no column holds eigenvalues; name one with --column")

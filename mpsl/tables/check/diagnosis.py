@@ -4,13 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import ROUND_DOWN
 from fractions import Fraction
 
 from mpsl.request import MAX_INDEX
 from mpsl.tables.check.alignment import REACH, SHARP, VERY_SHARP, Event, Match, approx_events, approx_matches
 from mpsl.tables.check.columns import Column, Entry
-from mpsl.tables.check.numerals import Number, rounded
+from mpsl.tables.check.numerals import Number, two_digits_up
 from mpsl.tables.check.verdict import Reference, Verdict
 
 _MOST_LISTED = 10
@@ -142,12 +141,10 @@ class _Examination:
             return []
         entry, verdict = min(faults, key=lambda pair: (pair[0].claimed_error or 0) / pair[1].error)
         indices = [entry.k for entry, _ in faults]
-        claimed, true = (
-            rounded(x, 2, ROUND_DOWN) for x in (entry.claimed_error or Fraction(0), verdict.error)
-        )
+        claimed, true = map(two_digits_up, (entry.claimed_error or Fraction(0), verdict.error))
         message = (
             f"The claimed errors understate the true ones at k = {self._listed(indices)}. "
-            f"At k = {self._listed([entry.k])} the claim is {claimed:.1e} and the error {true:.1e}."
+            f"At k = {self._listed([entry.k])} the claim is {claimed} and the error {true}."
         )
         return [Diagnosis("understated_error", self._shown(indices), message)]
 

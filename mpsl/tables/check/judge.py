@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from decimal import ROUND_UP
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +11,16 @@ from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import MAX_DIGITS, MAX_INDEX, Indices, check_index_base, parse_indices
 from mpsl.tables.check.columns import Choice, Choices, Entry, find_columns
 from mpsl.tables.check.diagnosis import diagnose
-from mpsl.tables.check.numerals import COMMA, POINT, Blank, Number, from_object, read_number, rounded, tidy
+from mpsl.tables.check.numerals import (
+    COMMA,
+    POINT,
+    Blank,
+    Number,
+    from_object,
+    read_number,
+    tidy,
+    two_digits_up,
+)
 from mpsl.tables.check.report import CheckedColumn, CheckedRow, CheckReport, faults
 from mpsl.tables.check.sources import read_source, source_name
 from mpsl.tables.check.verdict import Reference, Tolerance, Verdict, decide
@@ -142,12 +150,8 @@ def _row(entry: Entry, verdict: Verdict | None, index_base: int) -> CheckedRow:
         str(entry.value),
         verdict.correct_digits,
         verdict.digits_are_least,
-        _two_digits(verdict.error),
-        None if entry.claimed_error is None else _two_digits(entry.claimed_error),
+        two_digits_up(verdict.error),
+        None if entry.claimed_error is None else two_digits_up(entry.claimed_error),
         replace(verdict.eigenvalue, digits=min(shown_digits, verdict.eigenvalue.digits or shown_digits)),
         note,
     )
-
-
-def _two_digits(x: Fraction) -> str:
-    return f"{rounded(x, 2, ROUND_UP):.1e}" if x else "0"

@@ -6,8 +6,8 @@ from collections import Counter
 from mpsl.errors import InputError
 from mpsl.tables.check.lines import SPACES, Line, find_delimiter, unquoted
 from mpsl.tables.check.names import index_rank, names_values
-from mpsl.tables.check.numerals import decimal_marks, is_blank
-from mpsl.tables.check.table import MAX_CELLS, Table, check_size, read_cells
+from mpsl.tables.check.numerals import decimal_marks, is_blank, read_number
+from mpsl.tables.check.table import MAX_CELLS, Table, check_size, counts_up, read_cells
 
 _HEADER_REACH = 4  # lines above the data
 
@@ -32,6 +32,8 @@ def read_table(lines: list[Line], mark: str | None) -> Table:
     start, stop = _data_range(plain, rows)
     data, data_lines = rows[start:stop], plain[start:stop]
     names = _header([line for line in lines if line.number < plain[start].number], data, delimiter)
+    unrepeated = [i for i, cells in enumerate(data) if cells != names]  # joined files repeat the header
+    data, data_lines = [data[i] for i in unrepeated], [data_lines[i] for i in unrepeated]
     _check_widths(data, data_lines, names, delimiter)
     names = _take_names_from_rows(names, data)
     table = Table(names, [list(cells) for cells in data], [f"line {line.number}" for line in data_lines])
@@ -72,8 +74,12 @@ def _data_range(lines: list[Line], rows: list[list[str]]) -> tuple[int, int]:
         cells, shape = rows[i], shapes[i]
         if _is_pandas_header(cells):
             return False
-        if "t" not in shape or (shape[: lead + 1] == usual[: lead + 1] and len(shape) <= len(usual)):
+        if "t" not in shape:
             return True
+        if shape[: lead + 1] == usual[: lead + 1] and len(shape) <= len(usual):
+            return not _is_counting_title(cells, rows[i + 1 : i + 2])
+        if shape[lead + 1 :] == usual[lead + 1 :] != "" and re.search(r"(?<![^\W\d])[0-9]", cells[lead]):
+            return True  # only its index is damaged
         first = lines[i].text if len(usual) == 1 else "".join(cells[lead : lead + 1])
         return _DAMAGED.fullmatch(unquoted(first)[:200]) is not None
 
@@ -82,9 +88,17 @@ def _data_range(lines: list[Line], rows: list[list[str]]) -> tuple[int, int]:
         start -= 1
     while stop < len(rows) and is_data(stop):
         stop += 1
+    if start and rows[start] == ["-"]:  # the unit of a single column
+        start = min(start + 1, stop - 1)
     # A row further down that begins with a number belongs to the table, and so does all in between.
     below = [i + 1 for i in range(stop, len(rows)) if shapes[i].startswith("n") and is_data(i)]
     return start, max(below, default=stop)
+
+
+def _is_counting_title(cells: list[str], below: list[list[str]]) -> bool:
+    """Say whether this is a line like "10 eigenvalues" above a first row with a lower index."""
+    numbers = [int(row[0]) for row in (cells, *below) if re.fullmatch("[0-9]{1,9}", row[0])]
+    return len(numbers) == 2 and numbers[0] > numbers[1] and "n" not in _shape(cells[1:])
 
 
 def _is_pandas_header(cells: list[str]) -> bool:
@@ -109,10 +123,12 @@ def _header(above: list[Line], data: list[list[str]], delimiter: str) -> list[st
         indexed = any(index_rank(name) is not None for name in names)
         if delimiter == SPACES:
             names = _spaced_names(line, widest, indexed)
-            fits = len(names) == widest
+            # A title may have as many words as there are columns, but it does not name the index.
+            unnamed_index = widest > 1 and not indexed and counts_up([read_number(row[0]) for row in data])
+            fits = len(names) == widest and not (unnamed_index and "  " not in line.text.strip())
         else:
             fits = (indexed and _width(names) > 1) or (len(names) >= usual and all(names[1:usual]))
-        if fits and (not line.is_comment or any(map(_is_familiar, names))):
+        if fits and names != ["-"] and (not line.is_comment or any(map(_is_familiar, names))):
             fitting.append(names)
     return next((names for names in fitting if any(map(_is_familiar, names))), fitting[0] if fitting else [])
 
@@ -120,7 +136,7 @@ def _header(above: list[Line], data: list[list[str]], delimiter: str) -> list[st
 def _spaced_names(line: Line, width: int, indexed: bool) -> list[str]:
     words = line.cells(SPACES)
     if width == 1:
-        return [unquoted(line.text)] if len(words) < 3 and "=" not in line.text else []
+        return [unquoted(line.text)] if len(words) == 1 or _is_familiar(line.text) else []
     if len(words) == width:
         return words
     phrases = [unquoted(name) for name in re.split(r"\s{2,}|\t", line.text.strip())]
@@ -132,8 +148,6 @@ def _spaced_names(line: Line, width: int, indexed: bool) -> list[str]:
 def _check_widths(data: list[list[str]], lines: list[Line], names: list[str], delimiter: str) -> None:
     """Refuse a row whose cells cannot be matched to the columns."""
     width = len(names) or Counter(map(len, data)).most_common(1)[0][0]
-    if not names and len(data) == 2:
-        width = len(data[0])
     filled = max(_shape(cells[:width]).rfind("n") for cells in data) + 1  # remarks may follow in some rows
     for cells, line in zip(data, lines, strict=True):
         # A lone index lacks all its values, and the last line of a wrapped list is short by nature.

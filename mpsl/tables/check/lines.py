@@ -18,7 +18,12 @@ _SAMPLE = 200
 
 _DECORATION = re.compile(r"```.*|~~~.*|sep=.|\\(?:begin|end|hline|\w+rule)\b.*|(?!-{1,2}$)[-=+_|:&,;\s]+")
 _COMMENT = re.compile(r"(?:#+|%+|!+|//+|\(\*)(.*)")
-_TRAILING_COMMENT = re.compile(r"(?<=[0-9.])\s+(?:[#!]|%(?=\s*[^\s,;])|//|\(\*)(?!N/?[AV]\b|[A-Z/0]+[!?]).*")
+_TRAILING_COMMENT = re.compile(
+    r"(?:(?<=[0-9.])|(?<=nan))"  # after a number
+    r"(?:\s*#(?!n/?[av]\b|[a-z/0]+[!?]|in[fd]|[qs]nan)"  # but not #N/A, #DIV/0! or 1.#INF
+    r"|\s+(?:!|%(?=\s*[^\s,;])|//|\(\*)).*",
+    re.IGNORECASE,
+)
 _WORD = re.compile(r'"[^"]{0,20000}"|[^ \t=:]+')
 _STARTS_WITH_NUMBER = re.compile(r"\W{0,40}[0-9]")
 _WHOLE_NUMBERS = re.compile(r"[+-]?[0-9]+(?:,[+-]?[0-9]+){2,}")
@@ -97,7 +102,9 @@ def find_delimiter(lines: list[Line], mark: str | None) -> tuple[str, str | None
 def _commas_are_decimal(numeric: list[Line], header: list[str]) -> bool:
     """Decide whether lines like "2,4674" hold one number or two, or raise InputError."""
     texts = [line.text.strip() for line in numeric]
-    if len(header) > 1 and any(index_rank(name) is not None or names_values(name) for name in header):
+    if len(header) > 1 and (
+        any(index_rank(name) is not None for name in header) or all(map(names_values, header))
+    ):
         return False
     if len(texts) > 1 and all(map(_WHOLE_NUMBERS.fullmatch, texts)):
         if not _ascending([text.rsplit(",", 1)[1] for text in texts]):

@@ -5,14 +5,15 @@ import re
 # In order of preference: beside a column k, a column N is a mesh size.
 _INDEX_NAMES = (
     *("k", "index", "idx", "ind", "indices", "indexes", "#", "no", "nr", "number"),
-    *("mode", "level", "state", "n", "i", "j", "m"),
+    *("mode", "level", "state", "n", "i", "j", "m", "id"),
 )
 _VALUE_WORD = re.compile(r"λ|μ|lambdas?|lam|mu|e|evs?|eig|eigs|eig(?:en)?val\w*|eigenwerte?|energy|energies")
 _ERROR_WORD = re.compile(r"(?:abs|rel|est)?err(?:ors?|s|est)?|rad|radius|uncertainty|accuracy|fehler|±")
 _BOOKKEEPING = re.compile(
     r"(?:cpu|wall|run)?time|cpu|elapsed|seconds|secs?|m?s|n?iter(?:ation)?s?|n?steps|n?evals|nfev|points|size"
     r"|i?flag|status|info|converged|ok|[ar]?tol|tolerance|residual|zeros|nodes|multiplicity|parity|digits"
-    r"|notes?|comments?|remarks?|at|edge|order|mesh|id|row|h"
+    r"|notes?|comments?|remarks?|at|edge|order|mesh|row|h"
+    r"|interval|domain|between|date|version|problem|code|method|solver|name"
 )
 
 
@@ -50,3 +51,7 @@ def names_relative(name: str) -> bool:
 def names_bookkeeping(name: str) -> bool:
     parts = words(name)
     return index_rank(name) is not None or (bool(parts) and all(map(_BOOKKEEPING.fullmatch, parts)))
+
+
+def has_role(name: str) -> bool:
+    return names_values(name) or names_errors(name) or names_bookkeeping(name)

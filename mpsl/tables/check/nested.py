@@ -10,7 +10,7 @@ from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.request import check_index_base
 from mpsl.tables.check.lines import unquoted
 from mpsl.tables.check.names import index_rank, names_errors, names_values
-from mpsl.tables.check.numerals import Blank, from_object, tidy
+from mpsl.tables.check.numerals import Blank, from_object, read_number, tidy
 from mpsl.tables.check.table import MAX_CELLS, MAX_COLUMNS, Cell, Table, check_size, read_cells
 
 _MAX_DEPTH = 6
@@ -122,6 +122,8 @@ def _from_document(document: dict[str, Any]) -> Table:
     if "eigenvalues" in settings and _setting(settings, "format", FORMAT_VERSION) > FORMAT_VERSION:
         raise InputError("it is in a newer format than this mpsl reads; upgrade mpsl")
     inner = {name: x for name, x in document.items() if _is_container(x)}
+    if len(inner) > 1:
+        inner = {name: _keyed_by_index(x) for name, x in inner.items()}
     if not inner:
         return _from_list([document], ["item 1"])
     columns = {
@@ -139,9 +141,18 @@ def _from_document(document: dict[str, Any]) -> Table:
     return table
 
 
+def _keyed_by_index(x: Any) -> Any:
+    """Turn a list of (index, value) pairs with distinct indices into a dict."""
+    if isinstance(x, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in x):
+        keyed = {str(k): value for k, value in x}
+        if len(keyed) == len(x) and _is_by_index(keyed):
+            return keyed
+    return x
+
+
 def _setting(settings: dict[str, Any], name: str, default: int) -> int:
-    text = str(settings.get(name))
-    return int(text) if _INDEX_KEY.fullmatch(text) else default
+    number = read_number(str(settings.get(name)))
+    return int(number.value) if number and number.is_whole else default
 
 
 def _from_columns(columns: dict[str, Any], skipped: list[str]) -> Table:

@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from dataclasses import dataclass, replace
-from decimal import ROUND_HALF_EVEN, Decimal
+from decimal import ROUND_HALF_EVEN, ROUND_UP, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -34,6 +34,7 @@ _REWRITES = [
         (r"\xa0(?![0-9]{3}(?![0-9]))|(?<![0-9])\xa0|[\u2002\u2003\u3000]", " "),
         (r"(?<=[0-9.`]) ?(?:[×x*·]|\\times|\\cdot) ?10\^(?:\{([+-]?[0-9]+)\}|([+-]?[0-9]+))", r"e\1\2"),
         (r"(?<=[0-9.]) ?(?:\+/-|±|\\pm) ?(?=[0-9.])", "±"),
+        (r"(?<=[0-9][DE][+-][0-9]{2})(?=-[0-9]?\.)", " "),  # Fortran fields that touch
         (r"\[\+/- ?", "[0±"),
         (r"\[([^][\s,;±]{1,20000}±[^][\s,;]{1,40})\]", r"\1"),  # a ball as FLINT prints it
         (r"\b(?:np\.\w{1,12}|mpf|Decimal)\('?([^()'\s]{1,20000})'?\)", r"\1"),
@@ -99,9 +100,13 @@ def rounded(x: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decima
     return context.divide(Decimal(x.numerator), Decimal(x.denominator))
 
 
+def two_digits_up(x: Fraction) -> str:
+    return f"{rounded(x, 2, ROUND_UP):.1e}" if x else "0"
+
+
 def tidy(text: str) -> str:
     """Respell typographic characters, powers of ten and balls, so that no number holds a space."""
-    text = text.translate(_PLAIN_CHARACTERS)
+    text = re.sub("−[ \xa0](?=[0-9])", "-", text).translate(_PLAIN_CHARACTERS)
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
     return text

@@ -84,7 +84,7 @@ def _load_json(text: str) -> Any:
             position = end + len(spaces.match(text, end).group())  # type: ignore[union-attr]
     except json.JSONDecodeError as error:
         near = text[max(error.pos - 20, 0) : error.pos + 20]
-        cause = "cut short" if error.pos >= len(text) - 1 else "not valid"
+        cause = "cut short" if error.pos >= len(text) else "not valid"
         raise InputError(f"the JSON is {cause}: {error.msg}, near {near!r}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
@@ -95,7 +95,7 @@ def _load_brackets(text: str) -> list[Any] | None:
     """Parse a list as JSON, Python, numpy, Julia or Mathematica print it, or return None if it is none."""
     open_lists: list[list[Any]] = [[]]
     closers = []
-    for token in re.findall(r"\([^()\s,]{1,80}j\)|[\[\]{}()]|[^\s,;\[\]{}()]+", text):
+    for token in re.findall(r"\([^()\s,]{1,80}j\)|,(?=\s*,)|[\[\]{}()]|[^\s,;\[\]{}()]+", text):
         if token in _CLOSER:
             closers.append(_CLOSER[token])
             open_lists.append([])
@@ -110,7 +110,7 @@ def _load_brackets(text: str) -> list[Any] | None:
         elif token == "...":
             raise InputError("the list is abridged with '...'; write it out in full")
         else:
-            open_lists[-1].append(token.strip("'\""))
+            open_lists[-1].append(token.strip("'\","))
     words = [token for token in re.findall(r"[^\s,;\[\]{}()]+", text[:1000]) if not is_blank(token)]
     if words and not any(map(decimal_marks, words)):
         return None

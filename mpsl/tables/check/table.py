@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from statistics import median
 
 from mpsl.errors import InputError
 from mpsl.request import MAX_INDEX
@@ -82,6 +83,13 @@ def read_cells(table: Table, mark: str | None, *, semicolons: bool = False) -> N
 def upright(table: Table) -> Table:
     """Return the table with one eigenvalue a row, if it ran along the rows instead."""
     head, first = table.names, table.rows[0]
+    filled = [
+        i
+        for i in range(min(table.width, MAX_COLUMNS + 1))
+        if any(cell != Blank() for cell in table.column(i))
+    ]
+    if len(filled) == 1 and not head:  # a separator before or after each value
+        return Table([], [[cell] for cell in table.column(filled[0])], table.places, notes=table.notes)
     if head and index_rank(head[0]) is not None and all(isinstance(row[0], str) for row in table.rows):
         indices: list[Cell] = [read_number(name) or name for name in head[1:]]
         if _whole(indices):
@@ -90,9 +98,11 @@ def upright(table: Table) -> Table:
         return table
     if all(isinstance(row[0], str) for row in table.rows) and len(first) > 2 and _runs_along(first[1:]):
         return _transposed([str(row[0]) for row in table.rows], None, table, 1)
-    if 1 < len(table.rows) < len(first) and counts_up(first):
+    if 1 < len(table.rows) < len(first) and (counts_up(first) or _are_alike(*table.rows[:2])):
         return _transposed([], None, table, 0)
     if _is_one_list(table.rows):
+        if len(table.rows) > 1:
+            table.notes.append("The lines are read as one list that runs on from each to the next.")
         cells = [(cell, place) for row, place in zip(table.rows, table.places, strict=True) for cell in row]
         return Table([], [[cell] for cell, _ in cells], [place for _, place in cells], notes=table.notes)
     return table
@@ -115,13 +125,25 @@ def _is_one_list(rows: list[list[Cell]]) -> bool:
         return not indexed and _runs_along(cells)
     if _whole([row[0] for row in rows]) and not (_whole(cells) and len(rows[0]) > 2):
         return False
-    steps = [b - a for a, b in pairwise(approx_values(cells))]
-    # Beside one another, codes differ by far less than their rows do; in a list all steps are alike.
-    return bool(steps) and min(steps) >= 0 and _lower_third(steps) > 0.02 * _lower_third(steps, -1)
+    lines = [values for values in map(approx_values, rows) if values]
+    along = [b - a for values in lines for a, b in pairwise(values)]
+    across = [after[0] - before[-1] for before, after in pairwise(lines)]
+    # Codes side by side differ by far less than their rows do, whereas in a list all steps are alike.
+    return (
+        bool(along and across)
+        and min(along + across) >= 0
+        and median(across) / 2 < median(along) < 3 * median(across)
+    )
 
 
-def _lower_third(steps: list[float], sign: int = 1) -> float:
-    return sorted(steps, reverse=sign < 0)[(len(steps) - 1) // 3]
+def _are_alike(first: Sequence[Cell], second: Sequence[Cell]) -> bool:
+    """Say whether two rows are two codes' values for the same run of eigenvalues."""
+    pairs = list(zip(approx_values(first), approx_values(second), strict=False))
+    return (
+        _runs_along(first)
+        and 2 * sum(abs(a - b) <= 0.01 * abs(a) for a, b in pairs) > len(pairs) + 1
+        and not _whole([first[0], second[0]])
+    )
 
 
 def _runs_along(cells: Sequence[Cell]) -> bool:
