@@ -16,10 +16,11 @@ from flint import acb, arb, fmpq
 from mpsl.galerkin.chebyshev import Expansion, expand
 from mpsl.galerkin.fixed import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix
-from mpsl.galerkin.model import MINUS_ONE, Model, nonzero_difference
+from mpsl.galerkin.model import Model, nonzero_difference
 from mpsl.galerkin.moments import potential_moments
 from mpsl.galerkin.numbers import Balls
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.problem.algebra import MINUS_ONE
 from mpsl.problem.equation import Term
 from mpsl.problem.evaluate import constant, value_at
 from mpsl.problem.expression import ONE, ZERO, Number, Power, Product, Sum
