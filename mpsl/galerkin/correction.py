@@ -12,9 +12,10 @@ import numpy as np
 from flint import arb
 
 from mpsl.arithmetic.bounds import certified_sign
-from mpsl.galerkin.model import MINUS_ONE, Model, nonzero_difference
+from mpsl.galerkin.model import Model, nonzero_difference
 from mpsl.galerkin.numbers import Arithmetic
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.problem.algebra import MINUS_ONE
 from mpsl.problem.chart import Chart
 from mpsl.problem.equation import Term
 from mpsl.problem.evaluate import constant, taylor

@@ -22,16 +22,16 @@ def check_bits(bits: object) -> int:
     return whole_number(bits, "bits", MIN_BITS, MAX_BITS)
 
 
-def largest_size(digits: float) -> int:
-    """Return the largest N for matrices whose entries have so many digits."""
-    return math.isqrt(_MAX_STORED_DIGITS // (math.ceil(digits) + 100))
+def largest_size(digits: float, pencils: int = 1) -> int:
+    """Return the largest N for so many pencils whose entries have so many digits."""
+    return math.isqrt(_MAX_STORED_DIGITS // (pencils * (math.ceil(digits) + 100)))
 
 
-def check_memory(N: int, digits: float) -> None:
-    most = largest_size(digits)
+def check_memory(N: int, digits: float, pencils: int = 1) -> None:
+    most = largest_size(digits, pencils)
     if most < N:
         raise InputError(
-            f"N = {N} at {math.ceil(digits)} digits needs too much memory; at that precision N can be "
+            f"N = {N} at {math.ceil(digits)} digits needs too much memory; for this request N can be "
             f"at most {most}. For many digits of the true eigenvalue, use `solve`"
         )
 

@@ -6,21 +6,19 @@ the potential h² q and with Λ; only its results are divided by h².
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 from flint import arb, ctx
 
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.retry import with_enough_precision
+from mpsl.problem.algebra import multiply, negate
 from mpsl.problem.constants import compare
 from mpsl.problem.equation import Condition, Piece, Term
 from mpsl.problem.evaluate import constant
-from mpsl.problem.expression import ZERO, Expr, Number, Product, Sum
+from mpsl.problem.expression import ZERO, Expr, Sum
 from mpsl.problem.paper_class import paper_piece
 from mpsl.problem.problem import Problem, equation_of
-
-MINUS_ONE = Number(Fraction(-1))
 
 
 @dataclass(frozen=True)
@@ -64,13 +62,13 @@ def model_of(problem: Problem, command: str = "galerkin") -> Model:
     """Raise UnsupportedError, in the name of `command`, if the problem is outside the paper's class."""
     piece, equation = paper_piece(problem, command), equation_of(problem)
     left, right = equation.left, equation.right
-    mirrored = compare(Product((left.alpha, right.beta)), Product((MINUS_ONE, right.alpha, left.beta))) == 0
+    mirrored = compare(multiply(left.alpha, right.beta), negate(multiply(right.alpha, left.beta))) == 0
     return Model(piece, left, right, equation.symmetric, equation.symmetric or mirrored)
 
 
 def nonzero_difference(x: Expr, y: Expr) -> arb:
     """Enclose x - y, which is not zero, to the working precision however much of it cancels."""
-    wanted, difference = ctx.prec, Sum((x, Product((MINUS_ONE, y))))
+    wanted, difference = ctx.prec, Sum((x, negate(y)))
 
     def attempt(_bits: int) -> tuple[arb, float]:
         value = constant(difference)
