@@ -9,10 +9,13 @@ from mpsl.problem.decoding import decode_text, read_bytes
 from mpsl.problem.limits import MAX_FILE_BYTES
 from mpsl.problem.parser import suggestion
 
+# What word processors and web pages put in place of spaces, quotes and minus signs.
+_PASTED = str.maketrans("\u00a0\u202f\u2009“”„−", '   """-')
+
 
 def read_problem_file(name: str, keys: tuple[str, ...]) -> dict[str, Any]:
     """Return the options in the file. Keys may be in any letter case, and floats stay decimals."""
-    text = decode_text(read_bytes(name, MAX_FILE_BYTES), name)
+    text = decode_text(read_bytes(name, MAX_FILE_BYTES), name).translate(_PASTED)
     try:
         document = tomllib.loads(text, parse_float=Decimal)
     except RecursionError:

@@ -97,6 +97,12 @@ def test_files_in_any_letter_case_with_exact_decimals(tmp_path):
     assert equation_of(problem) == equation_of(expected)
 
 
+def test_a_file_pasted_from_a_word_processor(tmp_path):
+    path = tmp_path / "a.toml"
+    path.write_text("q\u00a0=\u00a0“x”\ninterval = [−2, 1]", encoding="utf-8")
+    assert Problem.load(path) == Problem(q="x", interval="-2,1")
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
