@@ -76,14 +76,13 @@ class _Search:
         """Bound the last of the indices, and those that lose little by sharing its pencil."""
         top = self.upper[pending[-1]]
         comparison = self._comparison(top.max(lowest_ceiling))
-        if comparison.margin <= 0:
-            raise self._too_small(pending[-1], comparison)
         # D grows no faster than the ceiling falls, so none of these could have more than twice this D.
-        group = [k for k in pending if top.mid() - self.upper[k].mid() < comparison.margin]
-        # A bound below this floor would not even give the size of the eigenvalue.
+        group = [k for k in pending if top.mid() - self.upper[k].mid() <= max(comparison.margin, 0)]
+        # An enclosure wider than this says too little to be worth having.
         bottom = self.upper[group[0]]
-        found = self._bounds_above(bottom - abs(bottom) - 10, comparison, group)
-        if len(found) < len(group):
+        widest = abs(bottom).min(arb(comparison.degree**3)) + 10
+        found = self._bounds_above(bottom - widest, comparison, group)
+        if group[-1] not in found:
             raise self._too_small(group[-1], comparison)
         return found
 

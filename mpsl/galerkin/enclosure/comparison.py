@@ -18,17 +18,27 @@ from functools import cached_property
 import numpy as np
 from flint import arb
 
-from mpsl.arithmetic.bounds import to_arb
+from mpsl.arithmetic.bounds import certified_sign, to_arb
+from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.basis import Basis
 from mpsl.galerkin.enclosure.potential import ShiftedPotential
 from mpsl.galerkin.fixed import FixedMatrix, largest, to_integer
+from mpsl.galerkin.model import Model
 from mpsl.galerkin.numbers import Balls
 from mpsl.galerkin.pencil.certified import CertifiedPencil
+
+# The lines c_0 + c_1 t that vanish at the Dirichlet ends, by whether (left, right) are such ends.
+_LINES = {
+    (False, False): [(1, 0), (0, 1)],
+    (True, False): [(1, 1)],
+    (False, True): [(1, -1)],
+    (True, True): [],
+}
 
 
 @dataclass(frozen=True)
 class LowerBound:
-    """Λ_k is not below the lower end of `value`. The terms in y cost it about `approx_loss` at most."""
+    """`value` holds a number that is at most Λ_k. The terms in y cost it about `approx_loss` at most."""
 
     value: arb
     approx_loss: arb
@@ -54,73 +64,84 @@ class Comparison:
         """
         if self.margin <= 0:
             return {}
-        # δ η stays well below the energy of y, which is about 4 M² ‖y‖² at the least.
-        eta = min(Fraction(1), self.degree**2 / (8 * depth))
-        scale = bits + 8 * self.degree.bit_length() + 8
-        blocks, found = self._blocks(), {}
-        for parity, (basis, energy) in enumerate(zip(blocks, self._energies(blocks, scale), strict=True)):
-            # The eigenfunctions of a symmetric problem are even and odd in turn.
-            places = {k: (k - 1) // len(blocks) + 1 for k in indices if (k - 1) % len(blocks) == parity}
-            pencil = CertifiedPencil(*self._pencil(basis, energy, depth, eta), bits)
-            pairs = pencil.eigenpairs(places.values())
+        wanted, found = self._places(indices), {}
+        pencils = self.pencils(list(wanted), depth, scale=bits + 8 * self.degree.bit_length() + 8)
+        for (basis, places), pencil in zip(wanted.items(), pencils, strict=True):
+            pairs = CertifiedPencil(*pencil, bits).eigenpairs(places.values())
             for k, place in places.items():
                 shift = pairs[place].value.min(arb(0))
-                if shift >= -to_arb(depth):
+                if certified_sign(shift + to_arb(depth)) >= 0:
                     loss = to_arb(depth) * _top_norm_squared(basis, pairs[place].vector)
                     found[k] = LowerBound(to_arb(self.potential.ceiling) + shift, loss)
         return found
 
-    def _blocks(self) -> list[Basis]:
-        """Return a basis of the polynomials that vanish at the Dirichlet ends, or its even and odd halves.
+    def pencils(
+        self, bases: list[Basis], depth: Fraction, scale: int
+    ) -> list[tuple[FixedMatrix, FixedMatrix]]:
+        """Enclose the matrices of K and B in each of the bases, if `margin` is positive."""
+        # δ η stays well below the energy of y, which is about 4 M² ‖y‖² at the least.
+        eta = min(Fraction(1), self.degree**2 / (8 * depth))
+        pencils = []
+        for basis, dense in zip(bases, self._dense_parts(bases, scale), strict=True):
+            with working_precision(scale + 64):
+                stiffness, mass = _kinetic_energy(self.potential.model, basis), basis.mass(Balls(scale))
+                for norm, coefficient in _top_coefficients(basis):
+                    _add_square(stiffness, -norm * to_arb(depth * eta), coefficient)
+                    _add_square(mass, -norm * to_arb(1 - eta), coefficient)
+            pencils.append(
+                (dense + FixedMatrix.from_balls(stiffness, scale), FixedMatrix.from_balls(mass, scale))
+            )
+        return pencils
 
-        It has a line for each other end, then the bubbles P_(n-1) - P_(n+1) for 1 <= n < M.
-        """
-        model = self.potential.model
-        lines = {
-            (False, False): [(1, 0), (0, 1)],
-            (True, False): [(1, 1)],
-            (False, True): [(1, -1)],
-            (True, True): [],
-        }[model.dirichlet]
-        degrees = [(0, 1)] * len(lines) + [(n - 1, n + 1) for n in range(1, self.degree)]
-        coefficients = [[arb(c) for c in pair] for pair in lines + [(1, -1)] * (self.degree - 1)]
-        basis = Basis(np.array(degrees), np.array(coefficients), self.degree + 1)
-        return basis.halves() if model.symmetric else [basis]
+    def _places(self, indices: list[int]) -> dict[Basis, dict[int, int]]:
+        """Say in which basis, and at which index of its pencil, each eigenvalue is bounded."""
+        basis = free_basis(self.potential.model, self.degree)
+        if not self.potential.model.symmetric:
+            return {basis: {k: k for k in indices}}
+        # Eigenfunction k has k - 1 zeros, so those of a symmetric problem are even and odd in turn.
+        halves = basis.halves()
+        places: dict[Basis, dict[int, int]] = {}
+        for k in indices:
+            places.setdefault(halves[(k - 1) % 2], {})[k] = (k + 1) // 2
+        return places
 
-    def _energies(self, blocks: list[Basis], scale: int) -> list[FixedMatrix]:
-        """Enclose the dense part of K, which is ∫ f w² - R²/D, for each block."""
+    def _dense_parts(self, bases: list[Basis], scale: int) -> list[FixedMatrix]:
+        """Enclose the matrix of ∫ f w² - R²/D in each of the bases."""
         size = self.degree + 1
-        potentials = _project(self.potential.matrix(size, scale), blocks)
-        squares = _project(self.potential.square_matrix(size, scale), blocks)
-        energies = []
-        for basis, potential, square in zip(blocks, potentials, squares, strict=True):
-            seen = _bessel_sum(potential, _derivative_degrees(basis))
+        potentials = _project(self.potential.matrix(size, scale), bases)
+        sums = [_bessel_sum(potential, basis) for potential, basis in zip(potentials, bases, strict=True)]
+        squares = _project(self.potential.square_matrix(size, scale), bases)
+        parts = []
+        for potential, seen, square in zip(potentials, sums, squares, strict=True):
             integers = potential.integers - (square.integers - seen.integers) // self.margin
             radius = potential.radius + (square.radius + seen.radius) // self.margin + 2
-            energies.append(FixedMatrix(integers, scale, radius))
-        return energies
-
-    def _pencil(
-        self, basis: Basis, energy: FixedMatrix, depth: Fraction, eta: Fraction
-    ) -> tuple[FixedMatrix, FixedMatrix]:
-        """Add the sparse terms of K to its dense part, and enclose B."""
-        arithmetic = Balls(energy.scale)
-        with arithmetic.guarded(64):
-            # The derivative of each function is its last coefficient times (2n + 1) P_n.
-            stiffness = np.diag(basis.coefficients[:, 1] ** 2 * (4 * _derivative_degrees(basis) + 2))
-            for end, (alpha, beta) in zip((-1, 1), self.potential.model.conditions(), strict=True):
-                if not beta.is_zero():
-                    _add_square(stiffness, end * alpha / beta, _functional(basis, end**basis.degrees))
-            mass = basis.mass(arithmetic)
-            for norm, coefficient in _top_coefficients(basis):
-                _add_square(stiffness, -norm * to_arb(depth * eta), coefficient)
-                _add_square(mass, -norm * to_arb(1 - eta), coefficient)
-        sparse = FixedMatrix.from_balls(stiffness, energy.scale)
-        return energy + sparse, FixedMatrix.from_balls(mass, energy.scale)
+            parts.append(FixedMatrix(integers, scale, radius))
+        return parts
 
 
-def _project(matrix: FixedMatrix, blocks: list[Basis]) -> list[FixedMatrix]:
-    return [basis.project_fixed(matrix) for basis in blocks]
+def free_basis(model: Model, degree: int) -> Basis:
+    """Return a basis of the polynomials up to this degree that vanish at the Dirichlet ends.
+
+    It has a line for each other end, then the bubbles P_(n-1) - P_(n+1) for 1 <= n < degree.
+    """
+    lines = _LINES[model.dirichlet]
+    degrees = [(0, 1)] * len(lines) + [(n - 1, n + 1) for n in range(1, degree)]
+    coefficients = [[arb(c) for c in pair] for pair in lines + [(1, -1)] * (degree - 1)]
+    return Basis(np.array(degrees), np.array(coefficients), degree + 1)
+
+
+def _project(matrix: FixedMatrix, bases: list[Basis]) -> list[FixedMatrix]:
+    return [basis.project_fixed(matrix) for basis in bases]
+
+
+def _kinetic_energy(model: Model, basis: Basis) -> np.ndarray:
+    """Return the matrix of ∫ w'² - [w w'], with w' at each end taken from the condition there."""
+    # The derivative of each function is its last coefficient times (2n + 1) P_n.
+    matrix = np.diag(basis.coefficients[:, 1] ** 2 * (4 * _derivative_degrees(basis) + 2))
+    for end, (alpha, beta) in zip((-1, 1), model.conditions(), strict=True):
+        if not beta.is_zero():
+            _add_square(matrix, end * alpha / beta, _functional(basis, end**basis.degrees))
+    return matrix
 
 
 def _derivative_degrees(basis: Basis) -> np.ndarray:
@@ -128,14 +149,15 @@ def _derivative_degrees(basis: Basis) -> np.ndarray:
     return (basis.degrees[:, 1] - 1).astype(object)
 
 
-def _bessel_sum(potential: FixedMatrix, n: np.ndarray) -> FixedMatrix:
+def _bessel_sum(potential: FixedMatrix, basis: Basis) -> FixedMatrix:
     """Enclose the form Σ_n n(n + 1)/(4n + 2) · (∫ f w bubble_n)², from the matrix of ∫ f w².
 
     R² is ∫(1 - t²) f² w² less this sum, because the bubbles over √(1 - t²) are orthogonal.
     """
+    n = _derivative_degrees(basis)
     weighted = potential.integers * (n * (n + 1))[:, None] // (4 * n + 2)[:, None]
     radius = potential.radius * (max(n) // 4 + 1) + 1
-    product = FixedMatrix(potential.integers.T, potential.scale, potential.radius).integer_product(weighted)
+    product = potential.integer_product(weighted)
     # Each of the products in an entry is (p ± r)(w ± s), which is within |p| s + r (|w| + s) of p w.
     error = len(n) * (potential.height * radius + potential.radius * (largest(weighted) + radius))
     return FixedMatrix(product >> potential.scale, potential.scale, int(error >> potential.scale) + 2)

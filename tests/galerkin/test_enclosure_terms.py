@@ -1,0 +1,168 @@
+"""Each term of the lower bound: that it has the value in the proof, and that it is needed."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import arb, arb_poly, fmpq_poly, fmpz
+
+from mpsl import CertificationError, Problem
+from mpsl.arithmetic.bounds import to_arb, to_fraction
+from mpsl.arithmetic.precision import working_precision
+from mpsl.galerkin.enclosure import comparison, enclose_true_eigenvalues
+from mpsl.galerkin.enclosure.comparison import Comparison, free_basis
+from mpsl.galerkin.enclosure.potential import ShiftedPotential
+from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.model import model_of
+
+DEGREE = 7
+CEILING = Fraction(9, 2)
+
+# On (1, 5), x = 3 + 2t. Each term of f = 4 q - CEILING is (g, β, γ) for g(t) / ((1 - t)^β (1 + t)^γ).
+Q = "x/((5-x)^(3/4)*(x-1)^(1/4)) - 1/(x-1)^(1/2) + x^2/10"
+T = arb_poly([0, 1])
+
+
+def terms_of_f():
+    x = 3 + 2 * T
+    smooth = x * x * (arb(4) / 10) - to_arb(CEILING)
+    return [(2 * x, 0.75, 0.25), (arb_poly([-arb(8).sqrt()]), 0, 0.5), (smooth, 0, 0)]
+
+
+def integral(polynomial, beta=0, gamma=0):
+    """Integrate polynomial / ((1 - t)^β (1 + t)^γ) by Euler's beta function, in powers of 1 + t."""
+    right, total = 1 - arb(beta), arb(0)
+    for j, c in enumerate(polynomial(T - 1).coeffs()):
+        left = j + 1 - arb(gamma)
+        total += c * 2 ** (left + right - 1) * left.gamma() * right.gamma() / (left + right).gamma()
+    return total
+
+
+def legendre(n):
+    return arb_poly(fmpq_poly.legendre_p(n))
+
+
+def against_f(polynomial):
+    return sum(integral(polynomial * g, beta, gamma) for g, beta, gamma in terms_of_f())
+
+
+def forms_by_definition(u, w, robin, margin, depth, eta):
+    """Return K(u, w) and B(u, w) as docs/proofs-enclosure.md defines them."""
+    remainder = sum(
+        integral(u * w * g * other, beta + b - 1, gamma + c - 1)
+        for g, beta, gamma in terms_of_f()
+        for other, b, c in terms_of_f()
+    )
+    for n in range(1, DEGREE):
+        slope = legendre(n).derivative()
+        bubble = slope * (1 - T * T)
+        remainder -= against_f(u * bubble) * against_f(w * bubble) / integral(bubble * slope)
+    top = sum(
+        integral(u * P) * integral(w * P) / integral(P * P) for P in map(legendre, (DEGREE - 1, DEGREE))
+    )
+    ends = sum(sigma * u(end) * w(end) for end, sigma in zip((-1, 1), robin, strict=True))
+    energy = integral(u.derivative() * w.derivative()) + against_f(u * w) + ends
+    return energy - remainder / margin - depth * eta * top, integral(u * w) - (1 - eta) * top
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "robin", "depth", "eta"),
+    [
+        ("3,1", "5,2", (-6, 5), 49, 1 / 8),
+        ("dirichlet", "1,-4", (0, -0.5), 2, 1),
+        ("neumann", "dirichlet", (0, 0), 49, 1 / 8),
+        ("dirichlet", "dirichlet", (0, 0), 2, 1),
+    ],
+)
+def test_the_pencil_is_the_one_in_the_proof(left, right, robin, depth, eta):
+    model = model_of(Problem(q=Q, interval="1,5", left=left, right=right))
+    bound, basis = Comparison(ShiftedPotential(model, CEILING), DEGREE), free_basis(model, DEGREE)
+    (pencil,) = bound.pencils([basis], Fraction(depth), scale=80)
+    with working_precision(250):
+        functions = [
+            legendre(int(i)) * a + legendre(int(j)) * b
+            for (i, j), (a, b) in zip(basis.degrees, basis.coefficients, strict=True)
+        ]
+        ends = [end for end, fixed in zip((-1, 1), model.dirichlet, strict=True) if fixed]
+        assert len(functions) == DEGREE + 1 - len(ends)
+        assert all(abs(w(end)) < 1e-60 for w in functions for end in ends)
+        matrices = [matrix.balls() for matrix in pencil]
+        for i, j in zip(*np.triu_indices(len(basis)), strict=True):
+            expected = forms_by_definition(functions[i], functions[j], robin, bound.margin, depth, eta)
+            for matrix, value in zip(matrices, expected, strict=True):
+                assert value.is_finite() and matrix[i, j].rad() < 1e-15
+                assert matrix[i, j].contains(value) and matrix[j, i].contains(value)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_bessel_sum_covers_the_worst_matrix_within_the_radius(sign):
+    basis, centre, radius, scale = free_basis(model_of(Problem()), 40), 5000, 300, 4
+    potential = FixedMatrix(np.full((39, 39), fmpz(centre)), scale, radius)
+    total = comparison._bessel_sum(potential, basis)
+    worst = sum(Fraction(n * (n + 1), 4 * n + 2) for n in range(1, 40)) * (centre + sign * radius) ** 2
+    distance = abs(worst / 2**scale - int(total.integers[0, 0]))
+    assert distance <= total.radius < 3 * distance
+
+
+@pytest.mark.parametrize(
+    ("q", "function"),
+    [
+        ("-3/(1+x)^0.95", lambda t: -3 / (1 + t) ** 0.95),
+        ("40*x/(1-x)^(1/2)+7*(1+x)^(3/2)", lambda t: 40 * t / (1 - t) ** 0.5 + 7 * (1 + t) ** 1.5),
+        ("30*cos(9*x+1)", lambda t: 30 * np.cos(9 * t + 1)),
+        ("-1/((x-0.3)^2+0.01)", lambda t: -1 / ((t - 0.3) ** 2 + 0.01)),
+    ],
+    ids=["attractive", "two-terms", "oscillating", "spike"],
+)
+def test_the_deficit_bounds_the_weighted_potential_between_the_samples_too(q, function):
+    potential = ShiftedPotential(model_of(Problem(q=q)), CEILING)
+    t = np.linspace(-1, 1, 200_001)[1:-1]
+    supremum = np.max((1 - t * t) * (float(CEILING) - function(t)))
+    assert all(potential.deficit(steps) > supremum for steps in (1, 2, 5, 16))
+    assert supremum < potential.deficit(2048) < 1.05 * supremum
+    margin = Comparison(potential, 30).margin
+    assert 30 * 31 - 1.5 * supremum - 1 < margin <= 30 * 31 - supremum
+
+
+def lower_bound(problem, degree, ceiling, depth, k=1):
+    """Return the bound on Λ_k, or None."""
+    bound = Comparison(ShiftedPotential(model_of(problem), Fraction(ceiling)), degree)
+    with working_precision(128):
+        found = bound.lower_bounds([k], Fraction(depth), 128)
+        return to_fraction(found[k].value.lower()) if found else None
+
+
+def test_without_the_tail_term_the_bound_is_false(monkeypatch):
+    problem, truth = Problem(q="10/(1-x^2)^(3/4)", bc="neumann"), Fraction("13.625629055919")
+    assert truth - Fraction(1, 10**3) < lower_bound(problem, 20, 14, 1) < truth
+    monkeypatch.setattr(Comparison, "margin", 10**30)
+    assert lower_bound(problem, 20, 14, 1) > truth
+
+
+def test_without_the_deficit_the_bound_is_false(monkeypatch):
+    # Λ_9 = (9π/2)² = 199.85947...
+    truth = Fraction(81, 4) * Fraction("9.869604401089358")
+    assert truth - Fraction(1, 10) < lower_bound(Problem(), 18, 200, 1, k=9) < truth
+    monkeypatch.setattr(ShiftedPotential, "deficit", lambda self, steps: arb(0))
+    assert lower_bound(Problem(), 18, 200, 1, k=9) > truth
+
+
+def test_without_the_terms_in_y_the_bound_is_false(monkeypatch):
+    # Λ_1 = -100, and f = 0 under the ceiling 0, so that R = 0.
+    problem = Problem(bc="10,1")
+    assert -110 < lower_bound(problem, 10, 0, 120) < -100
+    monkeypatch.setattr(comparison, "_top_coefficients", lambda basis: [])
+    assert lower_bound(problem, 10, 0, 120) > -100
+
+
+def test_a_bound_outside_the_range_of_the_theorem_is_not_used():
+    problem = Problem(interval="0,pi")  # Λ_1 = 2.467...
+    assert lower_bound(problem, 12, ceiling=10, depth=8) > 2.46
+    assert lower_bound(problem, 12, ceiling=10, depth=7) is None
+    assert lower_bound(problem, 12, ceiling=1, depth=8) == 1
+    assert lower_bound(problem, 12, ceiling=12 * 13, depth=200) is None
+
+
+def test_a_false_upper_bound_is_noticed():
+    with pytest.raises(CertificationError, match="exceeds its upper bound"):
+        enclose_true_eigenvalues(model_of(Problem(interval="0,pi")), 12, {1: arb(0.5)}, 10)
