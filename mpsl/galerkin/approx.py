@@ -31,6 +31,18 @@ class ApproxRow:
     mu_N: Any
     correction: Any
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # mpmath would round its numbers to the global precision when they are unpickled.
+        return _restored_row, tuple(
+            getattr(x, "_mpf_", x) for x in (self.lambda_N, self.mu_N, self.correction)
+        )
+
+
+def _restored_row(*numbers: Any) -> ApproxRow:
+    import mpmath
+
+    return ApproxRow(*(mpmath.mp.make_mpf(x) if isinstance(x, tuple) else x for x in numbers))
+
 
 @dataclass(frozen=True, repr=False)
 class ApproxSpectrum(GalerkinTable[ApproxRow]):

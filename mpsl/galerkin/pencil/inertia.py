@@ -38,6 +38,7 @@ class Congruence:
         self.slack = np.abs(product) + rounding
 
 
+@np.errstate(all="ignore")  # a zero on the diagonal leaves NaN, which proves nothing
 def counts_below(stiffness: Congruence, mass: Congruence, points: np.ndarray) -> np.ndarray:
     """Return how many eigenvalues lie below each point σ, or -1 where that is not proved.
 
