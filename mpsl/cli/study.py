@@ -145,7 +145,7 @@ def precision(**arguments: Any) -> Study[Any]:
 @options.option("--out", required=True, metavar="DIR", help="The folder for the tables and figures.")
 @options.format_option
 def paper(out: str, format: str) -> None:
-    """Regenerate the paper's tables and figures, and test its claims.
+    """Regenerate the paper's results and test its claims.
 
     This takes a few minutes and needs matplotlib. The exit status is 0 whether or not the claims hold.
     """

@@ -14,7 +14,7 @@ from mpsl.studies.comparison import ERRORS, Comparison, CorrectionRow, approx_fi
 from mpsl.studies.measurement import approx_log10, fixed, is_known
 from mpsl.studies.plan import Defaults, ProblemLike, Sizes, make_plan
 from mpsl.studies.plots import correction_figure
-from mpsl.studies.study import Study, absolute_note, bound_note, records
+from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,11 +42,13 @@ class CorrectionSummary:
 class CorrectionStudy(Study[CorrectionRow]):
     """One row for each N and k, and one summary for each k. `stand_in` is the N of the stand-in."""
 
+    richardson: bool
     stand_in: int
     summaries: tuple[CorrectionSummary, ...]
 
     def to_dict(self) -> dict[str, Any]:
         return self._document("correction") | {
+            "richardson": self.richardson,
             "stand_in": self.stand_in,
             "summaries": records(self.summaries),
         }
@@ -54,24 +56,40 @@ class CorrectionStudy(Study[CorrectionRow]):
     def _sheets(self) -> list[Sheet]:
         errors = [getattr(row, name) for row in self.rows for name in ERRORS]
         notes = ["Errors are relative to the true eigenvalue, and every digit of them is proved."]
-        if any(row.rho_error is None for row in self.rows) and any(row.rho_error for row in self.rows):
-            notes.append("Richardson's rho needs the eigenvalue at (N-1)/2, which ends at that index.")
+        if self.richardson and not math.isfinite(self.predicted_order):
+            notes.append("Richardson's rho needs a finite order, so it is left out.")
+        elif self.richardson and any(row.rho_error is None for row in self.rows):
+            notes.append("Where rho is empty, the pencil of size (N-1)/2 has too few eigenvalues.")
         if any(row.lambda_float64 is None for row in self.rows):
             notes.append("Where lambda_float64 is empty, the method breaks down in float64.")
         notes += absolute_note(summary.k for summary in self.summaries if summary.absolute) + bound_note(
             errors
         )
-        header = ["k", "lambda_order", "mu_order", "stand_in_N", "stand_in_digits", "stand_in_float64_digits"]
+        header = [
+            "k",
+            "errors",
+            "lambda_order",
+            "mu_order",
+            "stand_in_N",
+            "stand_in_digits",
+            "stand_in_float64_digits",
+        ]
         summaries: list[list[Cell]] = [
             [
-                *(each.k, fixed(each.lambda_order, 2), fixed(each.mu_order, 2), self.stand_in),
+                *(
+                    each.k,
+                    error_kind(each.absolute),
+                    fixed(each.lambda_order, 2),
+                    fixed(each.mu_order, 2),
+                    self.stand_in,
+                ),
                 *(_correct_digits(each.stand_in_error), _correct_digits(each.stand_in_float64)),
             ]
             for each in self.summaries
         ]
         legend = [
             "The orders are least-squares fits of error = C (N+1)^-order, over two or more N >= 2k.",
-            f"The paper takes mu at a large N for the true value; at N = {self.stand_in} it has these digits.",
+            "The paper takes mu at a large N for the true value; stand_in_digits of it are correct.",
         ]
         return [error_sheet(self.rows, self._heading(), notes), Sheet(header, summaries, below=legend)]
 
@@ -120,7 +138,9 @@ def study_correction(
         )
         absolute = comparison.yardstick.is_zero(index)
         summaries.append(CorrectionSummary(far.k, absolute, *orders, far.mu_error, far.mu_float64))
-    return CorrectionStudy(plan.problem, plan.order, plan.index_base, rows, stand_in, tuple(summaries))
+    return CorrectionStudy(
+        plan.problem, plan.order, plan.index_base, rows, bool(richardson), stand_in, tuple(summaries)
+    )
 
 
 def _correct_digits(error: Ball | None) -> str | None:

@@ -8,6 +8,8 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from mpsl.arithmetic.ball import Ball
 from mpsl.output.plot import new_figure
 from mpsl.studies.measurement import approx_log10, is_known
@@ -38,13 +40,13 @@ _MOST_TICKS = 7
 def convergence_figure(rows: Sequence["ConvergenceRow"], predicted: float) -> "Figure":
     """Draw δλ and the true error against N, and the observed orders beside the predicted one."""
     figure, (errors, orders) = new_figure(1, 2, size=(9.5, 4.2))
-    for colour, k in enumerate(_spread(_distinct(row.k for row in rows), _MOST_CURVES)):
+    for place, k in enumerate(_spread(_distinct(row.k for row in rows), _MOST_CURVES)):
         series = [row for row in rows if row.k == k]
-        sizes, style = [row.N for row in series], {"color": f"C{colour}"}
-        errors.plot(sizes, _logs(row.error for row in series), "--.", **style)
-        errors.plot(sizes, _logs(row.delta for row in series), "o", fillstyle="none", **style)
+        sizes, colour = [row.N for row in series], f"C{place}"
+        errors.plot(sizes, _logs(row.error for row in series), "--.", color=colour)
+        errors.plot(sizes, _logs(row.delta for row in series), "o", fillstyle="none", color=colour)
         observed = [math.nan if row.order is None else float(row.order) for row in series]
-        orders.plot(sizes, observed, "--o", label=f"$k$ = {k}", **style)
+        orders.plot(sizes, observed, "--o", label=f"$k$ = {k}", color=colour)
     errors.plot([], [], "k--.", label=r"error $|\lambda^{(N)}-\lambda|$")
     errors.plot([], [], "ko", fillstyle="none", label=r"$\delta\lambda = |\lambda^{(N)}-\lambda^{(2N+1)}|$")
     if math.isfinite(predicted):
@@ -141,11 +143,19 @@ def _draw_against_index(
 def _draw_errors(
     axes: "Axes", places: list[int], rows: Sequence["CorrectionRow"], absolute: Collection[int]
 ) -> None:
-    for method, (symbol, line, colour) in _METHODS.items():
+    # μ equals λ where q is smooth; the dashes stay visible if they lie on top.
+    for depth, (method, (symbol, line, colour)) in enumerate(_METHODS.items()):
         exact = [getattr(row, f"{method}_error") for row in rows]
         if any(exact):
             axes.plot(
-                places, _logs(exact), linestyle=line, marker=".", markersize=3, color=colour, label=symbol
+                places,
+                _logs(exact),
+                linestyle=line,
+                marker=".",
+                markersize=3,
+                color=colour,
+                label=symbol,
+                zorder=5 - depth,
             )
             rounded = _logs(getattr(row, f"{method}_float64") for row in rows)
             axes.plot(places, rounded, "o", markersize=5, fillstyle="none", markeredgewidth=0.6, color=colour)
@@ -160,7 +170,7 @@ def _correction_legend(figure: "Figure") -> None:
 
 def _shared_legend(figure: "Figure", columns: int) -> None:
     """Put one legend under all panels, where it can hide no curve."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
@@ -184,9 +194,9 @@ def _size_axis(axes: "Axes", sizes: Iterable[int]) -> None:
 
 def _mark_if_empty(axes: "Axes") -> None:
     curves = [line for line in axes.get_lines() if line.get_marker() != "None"]
-    if all(math.isnan(y) for line in curves for _, y in line.get_path().vertices):
-        note = "nothing to draw:\nthe errors are too small to measure"
-        axes.text(0.5, 0.7, note, ha="center", va="center", transform=axes.transAxes)
+    if all(np.isnan(line.get_ydata()).all() for line in curves):
+        axes.text(0.5, 0.7, "nothing measurable; see the table", ha="center", transform=axes.transAxes)
+        axes.set_yticks([])
 
 
 def _error_label(indices: Iterable[int], absolute: Collection[int]) -> str:

@@ -20,7 +20,7 @@ from mpsl.studies.losses import ExactStages, digits_lost
 from mpsl.studies.measurement import fixed, is_known, scientific
 from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, listed, make_plan
 from mpsl.studies.plots import precision_figure
-from mpsl.studies.study import Study, absolute_note, bound_note, records
+from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
 from mpsl.studies.yardstick import Yardstick, computed
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ class PrecisionStudy(Study[PrecisionRow]):
         largest = max(row.N for row in self.rows)
         summaries: list[list[Cell]] = [
             [
-                *(each.bits, each.k, each.pencil),
+                *(each.bits, each.k, each.pencil, error_kind(each.absolute)),
                 Crossover(each.lambda_crossover, each.lambda_extrapolated).text(largest),
                 Crossover(each.mu_crossover, each.mu_extrapolated).text(largest),
             ]
@@ -119,11 +119,13 @@ class PrecisionStudy(Study[PrecisionRow]):
         ]
         legend = [
             "From the crossover on, rounding outweighs truncation at every N studied.",
-            "An N with ~ is a rough estimate from fitted power laws; one with > was not reached.",
+            "An N with > was not reached; one with ~ is a rough extrapolation from the last two or three N.",
         ]
         return [
             Sheet(["bits", "k", "pencil", "N", *stages, *errors], rows, self._heading(), notes),
-            Sheet(["bits", "k", "pencil", "lambda_crossover", "mu_crossover"], summaries, below=legend),
+            Sheet(
+                ["bits", "k", "pencil", "errors", "lambda_crossover", "mu_crossover"], summaries, below=legend
+            ),
         ]
 
     def _figure(self) -> "Figure":
@@ -162,7 +164,8 @@ def study_precision(
         key = name, plan.label(index), pencil
         series = [row for row in found if (row.bits, row.k, row.pencil) == key]
         rows += series
-        summaries.append(PrecisionSummary(*key, yardstick.is_zero(index), *_crossovers(series, plan, index)))
+        of_lambda, of_mu = _crossovers(series, plan, index)
+        summaries.append(PrecisionSummary(*key, yardstick.is_zero(index), *of_lambda, *of_mu))
     return PrecisionStudy(plan.problem, plan.order, plan.index_base, tuple(rows), tuple(summaries))
 
 
@@ -221,10 +224,8 @@ def _correction_lost(
     return digits_lost(error.ball, arithmetic.bits)
 
 
-def _crossovers(
-    series: list[PrecisionRow], plan: Plan, index: int
-) -> tuple[int | None, bool, int | None, bool]:
+def _crossovers(series: list[PrecisionRow], plan: Plan, index: int) -> tuple[Crossover, Crossover]:
     algebraic = math.isfinite(plan.order)
     lambda_errors = {row.N: (row.lambda_rounding, row.lambda_truncation) for row in series}
     mu_errors = {row.N: (row.mu_rounding, row.mu_truncation) for row in series}
-    return *find_crossover(lambda_errors, index, algebraic), *find_crossover(mu_errors, index, algebraic)
+    return find_crossover(lambda_errors, index, algebraic), find_crossover(mu_errors, index, algebraic)

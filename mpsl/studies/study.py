@@ -96,6 +96,10 @@ def absolute_note(indices: Iterable[int]) -> list[str]:
     return [f"The eigenvalue k = {k} cannot be told from zero, so its errors are absolute." for k in indices]
 
 
+def error_kind(absolute: bool) -> str:
+    return "absolute" if absolute else "relative"
+
+
 def _items(row: Any) -> list[tuple[str, Any]]:
     return [(field.name, getattr(row, field.name)) for field in fields(row)]
 
