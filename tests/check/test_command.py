@@ -44,7 +44,6 @@ def test_json_is_strict_whatever_the_values(run):
         ("1\n4.1\n", [], 1),
         ("1\n4.1\n", ["--atol", "0.2"], 0),
         ("", [], 2),
-        ("1.1", ["--rtol", "0.1"], 3),
     ],
 )
 def test_exit_status(run, text, options, status):

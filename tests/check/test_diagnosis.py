@@ -31,6 +31,7 @@ def causes(values, problem=SQUARES, **options):
         ([1, 4, 4, 16, 25], [("repeated", 3), ("missed", 3)]),
         ([1, 4, 6.5, 9, 16], [("spurious", 3)]),
         ([1, 4, 4.2, 9, 16], [("spurious", 3)]),
+        ([1, 1.3, 4, 9, 16], [("spurious", 2)]),
         ([-1e9, 1, 4, 9], [("spurious", 1)]),
         ([1, 4, 1e12, 9, 16], [("spurious", 3)]),
         ([1, math.nan, 9, 25, 36], [("missed", 4)]),

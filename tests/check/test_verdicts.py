@@ -11,7 +11,7 @@ import mpmath
 import pytest
 from flint import ctx
 
-from mpsl import Ball, CertificationError, InputError, Problem, assert_eigenvalues, check
+from mpsl import Ball, InputError, Problem, assert_eigenvalues, check
 from mpsl.tables.check.numerals import read_number
 from mpsl.tables.check.verdict import Tolerance, judge_value
 from tests.reference import DATA
@@ -72,14 +72,16 @@ def test_the_edge_of_the_tolerance(options):
     edge, hair = 4 + Fraction(4, 10**10), Fraction(1, 10**70)
     assert rows(SQUARES, {2: edge - hair}, **options)[0].ok
     assert not rows(SQUARES, {2: edge + hair}, **options)[0].ok
-    with pytest.raises(CertificationError, match="change the tolerance"):
-        check(SQUARES, {2: edge}, **options)
+    assert not rows(SQUARES, {2: edge + hair**2}, **options)[0].ok
+    (tie,) = rows(SQUARES, {2: edge}, **options)
+    assert tie.ok
+    assert "equals the tolerance" in tie.note
 
 
 def test_a_wide_ball_proves_nothing():
     tolerance = Tolerance(Fraction(1, 1000), Fraction(0))
     verdict = judge_value(read_number("1.0005"), Fraction(1, 2000), Ball("1", "0.001"), tolerance)
-    assert (verdict.ok, verdict.understated, verdict.is_final) == (None, None, False)
+    assert (verdict.ok, verdict.understated, verdict.is_tie, verdict.is_final) == (None, None, False, False)
     assert verdict.correct_digits <= -math.log10(0.0015)
 
 

@@ -124,7 +124,7 @@ def _distance(match: Match | None) -> float:
 
 def _surplus(row: int, match: Match, row_before: int, before: Match | None) -> Event:
     """Name a second value for one eigenvalue: a repeat if both are good, else the worse is spurious."""
-    if before and before.indices == match.indices and len(match.indices) == 1:
+    if before and before.indices[-1] in match.indices:
         (near, _), (far, culprit) = sorted([(before.distance, row_before), (match.distance, row)])
         if far > max(100 * near, 100 * match.typical, 100 * PRECISE):
             return Event("spurious", culprit, range(0))

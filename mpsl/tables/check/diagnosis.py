@@ -13,6 +13,7 @@ from mpsl.tables.check.numerals import Number, two_digits_up
 from mpsl.tables.check.verdict import Reference, Verdict
 
 _MOST_LISTED = 10
+_WIDEST_RTOL = Fraction(1, 1000)  # a looser tolerance would blur the eigenvalues together
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,14 @@ class Diagnosis:
 def diagnose(
     column: Column, verdicts: Mapping[Entry, Verdict], reference: Reference, rtol: Fraction, index_base: int
 ) -> list[Diagnosis]:
-    doctor = _Examination(column, reference, float(min(rtol, Fraction(1, 1000))), index_base)
+    exam = _Examination(column, reference, float(min(rtol, _WIDEST_RTOL)), index_base)
     judged = [(entry, verdicts[entry]) for entry in column.entries if entry in verdicts]
-    found = doctor.index_faults()
-    if any(verdict.ok is False for _, verdict in judged) and not any(
-        d.kind == "duplicate_index" for d in found
-    ):
-        found += doctor.count_faults()
+    found = exam.index_faults()
+    has_distinct_indices = len(set(exam.indices)) == len(exam.indices)
+    if has_distinct_indices and any(verdict.ok is False for _, verdict in judged):
+        found += exam.count_faults()
     # Where the rows are misaligned, the errors are those of other eigenvalues and say nothing of the claims.
-    return found or doctor.understated([pair for pair in judged if pair[1].understated])
+    return found or exam.understated([pair for pair in judged if pair[1].understated])
 
 
 class _Examination:
@@ -102,34 +102,31 @@ class _Examination:
         return all(match and match.within(SHARP) and k in match.indices for k, match in pairs)
 
     def _describe(self, event: Event, alone: bool) -> Diagnosis:
-        entry, indices = self.entries[event.row], self._shown(event.indices)
-        (k,) = self._shown([entry.k])
-        span = f"k = {indices[0]}" + (f" to {indices[-1]}" if len(indices) > 1 else "") if indices else ""
-        whole_column = alone and event.row == 0 and self.column.has_indices and not self.from_zero
-        other_base = whole_column and event.count == (1 if self.base else -1)
-        if event.kind == "shifted":
-            if other_base:
-                return self._other_base()
-            kind = "missed" if event.count > 0 else "spurious"
-            cause = "missed" if event.count > 0 else "spurious or counted twice"
-            message = (
-                f"The value given for k = {k} is the eigenvalue {span}: {abs(event.count)} below it {cause}."
+        (k,), indices = self._shown([self.entries[event.row].k]), self._shown(event.indices)
+        value = f"value given for k = {k}"
+        if event.kind == "spurious":
+            return Diagnosis(
+                "spurious",
+                (k,),
+                f"The {value} is spurious: it is no eigenvalue, and displaces those after it.",
             )
-            return Diagnosis(kind, (k,), message)
+        named = f"the eigenvalue k = {indices[0]}"
+        if len(indices) > 1:
+            share = f"{event.count} of " if event.count < len(indices) else ""
+            named = f"{share}the eigenvalues k = {indices[0]} to {indices[-1]}"
+        if event.kind == "repeated":
+            return Diagnosis("repeated", (k,), f"The {value} is repeated: it is {named} again.")
+        moves_all = alone and event.row == 0 and self.column.has_indices and not self.from_zero
+        fits_other_base = moves_all and event.count == (1 if self.base else -1)
         if event.kind == "missed":
-            which = f"{event.count} of the eigenvalues" if event.count < len(indices) else "the eigenvalue"
-            message = f"Missed {which}{'s' * (event.count == len(indices) > 1)} {span}; "
-            message += f"from the value given for k = {k} on, the numbering is off by {event.count}."
-            if other_base:
+            message = f"Missed {named}; from the {value} on, the numbering is off by {event.count}."
+            if fits_other_base:
                 message += " Or the indices start from 0 and the first row is left out: give --index-base 0."
             return Diagnosis("missed", indices, message)
-        if event.kind == "repeated":
-            what = "the eigenvalue" if len(indices) == 1 else "one of the cluster"
-            return Diagnosis(
-                "repeated", (k,), f"The value given for k = {k} is repeated: it is {what} {span} again."
-            )
-        message = f"The value given for k = {k} is spurious: it is no eigenvalue, and shifts those after it."
-        return Diagnosis("spurious", (k,), message)
+        if fits_other_base:
+            return self._other_base()
+        kind, cause = ("missed", "missed") if event.count > 0 else ("spurious", "spurious or repeated")
+        return Diagnosis(kind, (k,), f"The {value} is {named}: {abs(event.count)} below it {cause}.")
 
     def _other_base(self) -> Diagnosis:
         other = 1 - self.base

@@ -49,8 +49,8 @@ def check(
     to value or from name to column. `k` gives the indices of values that have none, or else picks rows.
 
     A value v passes if |v − λ| ≤ max(rtol · |λ|, atol). A tolerance that is not given is 0, and
-    rtol is 1e-10 if neither is. Each verdict and count of correct digits is proved; a value so
-    exactly on the edge of the tolerance that no verdict can be is a CertificationError.
+    rtol is 1e-10 if neither is. Each verdict and count of correct digits is proved. No ball can prove
+    an equality, so an error that is proved equal to the tolerance to 100 digits passes, with a note.
 
     The last four arguments settle what a file leaves open. Columns are named, or numbered from 1;
     `index_column="none"` says that there is none, and `decimal` is "point" or "comma".
@@ -97,11 +97,9 @@ def assert_eigenvalues(problem: Problem | str | os.PathLike[str], values: Any, *
 
 
 def _tolerance(given: Any, name: str) -> Number:
-    number = (
-        read_number(tidy(given).strip())
-        if isinstance(given, str)
-        else from_object(0 if given is None else given)
-    )
+    if given is None:
+        given = 0
+    number = read_number(tidy(given).strip()) if isinstance(given, str) else from_object(given)
     if not isinstance(number, Number) or number.value < 0:
         raise InputError(f"{name} must be a number such as 1e-10, and not negative, but is {given!r:.40}")
     if 0 < number.exact < Fraction(1, 10**MAX_DIGITS):
@@ -111,8 +109,11 @@ def _tolerance(given: Any, name: str) -> Number:
 
 def _indices_in_order(k: Indices, index_base: int) -> list[int]:
     """Return the indices as listed, since the values are paired with them."""
-    is_several = isinstance(k, Iterable) and getattr(k, "ndim", 1) != 0
-    parts: Iterable[Any] = k.split(",") if isinstance(k, str) else k if is_several else [k]  # type: ignore[assignment]
+    parts: Iterable[Indices] = [k]
+    if isinstance(k, str):
+        parts = k.split(",")
+    elif isinstance(k, Iterable) and getattr(k, "ndim", 1) != 0:
+        parts = k
     found: list[int] = []
     for part in parts:
         found += parse_indices(part, index_base)
@@ -122,7 +123,9 @@ def _indices_in_order(k: Indices, index_base: int) -> list[int]:
 
 
 def _choices(given: Choice | Sequence[Choice] | None) -> list[Choice]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]  # type: ignore[list-item]
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
 def _row(entry: Entry, verdict: Verdict | None, index_base: int) -> CheckedRow:
@@ -132,21 +135,18 @@ def _row(entry: Entry, verdict: Verdict | None, index_base: int) -> CheckedRow:
         return CheckedRow(k, ok=False, note=f"{entry.place}: {found}")
     if verdict is None:
         return CheckedRow(k, ok=False, value=str(entry.value), note="no eigenvalue has the index 0")
-    if verdict.ok is None:
+    if verdict.ok is None and not verdict.is_tie:
         raise CertificationError(
-            f"{entry.place}: at k = {k} the error equals the tolerance, as far as "
-            f"{verdict.eigenvalue.digits} digits of the eigenvalue show, so neither verdict can be proved; "
-            "change the tolerance a little"
+            f"{entry.place}: the verdict at k = {k} needs more than {MAX_DIGITS} digits; loosen the tolerance"
         )
-    note = None
+    ok = bool(verdict.ok) or verdict.is_tie
+    note = "the error equals the tolerance to 100 digits" if verdict.is_tie else None
     if verdict.is_zero:
-        note = "lambda is zero, so decimal places are counted" + (
-            "" if verdict.ok else "; only --atol applies"
-        )
+        note = "lambda is zero, so decimal places are counted" + ("" if ok else "; only --atol applies")
     shown_digits = max(16, entry.value.digits + 2)
     return CheckedRow(
         k,
-        verdict.ok,
+        ok,
         str(entry.value),
         verdict.correct_digits,
         verdict.digits_are_least,

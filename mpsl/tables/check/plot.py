@@ -3,7 +3,7 @@
 import os
 from decimal import Decimal
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
 
@@ -21,12 +21,18 @@ def plot_report(report: "CheckReport", path: str | os.PathLike[str]) -> None:
     handles = []
     for column, marker in zip(report.columns, cycle("os^Dv<>ph")):
         rows = sorted(column.rows, key=lambda row: row.k)
-        digits = [float("nan") if row.correct_digits is None else row.correct_digits for row in rows]
+        # A wild value has any number of digits below zero, and would flatten the rest.
+        digits = [float("nan") if row.correct_digits is None else max(row.correct_digits, -1) for row in rows]
         size = 6 if len(rows) <= 60 else 2
-        style = {"marker": marker, "markersize": size, "markerfacecolor": "white", "linewidth": 1}
-        (line,) = axes.plot([row.k for row in rows], digits, label=plain_text(column.name, 30), **style)  # type: ignore[arg-type]
+        style: dict[str, Any] = {
+            "marker": marker,
+            "markersize": size,
+            "markerfacecolor": "white",
+            "linewidth": 1,
+        }
+        (line,) = axes.plot([row.k for row in rows], digits, label=plain_text(column.name, 30), **style)
         handles.append(line)
-        passed = [(row.k, row.correct_digits) for row in rows if row.ok]
+        passed = [(row.k, count) for row, count in zip(rows, digits, strict=True) if row.ok]
         if passed:
             axes.plot(*zip(*passed, strict=True), marker, markersize=size, color=line.get_color())
         blank = [row.k for row in rows if row.correct_digits is None]

@@ -19,6 +19,7 @@ from mpsl.tables.check.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Table, che
 MAX_BYTES = 10 * 10**6
 
 _NPY_SIGNATURE = b"\x93NUMPY"
+_NOT_SPACE = re.compile(r"\S")
 _CLOSER = {"[": "]", "{": "}", "(": ")"}
 _LIST_OPENING = re.compile(r"\s*(?:[\w\[\]]{1,40}\s*=\s*)?(?:(?:np\.)?array|matrix|Any)?(?=[\[{(])")
 
@@ -76,12 +77,13 @@ def _load_json(text: str) -> Any:
         return found
 
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=distinct)
-    documents, position, spaces = [], 0, re.compile(r"\s*")
+    documents, position = [], 0
     try:
         while position < len(text):
             document, end = decoder.raw_decode(text, position)
             documents.append(document)
-            position = end + len(spaces.match(text, end).group())  # type: ignore[union-attr]
+            following = _NOT_SPACE.search(text, end)
+            position = following.start() if following else len(text)
     except json.JSONDecodeError as error:
         near = text[max(error.pos - 20, 0) : error.pos + 20]
         cause = "cut short" if error.pos >= len(text) else "not valid"

@@ -40,6 +40,7 @@ class Verdict:
 
     eigenvalue: Ball
     ok: bool | None
+    is_tie: bool  # undecided, but the error is proved to be at most the tolerance times 1 + ZERO
     understated: bool | None
     error: Fraction  # an upper bound
     correct_digits: float
@@ -76,7 +77,8 @@ class Reference:
 def decide(entries: Iterable[Entry], tolerance: Tolerance, reference: Reference) -> dict[Entry, Verdict]:
     """Return a verdict for each entry that has a number and an index, refining λ until it is final.
 
-    A verdict whose `ok` is still None belongs to a value on the very edge of the tolerance.
+    A verdict whose `ok` is still None belongs to a value on the very edge of the tolerance, as
+    0.9999999999 is for λ = 1 and rtol = 1e-10. No ball decides that.
     """
     pending = {entry: entry.value for entry in entries if entry.k and isinstance(entry.value, Number)}
     verdicts: dict[Entry, Verdict] = {}
@@ -119,9 +121,9 @@ def judge_value(value: Number, claim: Fraction | None, eigenvalue: Ball, toleran
     is_zero = size <= ZERO
 
     floor = max(tolerance.atol, _allowance_at_zero(v, claim, tolerance))
-    ok = _at_most(
-        least_error, error, max(tolerance.rtol * least_size, floor), max(tolerance.rtol * size, floor)
-    )
+    least_allowed, allowed = (max(tolerance.rtol * x, floor) for x in (least_size, size))
+    ok = _at_most(least_error, error, least_allowed, allowed)
+    is_tie = ok is None and error <= least_allowed * (1 + ZERO)
     honest = True if claim is None else _at_most(least_error, error, claim, claim)
 
     if is_zero:  # a relative error means nothing here, so decimal places are counted
@@ -133,7 +135,9 @@ def judge_value(value: Number, claim: Fraction | None, eigenvalue: Ball, toleran
     is_least = fewest >= limit or not is_counted
     count = min(Decimal(limit), _tenths(fewest, ROUND_FLOOR)) if is_least else _tenths(fewest)
     understated = None if honest is None else not honest
-    return Verdict(eigenvalue, ok, understated, error, float(count) + 0.0, is_least, is_zero, is_counted)
+    return Verdict(
+        eigenvalue, ok, is_tie, understated, error, float(count) + 0.0, is_least, is_zero, is_counted
+    )
 
 
 def _allowance_at_zero(v: Fraction, claim: Fraction | None, tolerance: Tolerance) -> Fraction:
