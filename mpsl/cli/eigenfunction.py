@@ -42,7 +42,7 @@ def command(
     """
     if plot is not None:
         check_plot_target(plot)
-    result = eigenfunctions(problem, index_base if k is None else k, digits, at=at, index_base=index_base)
+    result = eigenfunctions(problem, k, digits, at=at, index_base=index_base)
     options.emit(result, format)
     if plot is not None:
         result.plot(plot)

@@ -103,7 +103,7 @@ def _parse_json(text: str) -> object:
     if not text.strip():
         raise InputError("the file is empty")
     try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        return json.loads(text, parse_float=_number, object_pairs_hook=_without_repeats)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -116,6 +116,11 @@ def _parse_json(text: str) -> object:
         raise InputError("the JSON is nested too deeply") from None
     except (ValueError, ArithmeticError):
         raise InputError("the JSON holds a number that is too large") from None
+
+
+def _number(text: str) -> int | Decimal:
+    # JSON has one kind of number, so another program may have written k = 5 back as 5.0.
+    return int(text[:-2]) if text.endswith(".0") else Decimal(text)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -62,6 +62,11 @@ def edited(**changes):
     )
 
 
+def test_whole_numbers_may_have_a_point(tmp_path):
+    (tmp_path / "saved.json").write_text(edited(format=1.0, digits=25.0))
+    assert mpsl.load_table(tmp_path / "saved.json") == mpsl.load_table(FROZEN / "table.json")
+
+
 def with_row(k=1, mid="1", rad="0"):
     return edited(eigenvalues=[{"k": k, "lambda": {"mid": mid, "rad": rad}}])
 
