@@ -23,6 +23,7 @@ from mpsl.problem.span import Span
 from mpsl.problem.vanishing import is_rough
 
 _MAX_HALVINGS = 1100
+_LOCATED_LEVEL = 60  # a cell this small fixes every digit of a place in a message
 _SPARE_BITS = 1024
 _MAX_WORK = 400_000  # nodes evaluated in one proof: a few seconds
 
@@ -73,27 +74,42 @@ class _Cover:
                 continue
             cost = cost or Ruler().measure(self.g)[0] + 10
             work += cost * (2 + (bits + spare) // 400)
-            if level >= _MAX_HALVINGS or work > _MAX_WORK:
+            if level >= _MAX_HALVINGS or work > _MAX_WORK or self._sign_turns(i, level, bits + spare):
                 with working_precision(bits + spare):
                     self._refuse(i, level)
             cells += [(2 * i + 1, level + 1), (2 * i, level + 1)]
 
     def _holds(self, i: int, level: int, bits: int) -> bool:
         with suppress(Undecided), working_precision(bits):
-            values = self._enclosure(i, level)
+            values = self._enclosure(self.g, i, level)
             return _is_moderate(values) and (not self.side or self.side * values.real() > 0)
+        return False
+
+    def _sign_turns(self, i: int, level: int, bits: int) -> bool:
+        """Tell whether g has the wrong sign just past a tiny cell, so that halving it is in vain."""
+        if not self.side or level != _LOCATED_LEVEL or i + 1024 >= 2**level:
+            return False
+        with suppress(Undecided), working_precision(bits):
+            return self.side * self._enclosure(self.g, i + 1024, level).real() < 0
         return False
 
     def _cell(self, i: int, level: int) -> Disc:
         half = constant(self.length) / 2 ** (level + 1)
         return Disc(acb(constant(self.span.a) + (2 * i + 1) * half), half)
 
-    def _enclosure(self, i: int, level: int) -> Disc:
+    def _enclosure(self, expr: Expr, i: int, level: int) -> Disc:
         cell = self._cell(i, level)
         for end, rough, index in zip(self.span.ends, self.rough, (0, 2**level - 1), strict=True):
             if rough and i == index:
-                return enclose_near_end(self.g, end, 2 * cell.radius)
-        return enclose(self.g, cell)
+                return enclose_near_end(expr, end, 2 * cell.radius)
+        return enclose(expr, cell)
+
+    def _culprit(self, expr: Expr, i: int, level: int) -> Expr | None:
+        """Return a subtree that cannot be enclosed on the cell although its children can."""
+        with suppress(Undecided):
+            self._enclosure(expr, i, level)
+            return None
+        return next(filter(None, (self._culprit(child, i, level) for child in children(expr))), expr)
 
     def _refuse(self, i: int, level: int) -> NoReturn:
         try:
@@ -104,8 +120,8 @@ class _Cover:
             ) from None
         centre = cell.centre.real
         place = "x = " + ("0" if abs(centre) < constant(self.length) * 1e-15 else approx_text(centre))
-        culprit = _innermost_failure(self.g, cell)
-        if culprit is None and self.side and _is_moderate(enclose(self.g, cell)):
+        culprit = self._culprit(self.g, i, level)
+        if culprit is None and self.side and _is_moderate(self._enclosure(self.g, i, level)):
             raise Unproved(place)
         if isinstance(culprit, Power) and (whole(culprit.exponent) or 1) < 0:
             raise UnsupportedError(
@@ -127,11 +143,3 @@ class _Cover:
 
 def _is_moderate(values: Disc) -> bool:
     return approx_log2(values.bound()) <= MAX_MAGNITUDE_BITS
-
-
-def _innermost_failure(expr: Expr, cell: Disc) -> Expr | None:
-    """Return a subtree that cannot be enclosed on the cell although its children can."""
-    with suppress(Undecided):
-        enclose(expr, cell)
-        return None
-    return next(filter(None, (_innermost_failure(child, cell) for child in children(expr))), expr)

@@ -152,6 +152,8 @@ def _roots(coefficients: list[Expr]) -> list[Expr]:
         match coefficients:
             case [c, b]:
                 return [simplify(negate(divide(c, b)))]
+            case [c, b, a] if c is ZERO:
+                return [ZERO, *_roots([b, a])]
             case [c, b, a]:
                 middle = multiply(HALF, negate(divide(b, a)))
                 gap = power(subtract(multiply(middle, middle), divide(c, a)), HALF)

@@ -21,6 +21,7 @@ from tests.problem.helpers import assert_terms_sum_to, exponents, fractions, pie
         ("heaviside(x)*sqrt(abs(x))", "-1,1", ["0"]),
         ("abs(x^2-1/2)", "-1,1", ["-1/sqrt(2)", "1/sqrt(2)"]),
         ("abs(x^2+x-1)", "-1,1", ["(sqrt(5)-1)/2"]),
+        ("abs(x^2+(pi+1)*x)+sign(x)", "-1,1", ["0"]),
         ("abs(exp(x)-2)", "-1,1", ["log(2)"]),
         ("abs(sin(x))^(-1/2)", "-4,4", ["-pi", "0", "pi"]),
         ("heaviside(cos(pi*x)-1/2)", "0,2", ["1/3", "5/3"]),
