@@ -13,6 +13,7 @@ from mpsl.problem.tokens import NAME, Token
 
 _NAMED = {"dirichlet": Condition(ONE, ZERO), "neumann": Condition(ZERO, ONE)}
 _COUPLED = ("periodic", "antiperiodic", "semiperiodic", "quasiperiodic", "floquet", "bloch", "coupled")
+_AT_SINGULAR_ENDS = ("friedrichs", "bounded", "finite", "none", "limitpoint", "limitcircle")
 _FORMS = "give dirichlet, neumann, a pair such as 5,8 for 5y + 8py' = 0, or an equation such as \"y'=y\""
 _NOT_SEPARATED = "periodic and other coupled conditions are not supported; each end needs its own condition"
 
@@ -46,6 +47,10 @@ def parse_condition(
             word = "".join(filter(str.isalpha, text.lower()))
             if word in _COUPLED:
                 raise UnsupportedError(_NOT_SEPARATED)
+            if word.startswith(_AT_SINGULAR_ENDS):
+                raise UnsupportedError(
+                    f"singular ends, which take no usual condition, are not supported; {_FORMS}"
+                )
             close = suggestion(word, _NAMED) if NAME.fullmatch(text) else ""
             raise InputError(f"unknown condition {text!r:.40}{close or '; ' + _FORMS}")
         alpha, beta = (Parser(entry, parameters, with_x=False).formula() for entry in pair)
