@@ -42,7 +42,7 @@ class ConvergenceStudy(Study[ConvergenceRow]):
         return self._document("convergence")
 
     def _sheets(self) -> list[Sheet]:
-        predicted = f"{self.predicted_order:.12g}"
+        predicted = f"{self.predicted_order:.{_ORDER_DIGITS}g}"
         rows: list[list[Cell]] = [
             [row.N, row.k, scientific(row.delta, ERROR_DIGITS), row.order, predicted, scientific(row.error)]
             for row in self.rows

@@ -19,7 +19,7 @@ from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, rec
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DEFAULTS = Defaults(indices=(1, 5, 10, 15, 20), sizes=(49, 69, 99, 139, 199), smooth_sizes=(11, 15, 23, 31))
+_DEFAULTS = Defaults(indices=(1, 5, 10, 15, 20), sizes=(49, 69, 99, 139, 199), smooth_sizes=(11, 23, 35, 47))
 _USUAL_STAND_IN = 799
 
 

@@ -94,8 +94,7 @@ def parse_sizes(N: Sizes, most: int) -> list[int]:
 
 def listed(values: object) -> Iterable[object]:
     """Return an iterable as it is, and anything else as a list of one."""
-    several = isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0
-    return values if several and isinstance(values, Iterable) else [values]
+    return values if isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0 else [values]
 
 
 def _sizes_in_text(text: str, most: int) -> Iterable[int]:
