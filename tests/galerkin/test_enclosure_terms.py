@@ -9,10 +9,12 @@ from flint import arb, arb_poly, fmpq_poly, fmpz
 from mpsl import CertificationError, Problem
 from mpsl.arithmetic.bounds import to_arb, to_fraction
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.enclosure import comparison, enclose_true_eigenvalues
+from mpsl.galerkin.basis import Basis
+from mpsl.galerkin.chebyshev import Expansion
+from mpsl.galerkin.enclosure import comparison, enclose_true_eigenvalues, potential
 from mpsl.galerkin.enclosure.comparison import Comparison, free_basis
 from mpsl.galerkin.enclosure.potential import ShiftedPotential
-from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.fixed import FixedMatrix, largest
 from mpsl.galerkin.model import model_of
 
 DEGREE = 7
@@ -96,12 +98,43 @@ def test_the_pencil_is_the_one_in_the_proof(left, right, robin, depth, eta):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_bessel_sum_covers_the_worst_matrix_within_the_radius(sign):
-    basis, centre, radius, scale = free_basis(model_of(Problem()), 40), 5000, 300, 4
-    potential = FixedMatrix(np.full((39, 39), fmpz(centre)), scale, radius)
-    total = comparison._bessel_sum(potential, basis)
-    worst = sum(Fraction(n * (n + 1), 4 * n + 2) for n in range(1, 40)) * (centre + sign * radius) ** 2
+    whole, centre, radius, scale = free_basis(model_of(Problem()), 40), 5000, 300, 4
+    last = Basis(whole.degrees[-3:], whole.coefficients[-3:], whole.length)
+    total = comparison._bessel_sum(FixedMatrix(np.full((3, 3), fmpz(centre)), scale, radius), last)
+    worst = sum(Fraction(n * (n + 1), 4 * n + 2) for n in (37, 38, 39)) * (centre + sign * radius) ** 2
     distance = abs(worst / 2**scale - int(total.integers[0, 0]))
-    assert distance <= total.radius < 3 * distance
+    assert distance <= total.radius < 1.2 * distance
+
+
+@pytest.mark.parametrize("name", ["matrix", "square_matrix"])
+def test_the_errors_of_both_moment_matrices_reach_the_pencil(monkeypatch, name):
+    model = model_of(Problem(q=Q, interval="1,5", bc="neumann"))
+    bound, bases = Comparison(ShiftedPotential(model, CEILING), DEGREE), [free_basis(model, DEGREE)]
+    ((sharp, _),) = bound.pencils(bases, Fraction(1), scale=80)
+    honest, offset = getattr(ShiftedPotential, name), 2**60
+
+    def blurred(self, size, scale):
+        matrix = honest(self, size, scale)
+        return FixedMatrix(matrix.integers + offset, scale, matrix.radius + offset)
+
+    monkeypatch.setattr(ShiftedPotential, name, blurred)
+    ((blunt, _),) = bound.pencils(bases, Fraction(1), scale=80)
+    assert 1000 * sharp.radius < largest(blunt.integers - sharp.integers) <= blunt.radius < 2**75
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_each_cell_floor_lies_below_the_whole_cell(sign):
+    model, steps = model_of(Problem(q=f"{sign}*(3+x)/((1-x)^(3/4)*(1+x)^(1/4))")), 12
+    with working_precision(64):
+        floors = potential._weighted_floors(model, model.piece.q[0], steps)
+    for i, floor in enumerate(floors):
+        t = np.cos(np.pi * np.clip(i + np.linspace(-0.5, 0.5, 101), 0, steps) / steps)
+        least = np.min(sign * (3 + t) * (1 - t) ** 0.25 * (1 + t) ** 0.75)
+        assert least - 2 < float(floor) <= least + 1e-12
+
+
+def test_the_error_of_an_expansion_lowers_the_floors():
+    assert all(floor == 0.75 for floor in potential._cell_floors(Expansion([arb(1)], arb(0.25)), 2))
 
 
 @pytest.mark.parametrize(
@@ -115,12 +148,12 @@ def test_the_bessel_sum_covers_the_worst_matrix_within_the_radius(sign):
     ids=["attractive", "two-terms", "oscillating", "spike"],
 )
 def test_the_deficit_bounds_the_weighted_potential_between_the_samples_too(q, function):
-    potential = ShiftedPotential(model_of(Problem(q=q)), CEILING)
+    f = ShiftedPotential(model_of(Problem(q=q)), CEILING)
     t = np.linspace(-1, 1, 200_001)[1:-1]
     supremum = np.max((1 - t * t) * (float(CEILING) - function(t)))
-    assert all(potential.deficit(steps) > supremum for steps in (1, 2, 5, 16))
-    assert supremum < potential.deficit(2048) < 1.05 * supremum
-    margin = Comparison(potential, 30).margin
+    assert all(f.deficit(steps) > supremum for steps in (1, 2, 5, 16))
+    assert supremum < f.deficit(2048) < 1.05 * supremum
+    margin = Comparison(f, 30).margin
     assert 30 * 31 - 1.5 * supremum - 1 < margin <= 30 * 31 - supremum
 
 
