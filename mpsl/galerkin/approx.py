@@ -94,7 +94,8 @@ def approx_galerkin(
     """
     N, bits = check_size(N), None if bits is None else check_bits(bits)
     indices = check_indices(k, N, index_base)
-    check_memory(N, (bits or 0) * math.log10(2))
+    if bits is not None:
+        check_memory(N, bits * math.log10(2), copies=4)  # an mpmath float is four times an integer
     problem = as_problem(problem)
     model = model_of(problem)
     assembly = Assembly(model, N, Float64() if bits is None else Multiprecision(bits))
@@ -120,10 +121,14 @@ def approx_rows(assembly: Assembly, indices: list[int], inverted: bool) -> dict[
                 value, correction = pairs[k - 1][0] / square, correct(pairs[k - 1][1]) / square
                 rows[k] = ApproxRow(*map(arithmetic.export, (value, value - correction, correction)))
             return rows
-    except (Breakdown, FloatingPointError, OverflowError, np.linalg.LinAlgError) as error:
-        raise CertificationError(
-            f"the method breaks down in floats of {arithmetic.bits} bits: {error}. Use more bits, or balls"
-        ) from None
+    except (Breakdown, np.linalg.LinAlgError) as error:
+        cause = str(error)
+    except (FloatingPointError, OverflowError):
+        cause = "a number leaves their range"
+    raise CertificationError(
+        f"the method breaks down in floats of {arithmetic.bits} bits: {cause}. "
+        "Use more bits, or the proved method"
+    )
 
 
 def _lowest(

@@ -1,8 +1,10 @@
 """The Galerkin eigenfunction z_N, to compare with the true one."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from os import PathLike
+from typing import Any
 
 from flint import arb
 
@@ -36,13 +38,21 @@ class GalerkinEigenfunction:
     coefficients: tuple[Ball, ...] = field(repr=False)
     _model: Model = field(repr=False, compare=False)
 
-    def __call__(self, x: object) -> Ball:
-        """Enclose z_N at a point, which is a number or a constant such as "pi/4"."""
-        return self._at(x)[0]
+    def __call__(self, x: Any) -> Any:
+        """Return a Ball around z_N at a point, or a list of them for several points.
 
-    def flux(self, x: object) -> Ball:
-        """Enclose the derivative of z_N at a point."""
-        return self._at(x)[1]
+        A point is an exact number or a constant such as "pi/4".
+        """
+        return self._component(x, 0)
+
+    def flux(self, x: Any) -> Any:
+        """Do the same for the derivative of z_N."""
+        return self._component(x, 1)
+
+    def _component(self, x: object, which: int) -> Ball | list[Ball]:
+        if isinstance(x, Iterable) and not isinstance(x, str) and getattr(x, "ndim", 1) != 0:
+            return [self._at(point)[which] for point in x]
+        return self._at(x)[which]
 
     def _at(self, x: object) -> tuple[Ball, Ball]:
         model, point = self._model, parse_constant(x, "the point x", self.problem.set)

@@ -22,13 +22,13 @@ def check_bits(bits: object) -> int:
     return whole_number(bits, "bits", MIN_BITS, MAX_BITS)
 
 
-def largest_size(digits: float, pencils: int = 1) -> int:
-    """Return the largest N for so many pencils whose entries have so many digits."""
-    return math.isqrt(_MAX_STORED_DIGITS // (pencils * (math.ceil(digits) + 100)))
+def largest_size(digits: float, copies: int = 1) -> int:
+    """Return the largest N for so many copies of a pencil whose entries have so many digits."""
+    return math.isqrt(_MAX_STORED_DIGITS // (copies * (math.ceil(digits) + 100)))
 
 
-def check_memory(N: int, digits: float, pencils: int = 1) -> None:
-    most = largest_size(digits, pencils)
+def check_memory(N: int, digits: float, copies: int = 1) -> None:
+    most = largest_size(digits, copies)
     if most < N:
         raise InputError(
             f"N = {N} at {math.ceil(digits)} digits needs too much memory; for this request N can be "

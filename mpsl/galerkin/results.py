@@ -1,7 +1,6 @@
 """What the Galerkin method returns: rows looked up by their index."""
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -10,7 +9,7 @@ import numpy as np
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.correction import predicted_order
 from mpsl.galerkin.model import Model
-from mpsl.output.result import FORMAT_VERSION, Result
+from mpsl.output.result import FORMAT_VERSION, ByIndex
 from mpsl.problem.problem import Problem
 
 Row = TypeVar("Row")
@@ -23,7 +22,7 @@ def approx_order(model: Model) -> float:
 
 
 @dataclass(frozen=True, repr=False)
-class GalerkinTable(Result, Mapping[int, Row]):
+class GalerkinTable(ByIndex[Row]):
     """A mapping from each index k, counted from `index_base`, to its row.
 
     `order` is the p in λ^(N) - λ = O(N^-p). It is infinite if q is analytic at both ends.
@@ -33,18 +32,7 @@ class GalerkinTable(Result, Mapping[int, Row]):
     N: int
     order: float
     index_base: int
-    _rows: dict[int, Row]
-
-    def __getitem__(self, k: int) -> Row:
-        if k not in self._rows:
-            raise KeyError(f"k = {k!r} was not computed; look up by index, counted from {self.index_base}")
-        return self._rows[k]
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._rows)
-
-    def __len__(self) -> int:
-        return len(self._rows)
+    _entries: dict[int, Row]
 
     def to_numpy(self) -> np.ndarray:
         """Return float64 rows (λ^(N), μ^(N)) in order of k."""

@@ -88,7 +88,7 @@ def solve_galerkin(
     """
     N, digits = check_size(N), check_digits(digits)
     indices = check_indices(k, N, index_base)
-    check_memory(N, digits, pencils=2 if enclose else 1)
+    check_memory(N, digits, copies=2 if enclose else 1)
     problem = as_problem(problem)
     model = model_of(problem)
 

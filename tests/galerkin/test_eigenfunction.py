@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from flint import arb
 
-from mpsl import InputError, Problem
+from mpsl import InputError, Problem, eigenfunctions, galerkin_eigenfunction
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.eigenfunction import galerkin_eigenfunction
 from tests.reference import assert_encloses
 
 
@@ -35,9 +34,15 @@ def test_the_only_function_at_size_one():
 def test_the_functions_are_orthonormal_and_start_positive():
     nodes, weights = np.polynomial.legendre.leggauss(14)
     functions = [galerkin_eigenfunction("paper-q2-rr", 12, k, 16) for k in (1, 2, 3, 4)]
-    values = np.array([[float(z(x)) for x in nodes] for z in functions])
+    values = np.array([z(nodes) for z in functions], dtype=float)
     assert values * weights @ values.T == pytest.approx(np.eye(4), abs=1e-12)
     assert all(z(-1).lower > 0 for z in functions)
+
+
+def test_z_N_is_normalised_like_the_true_eigenfunction():
+    problem, points = Problem(q="1/sqrt(x)", interval="0,3", right="1,2"), [0.5, 1.25, 3]
+    y, z = eigenfunctions(problem, 4, 10, at=[1])[4], galerkin_eigenfunction(problem, 60, 4, 10)
+    assert list(map(float, z(points))) == pytest.approx(list(map(float, y(points))), abs=1e-8)
 
 
 def test_points_and_indices_out_of_range():
