@@ -60,7 +60,8 @@ def tell(message: str) -> None:
     """Write a message to standard error, if there is one to write to."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print(message, file=sys.stderr, flush=True)
+            erase_progress = "\r\x1b[K" if sys.stderr.isatty() else ""
+            print(erase_progress + message, file=sys.stderr, flush=True)
 
 
 def drop_unwritable_output() -> None:

@@ -1,7 +1,7 @@
 """Writing the tables of a sweep. Workers only compute; the calling process does all the writing."""
 
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING
@@ -93,7 +93,7 @@ def write_sweep(
     with clearing_leftovers(folder.path):
         for member in track(sweep, "finished tables"):
             attempt(member, partial(_keep, folder, member))
-        left: Iterator[Member] = (member for member in sweep if member.name not in outcomes)
+        left = (member for member in sweep.slowest_first() if member.name not in outcomes)
         with closing(mapper(partial(_compute, request), left)) as answers:
             for member, answer in track(answers, "tables", len(sweep) - len(outcomes)):
                 attempt(member, partial(_store, folder, member, answer))

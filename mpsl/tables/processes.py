@@ -4,6 +4,7 @@ When a worker of `ProcessPoolExecutor` dies, every pending task fails and nothin
 to blame; and before Python 3.14 it cannot stop a running task on Ctrl-C.
 """
 
+import contextvars
 import multiprocessing
 import os
 import signal
@@ -120,7 +121,8 @@ def _serve(function: Callable[[Task], Answer], connection: Connection) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            connection.send(function(connection.recv()))
+            # In an empty context, a forked worker does not draw progress bars over its parent's.
+            connection.send(contextvars.Context().run(function, connection.recv()))
 
 
 def _exit_with_parent() -> None:

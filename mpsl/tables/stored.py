@@ -12,6 +12,7 @@ from mpsl.arithmetic.ball import Ball, keeps_promise
 from mpsl.errors import InputError
 from mpsl.output.result import FORMAT_VERSION
 from mpsl.problem.decoding import decode_text, read_bytes
+from mpsl.problem.parser import about
 from mpsl.problem.problem import OPTIONS, Problem
 from mpsl.request import MAX_DIGITS, MAX_INDEX, check_digits, check_index_base, whole_number
 
@@ -62,10 +63,8 @@ def read_stored(path: str) -> StoredTable:
     """Read a table, or the JSON of `solve`, from a file or for "-" from standard input."""
     name = "standard input" if path == "-" else path
     text = decode_text(read_bytes(path, MAX_TABLE_BYTES), name)
-    try:
+    with about(name):
         return parse_stored(_parse_json(text))
-    except InputError as error:
-        raise type(error)(f"{name}: {error}") from None
 
 
 def parse_stored(document: object) -> StoredTable:
@@ -157,7 +156,7 @@ def _window(document: dict[str, Any]) -> tuple[str, str] | None:
 
 
 def _row(entry: object, position: int, digits: int | None) -> Row:
-    try:
+    with about(f"row {position}"):
         if not isinstance(entry, dict) or "k" not in entry:
             raise InputError("a row must be an object with 'k' and 'lambda'")
         k = whole_number(entry["k"], "k", -MAX_INDEX, MAX_INDEX)
@@ -169,5 +168,3 @@ def _row(entry: object, position: int, digits: int | None) -> Row:
         if entry.get("at_edge") not in (None, "lower", "upper"):
             raise InputError("'at_edge' must be 'lower' or 'upper'")
         return Row(k, ball, entry.get("at_edge"))
-    except InputError as error:
-        raise InputError(f"row {position}: {error}") from None

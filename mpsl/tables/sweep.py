@@ -54,6 +54,11 @@ class Sweep:
             options = base.options | {"set": base.options["set"] | chosen}
             yield Member(_member_name(base.name, chosen), options)
 
+    def slowest_first(self) -> "Sweep":
+        """Reorder by the length of the formulas, so that no worker is left alone with a slow last member."""
+        bases = sorted(self.bases, key=lambda base: -sum(len(str(base.options.get(f, ""))) for f in "pqw"))
+        return Sweep(tuple(bases), self.values)
+
 
 def plan_sweep(
     sources: Sources, values: Mapping[str, object] | None, overrides: Mapping[str, Any] | None = None

@@ -14,6 +14,7 @@ from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.errors import CertificationError, InputError
 from mpsl.output.files import PathLike, as_path
 from mpsl.output.progress import track
+from mpsl.problem.parser import about
 from mpsl.request import MAX_DIGITS
 from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum
@@ -39,11 +40,7 @@ def verify(tables: PathLike | Spectrum | Iterable[PathLike | Spectrum]) -> Verif
     stored = [table for source in tables for table in _read(source)]
     if not stored:
         raise InputError("no table is given")
-    return Verification(
-        tuple(
-            TableVerdict(name, len(table.rows), _findings(table)) for name, table in track(stored, "tables")
-        )
-    )
+    return Verification(tuple(_verdict(name, table) for name, table in track(stored, "tables")))
 
 
 def _read(source: object) -> Iterator[tuple[str, StoredTable]]:
@@ -61,14 +58,16 @@ def _read(source: object) -> Iterator[tuple[str, StoredTable]]:
         yield str(path), read_stored(str(shipped or path))
 
 
-def _findings(table: StoredTable) -> tuple[Finding, ...]:
+def _verdict(name: str, table: StoredTable) -> TableVerdict:
     findings = [Finding(k, "wrong", reason) for k, reason in table.flaws()]
     try:
-        findings += _uncontained_rows(table)
-        findings += _window_faults(table)
+        with about(name):
+            findings += _uncontained_rows(table)
+            findings += _window_faults(table)
     except CertificationError as error:
         findings.append(Finding(None, "undecided", str(error)))
-    return tuple(sorted(findings, key=lambda finding: (finding.k is None, finding.k)))
+    findings.sort(key=lambda finding: (finding.k is None, finding.k))
+    return TableVerdict(name, len(table.rows), tuple(findings))
 
 
 def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:

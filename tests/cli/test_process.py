@@ -1,6 +1,7 @@
 """The command as a process: whatever goes wrong, a message and a status, and no traceback."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -63,6 +64,9 @@ def test_an_ascii_terminal_gets_the_letters_spelt_out():
 def test_progress_shows_only_in_a_terminal(tmp_path, terminal):
     before = "import sys, mpsl.output.progress as bars; bars._SECONDS_BEFORE_SHOWING = 0"
     before += f"; sys.stderr.isatty = lambda: {terminal}"
-    status, out, err = finish(start("table", "klotter", "-k", "1", "--out", tmp_path, before=before))
+    status, out, err = finish(
+        start("table", "klotter", "--jobs", "2", "-k", "1", "--out", tmp_path, before=before)
+    )
     assert status == 0 and "0/1" not in out
-    assert "0/1" in err if terminal else err == ""
+    labels = set(re.findall(r"^[a-z ]*[a-z]", err, re.MULTILINE))  # the worker adds no bar of its own
+    assert labels == {"finished tables", "tables"} if terminal else err == ""

@@ -67,21 +67,17 @@ def test_a_dask_cluster_gives_the_same_bytes(tmp_path, serial):
     from distributed import LocalCluster
 
     # Even without a dashboard, the scheduler serves HTTP; keep that on loopback and a free port.
-    no_dashboard = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(
-        host="127.0.0.1",
-        n_workers=1,
-        threads_per_worker=2,
-        dashboard_address=None,
-        scheduler_kwargs=no_dashboard,
+        host="127.0.0.1", n_workers=1, threads_per_worker=2, dashboard_address=None, scheduler_kwargs=quiet
     ) as cluster:
-        status, _, err = run(
-            "table", *SWEEP, "--set", "c=1/0", "--scheduler", cluster.scheduler_address, "--out", tmp_path
-        )
-        computed = cluster.scheduler.n_tasks
-    assert computed == 5
+        on_cluster = ["--scheduler", cluster.scheduler_address, "--out", tmp_path / "address"]
+        status, _, err = run("table", *SWEEP, "--set", "c=1/0", *on_cluster)
+        with cluster.get_client() as client:
+            assert sweep(tmp_path / "client", executor=client)
+        assert cluster.scheduler.n_tasks == 5 + 4
     assert status == 2 and "c=1over0" in err
-    assert contents(tmp_path) == serial
+    assert contents(tmp_path / "address") == contents(tmp_path / "client") == serial
 
 
 def test_an_absent_scheduler_is_a_clear_error(tmp_path, monkeypatch):
