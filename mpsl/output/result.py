@@ -2,12 +2,15 @@
 
 import json
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
 
 from mpsl.errors import InputError
 from mpsl.output.sheet import Sheet
 
 FORMAT_VERSION = 1
+
+Entry = TypeVar("Entry")
 
 
 class Result(ABC):
@@ -32,3 +35,21 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return self._sheet().html()
+
+
+class ByIndex(Result, Mapping[int, Entry]):
+    """A result that maps each index k, counted from `index_base`, to an entry."""
+
+    _entries: dict[int, Entry]
+    index_base: int
+
+    def __getitem__(self, k: int) -> Entry:
+        if k not in self._entries:
+            raise KeyError(f"k = {k!r} was not computed; look up by index, counted from {self.index_base}")
+        return self._entries[k]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)

@@ -1,11 +1,9 @@
 """Every eigenvalue in a window, proved complete by counts just outside its edges."""
 
 from collections.abc import Iterable
-from functools import partial
 
 from flint import arb
 
-from mpsl.arithmetic.ball import target_radius
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
 from mpsl.problem.constants import compare, parse_constants
@@ -48,7 +46,7 @@ def find_between(
     brackets, at_edge = {}, {}
     for k, bracket in finder.find(list(range(first, last + 1)), digits).items():
         if _touched(bracket, lower, upper):
-            bracket = finder.refine(k, bracket, partial(target_radius, digits=sharp_digits))
+            bracket = finder.refine(k, bracket, finder.tolerance(sharp_digits))
         if not (bracket.upper <= lower or bracket.lower >= upper):
             brackets[k] = bracket
             if edge := _touched(bracket, lower, upper):

@@ -1,14 +1,14 @@
 """n(λ), the number of eigenvalues below λ, proved by counting the zeros of the left solution."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign
 from mpsl.output.progress import track
-from mpsl.problem.equation import Equation
-from mpsl.shooting.domain import choose_domain
+from mpsl.shooting.domain import Part
 from mpsl.shooting.mesh import build_mesh
 from mpsl.shooting.sweep import Matrix, Vector, sweep
 from mpsl.shooting.transfer import Step, Transfer, steps_across
@@ -30,25 +30,41 @@ class Probe:
 class Counter:
     """Proves n(λ) for any λ in a window, from one expansion of the equation."""
 
-    def __init__(self, equation: Equation, window: Window, bits: int) -> None:
-        self._domain = choose_domain(equation, window, bits)
-        cells = [cell for part in build_mesh(self._domain.spans, window, bits) for cell in part]
-        steps = [step for cell in track(cells, "series") for step in steps_across(cell, window)]
-        self._transfer = Transfer(steps, window)
-        self._checkpoints = checkpoints(steps + steps[::-1] if self._domain.mirrored else steps)
+    def __init__(self, parts: list[Part], window: Window, bits: int) -> None:
+        self._parts = [_PartCounter(part, window, bits) for part in parts]
 
     def probe(self, lambdas: Sequence[arb]) -> list[Probe]:
-        return [self._probe(*pair) for pair in zip(lambdas, self._transfer.at(lambdas), strict=True)]
+        probes = []
+        for lam, *found in zip(lambdas, *(part.counts(lambdas) for part in self._parts), strict=True):
+            counts, mismatches = zip(*found, strict=True)
+            probes.append(Probe(lam, None if None in counts else sum(counts), math.prod(mismatches)))
+        return probes
 
-    def _probe(self, lam: arb, matrices: list[Matrix]) -> Probe:
-        if self._domain.mirrored:
-            # Reflection turns f into -f and runs backwards, which swaps the diagonal entries.
-            matrices += [(d, b, c, a) for a, b, c, d in reversed(matrices)]
-        found = [self._count(sweep(matrices, left), right) for left, right in self._domain.conditions]
-        count, mismatch = found[0]
-        return Probe(lam, count if all(other == count for other, _ in found) else None, mismatch)
 
-    def _count(self, nodes: list[Vector], right: Vector) -> tuple[int | None, arb]:
+class _PartCounter:
+    def __init__(self, part: Part, window: Window, bits: int) -> None:
+        cells = [cell for cells in build_mesh(part.spans, window, bits) for cell in cells]
+        steps = [step for cell in track(cells, "series") for step in steps_across(cell, window)]
+        self._part = part
+        self._transfer = Transfer(steps, window)
+        self._checkpoints = checkpoints(steps + steps[::-1] if part.mirrored else steps)
+
+    def counts(self, lambdas: Sequence[arb]) -> Iterator[tuple[int | None, arb]]:
+        """Yield the count, if it is the same for Dirichlet and Neumann cuts, and a mismatch."""
+        left, right = self._part.left, self._part.right
+        for matrices in self._transfer.at(lambdas):
+            if self._part.mirrored:
+                # Reflection turns f into -f and runs backwards, which swaps the diagonal entries.
+                matrices += [(d, b, c, a) for a, b, c, d in reversed(matrices)]
+            count, mismatch = self._count(matrices, left or (arb(0), arb(1)), right or (arb(0), arb(-1)))
+            if not (left and right):
+                neumann = arb(1), arb(0)
+                if self._count(matrices, left or neumann, right or neumann)[0] != count:
+                    count = None
+            yield count, mismatch
+
+    def _count(self, matrices: list[Matrix], left: Vector, right: Vector) -> tuple[int | None, arb]:
+        nodes = sweep(matrices, left)
         y, f = nodes[-1]
         mismatch = f * right[0] - y * right[1]
         zeros, sign = 0, 1

@@ -19,6 +19,7 @@ from mpsl.errors import CertificationError
 from mpsl.output.progress import track
 from mpsl.problem.equation import Equation
 from mpsl.shooting.counting import Counter
+from mpsl.shooting.domain import choose_parts
 from mpsl.shooting.estimate import ApproxPhase
 from mpsl.shooting.roots import Bracket, Tolerance, close_in
 from mpsl.shooting.window import Window
@@ -58,11 +59,12 @@ def with_enough_bits(attempt: Callable[[int], Answer], bits: int) -> Answer:
 class EigenvalueFinder:
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
-        self.phase = with_enough_bits(lambda _: ApproxPhase(equation), _ROUGH_BITS)
+        self.phase = with_enough_bits(self._survey, _ROUGH_BITS)
+        self._least_bits = self.phase.offset_bits + _ROUGH_BITS // 2
 
     def find(self, indices: list[int], digits: int) -> dict[int, Bracket]:
         """Return a bracket for each of the sorted indices, narrow enough for that many digits."""
-        tolerance = partial(target_radius, digits=digits)
+        tolerance = self.tolerance(digits)
         bits = bits_for_digits(digits + GUARD_DIGITS)
         found: dict[int, Bracket] = {}
         for group in _groups(indices):
@@ -71,6 +73,11 @@ class EigenvalueFinder:
         for k in track(indices, "refining"):
             found[k] = self.refine(k, found[k], tolerance)
         return {k: found[k] for k in indices}
+
+    def tolerance(self, digits: int) -> Tolerance:
+        """Aim at the promise, in smaller units than 1 if the whole spectrum is small."""
+        unit = self.phase.spacing.min(arb(1)).mid()
+        return lambda lam: target_radius(lam / unit, digits) * unit
 
     def refine(self, k: int, bracket: Bracket, tolerance: Tolerance) -> Bracket:
         while True:
@@ -89,17 +96,28 @@ class EigenvalueFinder:
         """Return an exact point a little to one side of the ball, and n there."""
 
         def attempt(bits: int) -> tuple[arb, int]:
-            gap = (lam.abs_upper() + self.phase.spacing) * arb(2) ** -(bits // 3) + lam.rad()
+            gap = self.phase.height(lam) * arb(2) ** -((bits - self._least_bits) // 2) + lam.rad()
             points = [(lam.mid() + side * gap * factor).mid() for factor in (2, 3, 5)]
-            for probe in Counter(self.equation, Window(min(points), max(points)), bits).probe(points):
+            for probe in self._counter(Window(min(points), max(points)), bits).probe(points):
                 if probe.count is not None and side * (probe.lam - lam) > 0:
                     return probe.lam, probe.count
             raise Undecided("the count at the edge of the window is undecided")
 
-        return with_enough_bits(attempt, _ROUGH_BITS)
+        return with_enough_bits(attempt, self._least_bits + _ROUGH_BITS // 2)
+
+    def _survey(self, bits: int) -> ApproxPhase:
+        phase = ApproxPhase(self.equation)
+        if phase.offset_bits > bits:
+            raise Undecided("q is too large beside the spacing of the eigenvalues")
+        return phase
+
+    def _counter(self, window: Window, bits: int) -> Counter:
+        return Counter(
+            choose_parts(self.equation, window, bits, self.phase.decay(window.upper)), window, bits
+        )
 
     def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, enough: arb, bits: int) -> Bracket:
-        counter = Counter(self.equation, Window(bracket.lower, bracket.upper), bits)
+        counter = self._counter(Window(bracket.lower, bracket.upper), bits)
         narrower = close_in(counter, bracket, [k], tolerance)[k]
         if not (narrower.width < enough and narrower.width < bracket.width):
             raise Undecided(f"eigenvalue {k} is not located closely enough")
@@ -107,6 +125,7 @@ class EigenvalueFinder:
 
     def _locate(self, indices: list[int], bits: int, tolerance: Tolerance) -> dict[int, Bracket]:
         """Expand the window that the phase suggests, and neighbouring ones for what it missed."""
+        bits = max(bits, self._least_bits)
         with precision_for(bits):
             lower = self.phase.inverse(0.99 * indices[0] - 1.75)
             windows = [(lower, self.phase.inverse(1.01 * indices[-1] + 0.5), indices)]
@@ -137,11 +156,11 @@ class EigenvalueFinder:
         self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int
     ) -> tuple[Bracket, dict[int, Bracket]]:
         # The margins offer other edges where an eigenvalue or a zero of y sits on the first.
-        margin = (upper - lower + (abs(lower) + abs(upper)) * arb(2) ** -(bits // 2)) / 997
+        margin = (upper - lower + self.phase.spacing) / 997
         lows, highs = (
             [(edge + side * margin * i).mid() for i in range(3)] for edge, side in ((lower, -1), (upper, 1))
         )
-        counter = Counter(self.equation, Window(lows[-1], highs[-1]), bits)
+        counter = self._counter(Window(lows[-1], highs[-1]), bits)
         (lower, below), (upper, above) = (_first_count(counter, edges) for edges in (lows, highs))
         whole = Bracket(lower, upper, below, above)
         return whole, close_in(counter, whole, [k for k in indices if below < k <= above], tolerance)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, approx_log2, certified_sign
+from mpsl.problem.algebra import subtract
 from mpsl.problem.equation import Condition, Piece
 from mpsl.problem.evaluate import constant, enclose_near_end
 from mpsl.problem.expression import ONE, ZERO, Distance, End, Expr, Number, children
-from mpsl.shooting.segment import coefficients, difference, exponent_at, times_power
+from mpsl.shooting.segment import coefficients, exponent_at, times_power
 from mpsl.shooting.sweep import Matrix, Vector
 from mpsl.shooting.window import Window
 
@@ -35,7 +36,7 @@ def chart_power(piece: Piece, end: End, bits: int) -> int:
     small, m is so large that s <= 1/2 is a negligible sliver; s is then a logarithmic coordinate.
     """
     slowest = min(
-        approx_log2(constant(difference(ONE, exponent_at(term, end))))
+        approx_log2(constant(subtract(ONE, exponent_at(term, end))))
         for terms in coefficients(piece)
         for term in terms
     )
@@ -78,16 +79,17 @@ class Sliver:
 
 
 def bound_sliver(piece: Piece, end: End, reach: arb, window: Window) -> Sliver:
+    """Bound the integrals for a piece that is shifted to the centre of the window."""
     integrals = []
     for terms in coefficients(piece):
         total = arb(0)
         for term in terms:
             exponent = exponent_at(term, end)
-            size = enclose_near_end(times_power(term, piece, end, exponent), end, reach).bound()
-            rise = constant(difference(ONE, exponent))
+            size = enclose_near_end(times_power((term,), piece, end, exponent), end, reach).bound()
+            rise = constant(subtract(ONE, exponent))
             if not rise > 0:
                 raise Undecided("an exponent is not separated from 1")
             total += size * reach**rise / rise
         integrals.append(total)
-    P, Q, W = integrals
-    return Sliver(end, reach, P.upper(), (Q + window.largest() * W).upper())
+    P, V, W = integrals
+    return Sliver(end, reach, P.upper(), (V + window.radius * W).upper())

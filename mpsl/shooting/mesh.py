@@ -11,12 +11,11 @@ from flint import arb, ctx
 from mpsl.arithmetic.bounds import Undecided, approx_log2, to_arb
 from mpsl.arithmetic.disc import NotAnalytic
 from mpsl.errors import CertificationError
-from mpsl.problem.chart import Chart
 from mpsl.problem.equation import Piece
 from mpsl.problem.evaluate import constant
 from mpsl.problem.expression import End
 from mpsl.shooting.ends import Sliver, bound_sliver, chart_power, is_smooth
-from mpsl.shooting.segment import Segment, difference, scaled
+from mpsl.shooting.segment import Segment, chart_over, shifted
 from mpsl.shooting.sizes import Scales, Sizes
 from mpsl.shooting.window import Window
 
@@ -26,19 +25,20 @@ MAX_CELLS = 100_000
 MAX_OSCILLATION = 9
 
 _HALF = Fraction(1, 2)
-_LOWEST_RUNG = 3  # the discs tried have radii just under √2^rung
+_LOWEST_RUNG, _HIGHEST_RUNG = 3, 200  # the discs tried have radii just under √2^rung
 _LOG_FAIR_RHO = 1.7  # a cell that converges more slowly than this is cheaper in two halves
 _MAX_PHASE_IN_END_CHART = 2.0
 
 
 @dataclass(frozen=True)
 class Cell:
-    """s = centre ± step in a segment, with bounds P and K on |P| and |Q - λ W| over it.
+    """The s between `limits`, or centre ± step, with bounds P and K on |P| and |V + ε G| over it.
 
     `wide` holds on a larger disc. With `terms` terms the errors should be 2^-bits of the `scales`.
     """
 
     segment: Segment
+    limits: tuple[Fraction, Fraction]
     centre: arb
     step: arb
     P: arb
@@ -64,6 +64,13 @@ def build_mesh(spans: list[Span], window: Window, bits: int) -> list[list[Cell |
     return [list(mesher.cover(span)) for span in spans]
 
 
+def _too_many_cells() -> CertificationError:
+    return CertificationError(
+        f"the solution oscillates or decays too fast to follow with {MAX_CELLS} cells; "
+        "a barrier this high can be replaced by a Dirichlet condition"
+    )
+
+
 class _Mesher:
     def __init__(self, window: Window, bits: int) -> None:
         self.window, self.bits = window, bits
@@ -71,7 +78,7 @@ class _Mesher:
         self.made = 0
 
     def cover(self, span: Span) -> Iterator[Cell | Sliver]:
-        piece = span.piece
+        piece = shifted(span.piece, self.window.centre)
         smooth = is_smooth(piece, piece.left), is_smooth(piece, piece.right)
         turn = span.stop if all(smooth) else min(max(_HALF, span.start), span.stop)
         if span.start < turn:
@@ -83,15 +90,14 @@ class _Mesher:
         self, piece: Piece, end: End, smooth: bool, near: Fraction, far: Fraction
     ) -> list[Cell | Sliver]:
         """Cover these fractions of the piece, measured from the end, starting with the far side."""
-        length = difference(piece.b, piece.a)
-        linear = Segment(piece, Chart(end, length))
+        linear = Segment(piece, chart_over(piece, end))
         if smooth or near:
             return self._bisect(linear, near, far)
         reach = far
         while not self._is_calm(linear, reach / 2, reach):
             reach /= 2
             self._check_width(reach, far)
-        chart = Chart(end, scaled(length, reach), chart_power(piece, end, self.bits))
+        chart = chart_over(piece, end, reach, chart_power(piece, end, self.bits))
         cells = self._bisect(linear, reach, far) if reach < far else []
         return cells + self._bisect(Segment(piece, chart), Fraction(0), Fraction(1))
 
@@ -120,7 +126,7 @@ class _Mesher:
                 scales = max(scales[0], approx_log2(cell.P)), max(scales[1], approx_log2(cell.K))
             self.made += 1
             if self.made > MAX_CELLS:
-                raise CertificationError(f"the solution varies too fast to follow with {MAX_CELLS} cells")
+                raise _too_many_cells()
         return cells
 
     def _sliver(self, segment: Segment, far: Fraction, scales: Scales) -> Sliver | None:
@@ -139,6 +145,8 @@ class _Mesher:
         own = self._sizes(segment, centre, step, arb(1))
         if own is None:
             return 2
+        if own.least_oscillation > MAX_OSCILLATION * MAX_CELLS**2:
+            raise _too_many_cells()
         if not own.P * own.K < MAX_OSCILLATION:
             excess = (own.log_P + own.log_K - math.log2(MAX_OSCILLATION)) / 2
             return 3 if 1 < excess < 1.58 and segment.chart.power == 1 else 2
@@ -146,7 +154,18 @@ class _Mesher:
         length, wide = self._best_disc(segment, centre, step, scales)
         if wide is None or length > self.bits / _LOG_FAIR_RHO + 16:
             return 2
-        return Cell(segment, centre, step, own.P, own.K, wide, max(3, math.ceil(length)), self.bits, scales)
+        return Cell(
+            segment,
+            (near, far),
+            centre,
+            step,
+            own.P,
+            own.K,
+            wide,
+            max(3, math.ceil(length)),
+            self.bits,
+            scales,
+        )
 
     def _best_disc(
         self, segment: Segment, centre: arb, step: arb, scales: Scales
@@ -157,12 +176,13 @@ class _Mesher:
             sizes = self._sizes(segment, centre, step, arb(0.97 * 2 ** (rung / 2)))
             if sizes is None:
                 return math.inf, None
-            return sizes.approx_terms(self.bits, scales), sizes
+            terms = sizes.approx_terms(self.bits, scales)
+            return terms, sizes if terms < math.inf else None
 
         best = attempt(self.rung)
         for way in (1, -1) if best[1] else (-1,):
             start = self.rung
-            while self.rung + way >= _LOWEST_RUNG and best[0] > 3:
+            while _LOWEST_RUNG <= self.rung + way <= _HIGHEST_RUNG and best[0] > 3:
                 other = attempt(self.rung + way)
                 if best[1] and other[0] > best[0] - 0.5:
                     break

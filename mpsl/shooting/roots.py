@@ -8,6 +8,9 @@ from flint import arb, ctx
 from mpsl.output.progress import track
 from mpsl.shooting.counting import Counter, Probe
 
+# Eigenvalues this many times closer than the window's average are a cluster.
+_TIGHT = 256
+
 
 @dataclass(frozen=True)
 class Bracket:
@@ -25,6 +28,13 @@ class Bracket:
     @property
     def width(self) -> arb:
         return (self.upper - self.lower).upper()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restored, (self.lower.man_exp(), self.upper.man_exp(), self.below, self.above)
+
+
+def _restored(lower: tuple[int, int], upper: tuple[int, int], below: int, above: int) -> Bracket:
+    return Bracket(arb(lower), arb(upper), below, above)
 
 
 # The radius that is good enough for an eigenvalue in the given ball.
@@ -59,12 +69,14 @@ def _run_together(counter: Counter, runs: list[Generator[arb, Probe, None]]) -> 
 
 
 class _Search:
-    """Bisection until λ_k is alone in its bracket, and then safeguarded interpolation."""
+    """Safeguarded interpolation for λ_k, which treats a cluster as one multiple root."""
 
     def __init__(self, k: int, low: Probe, high: Probe, tolerance: Tolerance) -> None:
         self.k, self.low, self.high, self.tolerance = k, low, high, tolerance
         self.recent = [low, high]
         self.moves: list[arb] = []
+        self.tight = (high.lam - low.lam) / (_TIGHT * self._crowd())
+        self.inside_cluster: arb | None = None
 
     def bracket(self) -> Bracket:
         assert self.low.count is not None and self.high.count is not None
@@ -73,7 +85,7 @@ class _Search:
     def run(self) -> Generator[arb, Probe, None]:
         while True:
             ball = self.low.lam.union(self.high.lam)
-            gap = self.tolerance(ball).max(ball.abs_upper() * arb(2) ** (8 - ctx.prec)).upper()
+            gap = self.tolerance(ball).max(ball.abs_upper() * arb((1, 8 - ctx.prec))).upper()
             if self.high.lam - self.low.lam < 2.5 * gap:
                 return
             probe = yield self._next_guess(gap)
@@ -82,24 +94,37 @@ class _Search:
                 if self._holds(probe.lam):
                     return
 
+    def _crowd(self) -> int:
+        bracket = self.bracket()
+        return bracket.above - bracket.below
+
     def _holds(self, lam: arb) -> bool:
         return self.low.lam < lam < self.high.lam
 
     def _learn(self, probe: Probe) -> bool:
         if probe.count is None:
             return False
+        splits = probe.count not in (self.low.count, self.high.count)
+        if splits and abs(probe.lam - self.recent[-1].lam) < self.tight:
+            self.inside_cluster = probe.lam
         if probe.count < self.k:
-            self.low = probe
+            kept, self.low = self.high, probe
         else:
-            self.high = probe
-        self.recent = [*self.recent[-2:], probe]
+            kept, self.high = self.low, probe
+        self.recent = [kept, probe] if splits else [*self.recent[-2:], probe]
         return True
 
     def _next_guess(self, gap: arb) -> arb:
         low, high, last = self.low.lam, self.high.lam, self.recent[-1].lam
-        bracket = self.bracket()
-        if bracket.above - bracket.below == 1:
-            guess = _approx_root(self.recent)
+        if (origin := self.inside_cluster) is not None:
+            # The cluster's size is unknown, so its logarithm is bisected first.
+            near, far = sorted(abs(end - origin).max(gap).mid() for end in (low, high))
+            guess = (origin + (near * far).sqrt() * (1 if origin <= low else -1)).mid()
+            if far > 8 * near and self._holds(guess):
+                return guess
+            self.inside_cluster, self.recent, self.moves = None, [self.low, self.high], []
+        if self._crowd() == 1 or high - low < 64 * self.tight:
+            guess = _approx_root([(probe.lam, self._straightened(probe)) for probe in self.recent])
             move = abs(guess - last).mid()
             # Brent's safeguard: interpolate only while the moves shrink.
             if low - gap < guess < high + gap and (len(self.moves) < 2 or move < self.moves[-2] / 2):
@@ -108,10 +133,16 @@ class _Search:
         self.moves = []
         return ((low + high) / 2).mid()
 
+    def _straightened(self, probe: Probe) -> arb:
+        """Return a function of the mismatch that has a simple zero where the whole crowd has its own."""
+        crowd = self._crowd()
+        size = abs(probe.mismatch.mid()).root(crowd).mid() if crowd > 1 else abs(probe.mismatch.mid())
+        return -size if probe.lam <= self.low.lam else size
+
     def _straddle(self, unclear: Probe, gap: arb) -> Generator[arb, Probe, None]:
         """Find counts on both sides of a λ at which there is none."""
-        slope = (self.high.mismatch.mid() - self.low.mismatch.mid()) / (self.high.lam - self.low.lam)
-        blur = abs(4 * unclear.mismatch.rad() / slope)
+        rise = self._straightened(self.high) - self._straightened(self.low)
+        blur = (4 * unclear.mismatch.abs_upper()).root(self._crowd()) * (self.high.lam - self.low.lam) / rise
         if gap < blur < (self.high.lam - self.low.lam) / 256:
             gap = blur.mid()
         for side in (-1, 1):
@@ -120,14 +151,13 @@ class _Search:
                 gap, growth = gap * growth, (growth * 2).min(arb(2) ** 16)
 
 
-def _approx_root(probes: list[Probe]) -> arb:
-    """Return the zero of the line or the Möbius map through two or three probes; it may be NaN."""
-    *older, last = probes
-    value = last.mismatch.mid()
-    slopes = [((probe.mismatch.mid() - value) / (probe.lam - last.lam)).mid() for probe in older]
+def _approx_root(points: list[tuple[arb, arb]]) -> arb:
+    """Return the zero of the line or the Möbius map through two or three points; it may be NaN."""
+    *older, (lam, value) = points
+    slopes = [((y - value) / (x - lam)).mid() for x, y in older]
     slope = slopes[-1]
     if len(older) == 2:
-        first, second = (probe.mismatch.mid() for probe in older)
+        first, second = older[0][1], older[1][1]
         slope = (slopes[1] * first - slopes[0] * second) / (first - second)
     step = value / slope.mid()
-    return (last.lam - step).mid() if step.is_finite() else step
+    return (lam - step).mid() if step.is_finite() else step

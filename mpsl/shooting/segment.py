@@ -4,12 +4,16 @@ With the flux f = p y', the equation is the system dy = (1/p) f dx, df = (q - λ
 coordinate only multiplies 1/p, q and w by its derivative; y and f stay as they are.
 """
 
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from flint import acb, arb, arb_poly, ctx
 
+from mpsl.arithmetic.bounds import to_fraction
 from mpsl.arithmetic.disc import Disc, NotAnalytic
 from mpsl.arithmetic.precision import working_precision
+from mpsl.problem.algebra import multiply, negate, subtract
 from mpsl.problem.chart import Chart
 from mpsl.problem.equation import Piece, Term
 from mpsl.problem.evaluate import AsSeries, OnDisc, constant
@@ -20,44 +24,51 @@ def coefficients(piece: Piece) -> tuple[tuple[Term, ...], ...]:
     return piece.inverse_p, piece.q, piece.w
 
 
-def difference(x: Expr, y: Expr) -> Expr:
-    if isinstance(x, Number) and isinstance(y, Number):
-        return Number(x.value - y.value)
-    return x if y == ZERO else Sum((x, Product((Number(Fraction(-1)), y))))
-
-
-def scaled(x: Expr, factor: Fraction) -> Expr:
-    return Number(x.value * factor) if isinstance(x, Number) else Product((x, Number(factor)))
+def shifted(piece: Piece, lam: arb) -> Piece:
+    """Return the piece with q - λ w for q, for an exact λ. Like powers are joined, so that they cancel."""
+    factor = Number(-to_fraction(lam))
+    terms = {(term.beta, term.gamma, i): term for i, term in enumerate(piece.q)}
+    for i, term in enumerate(piece.w, len(terms)):
+        key = next((key for key in terms if key[:2] == (term.beta, term.gamma)), (term.beta, term.gamma, i))
+        g = factor if term.g == ONE else Product((factor, term.g))
+        if like := terms.get(key):
+            terms[key] = replace(like, g=Sum((like.g, g)), rough=like.rough or term.rough)
+        else:
+            terms[key] = replace(term, g=g)
+    return replace(piece, q=tuple(terms.values()))
 
 
 def exponent_at(term: Term, end: End) -> Expr:
     return term.gamma if end.direction > 0 else term.beta
 
 
-def times_power(term: Term, piece: Piece, end: End, exponent: Expr) -> Expr:
-    """Return the term times t^exponent, for the distance t from `end`."""
+def times_power(terms: tuple[Term, ...], piece: Piece, end: End, exponent: Expr) -> Expr:
+    """Return the sum of the terms times t^exponent, for the distance t from `end`."""
     other = piece.right if end.direction > 0 else piece.left
-    powers = (
-        (end, difference(exponent, exponent_at(term, end))),
-        (other, difference(ZERO, exponent_at(term, other))),
-    )
-    factors = [term.g] * (term.g != ONE) + [Distance(*power) for power in powers if power[1] != ZERO]
-    return Product(tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE
+    parts: list[Expr] = []
+    for term in terms:
+        own = exponent_at(term, end)
+        powers = (end, ZERO if own == exponent else subtract(exponent, own)), (other, negate(exponent_at(term, other)))
+        factors = [term.g] * (term.g != ONE) + [Distance(*power) for power in powers if power[1] != ZERO]
+        parts.append(Product(tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE)
+    return Sum(tuple(parts)) if len(parts) > 1 else parts[0] if parts else ZERO
+
+
+def chart_over(piece: Piece, end: End, share: Fraction = Fraction(1), power: int = 1) -> Chart:
+    """Return the chart in which 0 <= s <= 1 covers that share of the piece, from this end."""
+    return Chart(end, multiply(Number(share), subtract(piece.b, piece.a)), power)
 
 
 class Segment:
-    """The coefficients (P, Q, W) = |dx/ds| · (1/p, q, w) of one piece, in the s of one chart."""
+    """The coefficients |dx/ds| · (1/p, q, w) of one piece, in the s of one chart."""
 
     def __init__(self, piece: Piece, chart: Chart) -> None:
         self.piece, self.chart = piece, chart
         # t = length · s^m gives dt/ds = m · length^(1/m) · t^(1 - 1/m).
         root = Fraction(1, chart.power)
         self._factor = chart.power * constant(chart.length) ** constant(Number(root))
-        sums: dict[tuple[Term, ...], Expr] = {}
-        for terms in coefficients(piece):
-            parts = tuple(times_power(term, piece, chart.end, Number(1 - root)) for term in terms)
-            sums.setdefault(terms, Sum(parts) if len(parts) > 1 else parts[0] if parts else ZERO)
-        self._formulas = [sums[terms] for terms in coefficients(piece)]
+        formula = cache(lambda terms: times_power(terms, piece, chart.end, Number(1 - root)))
+        self._formulas = [formula(terms) for terms in coefficients(piece)]
 
     def enclose(self, centre: arb, step: arb, rho: arb) -> list[Disc]:
         """Prove the coefficients analytic in z for s = centre + step · z, |z| <= rho, and enclose them."""

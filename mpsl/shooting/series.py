@@ -1,8 +1,9 @@
 """A cell's fundamental matrix as a polynomial in z and ε, with a proved bound on its error.
 
 Let M = [[0, P], [V + ε G, 0]] and let v be any polynomial. If the residual v(0) + ∫M v - v is at
-most R on the cell, Gronwall's inequality puts the true solution from v(0) within R exp(sup ‖M‖)
-of v. So the series may be cut and rounded freely, as long as all of that is counted in R.
+most R on the cell, the errors of v obey e_y <= R + P ∫e_f and e_f <= R + K ∫e_y, with P and K
+bounding M's entries. By Gronwall's comparison both are at most R (1 + max(P, K)) cosh √(P K).
+So the series may be cut and rounded freely, as long as all of that is counted in R.
 """
 
 import math
@@ -11,6 +12,7 @@ from operator import add
 
 from flint import arb
 
+from mpsl.arithmetic.bounds import approx_log2
 from mpsl.shooting.fixed_point import FixedSeries
 from mpsl.shooting.mesh import Cell
 from mpsl.shooting.recurrence import Recurrence
@@ -39,11 +41,11 @@ def expand_cell(cell: Cell, window: Window) -> Expansion:
     balance = round((cell.scales[1] - cell.scales[0]) / 2)
     noise = 2 * cell.terms.bit_length()
     bits = cell.bits + noise + max(0, math.ceil(-sum(cell.scales) / 2))
-    P_series, Q, W = cell.segment.expand(cell.centre, cell.step, cell.terms)
+    P_series, V_series, W = cell.segment.expand(cell.centre, cell.step, cell.terms)
     P, V, G = (
         FixedSeries.of(series, tail, bits, scale)
         for series, tail, scale in zip(
-            (P_series, Q - W * window.centre, W * -window.radius),
+            (P_series, V_series, W * -window.radius),
             cell.wide.tails(cell.terms),
             (balance, -balance, -balance),
             strict=True,
@@ -56,8 +58,11 @@ def expand_cell(cell: Cell, window: Window) -> Expansion:
         length = _useful_length(latest.y_sizes, G)
         if length and len(powers) < cell.bits:
             P, V = _coarsened(P, V, (latest.y_norm * G.norm >> G.bits).bit_length() + noise)
+            # The bound on dropped products sees no cancellation, so it can ask for more terms.
+            excess = (latest.dropped.bit_length() - noise + 3) / approx_log2(cell.wide.rho)
+            length = min(cell.terms, max(length, latest.length + math.floor(excess)))
             following = _next_power(P, V, G, latest, length)
-            if following.dropped >> noise and length < cell.terms:
+            if following.dropped >> (noise + 4) and length < cell.terms:
                 following = _next_power(P, V, G, latest, cell.terms)
             powers.append(following.columns)
             residual += following.residual() + latest.residual_of_source(G, following.length)
@@ -65,7 +70,8 @@ def expand_cell(cell: Cell, window: Window) -> Expansion:
         else:
             residual += latest.residual_of_source(G, 0)
             break
-    growth = (cell.P * arb((1, balance))).max(cell.K * arb((1, -balance))).exp()
+    largest = (cell.P * arb((1, balance))).max(cell.K * arb((1, -balance)))
+    growth = (1 + largest) * (cell.P * cell.K).sqrt().cosh()
     return Expansion(powers, bits, balance, (residual * arb((1, -bits)) * growth).upper())
 
 

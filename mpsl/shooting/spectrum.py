@@ -1,11 +1,10 @@
 """Certified eigenvalues, looked up by their index."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
-from mpsl.output.result import FORMAT_VERSION, Result
+from mpsl.output.result import FORMAT_VERSION, ByIndex
 from mpsl.output.sheet import Sheet
 from mpsl.problem.problem import Problem
 
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Spectrum(Result, Mapping[int, Ball]):
+class Spectrum(ByIndex[Ball]):
     """A mapping from each index k, counted from `index_base`, to a ball that contains λ_k.
 
     For a window, `between` holds its edges, and `at_edge` maps the index of each eigenvalue that
@@ -23,22 +22,11 @@ class Spectrum(Result, Mapping[int, Ball]):
     """
 
     problem: Problem
-    _balls: dict[int, Ball]
+    _entries: dict[int, Ball]
     digits: int
     index_base: int = 1
     between: tuple[str, str] | None = None
     at_edge: dict[int, str] = field(default_factory=dict)
-
-    def __getitem__(self, k: int) -> Ball:
-        if k not in self._balls:
-            raise KeyError(f"k = {k!r} was not computed; look up by index, counted from {self.index_base}")
-        return self._balls[k]
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._balls)
-
-    def __len__(self) -> int:
-        return len(self._balls)
 
     def to_numpy(self) -> "numpy.ndarray":
         """Return the midpoints as float64, in order of k."""

@@ -16,6 +16,11 @@ def product(later: Matrix, earlier: Matrix) -> Matrix:
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
+def apply(matrix: Matrix, vector: Vector) -> Vector:
+    (a, b, c, d), (y, f) = matrix, vector
+    return a * y + b * f, c * y + d * f
+
+
 def sweep(matrices: Sequence[Matrix], start: Vector) -> list[Vector]:
     """Return `start` and its image after each matrix in turn.
 
@@ -30,7 +35,6 @@ def sweep(matrices: Sequence[Matrix], start: Vector) -> list[Vector]:
         return nodes
     pairs = [product(matrices[i + 1], matrices[i]) for i in range(0, len(matrices) - 1, 2)]
     coarse = sweep(pairs, start)
-    for i, (a, b, c, d) in enumerate(matrices[::2]):
-        y, f = coarse[i]
-        nodes += [(a * y + b * f, c * y + d * f), *coarse[i + 1 : i + 2]]
+    for i, matrix in enumerate(matrices[::2]):
+        nodes += [apply(matrix, coarse[i]), *coarse[i + 1 : i + 2]]
     return nodes

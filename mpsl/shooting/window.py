@@ -15,7 +15,3 @@ class Window:
         if not self.lower <= lam <= self.upper:
             raise AssertionError("λ lies outside the window for which the bounds hold")
         return (lam - self.centre) / self.radius
-
-    def largest(self) -> arb:
-        """An upper bound on |λ| for complex |ε| <= 1."""
-        return (abs(self.centre) + self.radius).upper()

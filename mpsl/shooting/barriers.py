@@ -1,0 +1,81 @@
+"""Where q - λ w is proved positive for a whole window of λ."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import to_arb
+from mpsl.arithmetic.disc import NotAnalytic
+from mpsl.problem.equation import Equation, Piece
+from mpsl.problem.evaluate import constant, enclose_near_end
+from mpsl.problem.expression import End
+from mpsl.shooting.ends import is_smooth
+from mpsl.shooting.segment import Segment, chart_over, exponent_at, shifted, times_power
+from mpsl.shooting.window import Window
+
+_MAX_STEPS = 4000
+_SHORTEST_AT_END = Fraction(1, 2**40)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The part of a piece between two fractions of its length.
+
+    `approx_decay` is about the log of the factor by which solutions decay across a barrier.
+    """
+
+    piece: int
+    start: Fraction
+    stop: Fraction
+    is_barrier: bool
+    approx_decay: arb
+
+
+def survey(equation: Equation, window: Window) -> list[Stretch]:
+    """Cover the interval from left to right. Only `is_barrier` being set is a proved claim."""
+    stretches = []
+    for index, original in enumerate(equation.pieces):
+        piece = shifted(original, window.upper)  # since w > 0, the highest λ is the worst
+        stretches += [Stretch(index, *found) for found in _half(piece, piece.left)]
+        right = [Stretch(index, 1 - far, 1 - near, *rest) for near, far, *rest in _half(piece, piece.right)]
+        stretches += right[::-1]
+    return stretches
+
+
+def _half(piece: Piece, end: End) -> Iterator[tuple[Fraction, Fraction, bool, arb]]:
+    segment, smooth = Segment(piece, chart_over(piece, end)), is_smooth(piece, end)
+    pending, steps = [(Fraction(0), Fraction(1, 2))], 0
+    while pending:
+        near, far = pending.pop()
+        middle, steps = (near + far) / 2, steps + 1
+        if near or smooth:
+            verdict = _judge(segment, to_arb(middle), to_arb(far - middle))
+        elif far < _SHORTEST_AT_END:
+            verdict = _is_positive_near(piece, end, constant(segment.chart.length) * to_arb(far)), arb(0)
+        else:
+            verdict = None
+        if verdict or steps > _MAX_STEPS:
+            yield near, far, *(verdict or (False, arb(0)))
+        else:
+            pending += [(middle, far), (near, middle)]
+
+
+def _judge(segment: Segment, centre: arb, step: arb) -> tuple[bool, arb] | None:
+    """Say whether this is a barrier, and how strong; None if halves would tell more."""
+    try:
+        P, V, _ = segment.enclose(centre, step, arb(1))
+    except NotAnalytic:
+        return None
+    if V.real() > 0 and 4 * V.real() > V.centre.real:
+        return True, 2 * (P.centre.real * V.real().lower()).abs_lower().sqrt()
+    return (False, arb(0)) if V.real() < 0 or P.bound() * V.bound() < 1 else None
+
+
+def _is_positive_near(piece: Piece, end: End, reach: arb) -> bool:
+    strongest = max((exponent_at(term, end) for term in piece.q), key=lambda e: constant(e).mid())
+    try:
+        return enclose_near_end(times_power(piece.q, piece, end, strongest), end, reach).real() > 0
+    except NotAnalytic:
+        return False
