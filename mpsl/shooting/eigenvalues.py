@@ -7,6 +7,7 @@ cheaper to locate them roughly and then expand over ever narrower windows.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -30,6 +31,8 @@ MAX_EXTRA_BITS = 4096
 
 _ROUGH_BITS = 64
 _DIRECT_BITS = 160  # up to here a second stage costs more than it saves
+_BITS_PER_SHARED_EIGENVALUE = 64  # a wide window costs as much as bits/64 narrow ones
+_CHEAP_DECAY = 100
 _GAIN_PER_STAGE = 4
 _WRAPPING_BITS = 14
 _ROUNDING_BITS = 24
@@ -65,14 +68,16 @@ class EigenvalueFinder:
     def find(self, indices: list[int], digits: int) -> dict[int, Bracket]:
         """Return a bracket for each of the sorted indices, narrow enough for that many digits."""
         tolerance = self.tolerance(digits)
-        bits = bits_for_digits(digits + GUARD_DIGITS)
-        found: dict[int, Bracket] = {}
+        located: dict[int, Bracket] = {}
         for group in _groups(indices):
-            direct = bits <= _DIRECT_BITS or 32 * len(group) > 25 + bits / 3
-            found |= self._locate(group, bits if direct else _stage(bits, _ROUGH_BITS), tolerance)
+            located |= self._locate(group, bits_for_digits(digits + GUARD_DIGITS), tolerance)
+        found: dict[int, Bracket] = {}
+        bracket = None
         for k in track(indices, "refining"):
-            found[k] = self.refine(k, found[k], tolerance)
-        return {k: found[k] for k in indices}
+            if bracket is None or k > bracket.above:
+                bracket = self.refine(k, located[k], tolerance)
+            found[k] = bracket
+        return found
 
     def tolerance(self, digits: int) -> Tolerance:
         """Aim at the promise, in smaller units than 1 if the whole spectrum is small."""
@@ -88,9 +93,9 @@ class EigenvalueFinder:
                 scale = approx_log2(bracket.ball.abs_upper() + self.phase.spacing)
                 needed, known = (math.ceil(scale - approx_log2(size)) for size in (target, bracket.width))
             goal = _stage(needed, _GAIN_PER_STAGE * max(known, _ROUGH_BITS // 2))
-            enough = max(4 * target, arb((1, math.ceil(scale) - (goal + known) // 2)))
-            attempt = partial(self._narrow, k, bracket, tolerance, enough)
-            bracket = with_enough_bits(attempt, goal + _WRAPPING_BITS)
+            # Inside a cluster of m eigenvalues the mismatch is flat, and each new bit costs m.
+            bits = max(goal + _WRAPPING_BITS, bracket.bits + bracket.crowd * (goal - known) + 4)
+            bracket = with_enough_bits(partial(self._narrow, k, bracket, tolerance), bits)
 
     def count_near(self, lam: arb, side: int) -> tuple[arb, int]:
         """Return an exact point a little to one side of the ball, and n there."""
@@ -116,41 +121,49 @@ class EigenvalueFinder:
             choose_parts(self.equation, window, bits, self.phase.decay(window.upper)), window, bits
         )
 
-    def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, enough: arb, bits: int) -> Bracket:
+    def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, bits: int) -> Bracket:
         counter = self._counter(Window(bracket.lower, bracket.upper), bits)
-        narrower = close_in(counter, bracket, [k], tolerance)[k]
-        if not (narrower.width < enough and narrower.width < bracket.width):
+        narrower = close_in(counter, replace(bracket, bits=bits), [k], tolerance)[k]
+        if not narrower.width < (bracket.width / 16).max(4 * tolerance(narrower.ball)):
             raise Undecided(f"eigenvalue {k} is not located closely enough")
         return narrower
 
     def _locate(self, indices: list[int], bits: int, tolerance: Tolerance) -> dict[int, Bracket]:
         """Expand the window that the phase suggests, and neighbouring ones for what it missed."""
-        bits = max(bits, self._least_bits)
-        with precision_for(bits):
-            lower = self.phase.inverse(0.99 * indices[0] - 1.75)
-            windows = [(lower, self.phase.inverse(1.01 * indices[-1] + 0.5), indices)]
+        with precision_for(self._least_bits):
+            upper = self.phase.inverse(1.01 * indices[-1] + 0.5)
+            lower = self._affordable(self.phase.inverse(0.99 * indices[0] - 1.75), upper)
+        windows = [(lower, upper, indices)]
         found: dict[int, Bracket] = {}
-        bits += _WRAPPING_BITS + indices[-1].bit_length()
         for _ in range(_MAX_WINDOWS):
             lower, upper, wanted = windows.pop()
-            whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), bits)
+            direct = bits <= _DIRECT_BITS or len(wanted) > bits / _BITS_PER_SHARED_EIGENVALUE
+            aim = max(bits if direct else _stage(bits, _ROUGH_BITS), self._least_bits)
+            aim += _WRAPPING_BITS + wanted[-1].bit_length()
+            whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), aim)
             found |= inside
-            with precision_for(bits):
+            with precision_for(aim):
                 if missed := [k for k in wanted if k <= whole.below]:
-                    windows.append((self._beyond(whole, missed[0] - whole.below - 2), whole.lower, missed))
+                    lower = self._beyond(whole.lower, missed[0] - whole.below - 2)
+                    lower = self._affordable(lower.min(whole.lower - 8 * whole.width).mid(), whole.lower)
+                    windows.append((lower, whole.lower, missed))
                 if missed := [k for k in wanted if k > whole.above]:
-                    windows.append((whole.upper, self._beyond(whole, missed[-1] - whole.above + 1), missed))
+                    upper = self._beyond(whole.upper, missed[-1] - whole.above + 1)
+                    windows.append((whole.upper, upper.max(whole.upper + 2 * whole.width).mid(), missed))
             if not windows:
                 return found
         raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")
 
-    def _beyond(self, bracket: Bracket, turns: int) -> arb:
-        """Return a λ about that many eigenvalues past the bracket, and at least twice its width."""
-        if turns > 0:
-            guess = self.phase.inverse(float(self.phase.at(bracket.upper)) + turns)
-            return guess.max(bracket.upper + 2 * bracket.width).mid()
-        guess = self.phase.inverse(float(self.phase.at(bracket.lower)) + turns)
-        return guess.min(bracket.lower - 4 * bracket.width).mid()
+    def _beyond(self, lam: arb, turns: int) -> arb:
+        """Return a λ about that many eigenvalues away."""
+        return self.phase.inverse(float(self.phase.at(lam)) + turns)
+
+    def _affordable(self, lower: arb, upper: arb) -> arb:
+        """Raise a lower edge that would need a much finer mesh than the upper one does."""
+        limit = 4 * (self.phase.decay(upper) + math.pi * self.phase.at(upper)) + _CHEAP_DECAY
+        while self.phase.decay(lower) > limit:
+            lower = (upper - (upper - lower) / 4).mid()
+        return lower
 
     def _search(
         self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int
@@ -162,7 +175,7 @@ class EigenvalueFinder:
         )
         counter = self._counter(Window(lows[-1], highs[-1]), bits)
         (lower, below), (upper, above) = (_first_count(counter, edges) for edges in (lows, highs))
-        whole = Bracket(lower, upper, below, above)
+        whole = Bracket(lower, upper, below, above, bits)
         return whole, close_in(counter, whole, [k for k in indices if below < k <= above], tolerance)
 
 

@@ -14,12 +14,20 @@ _TIGHT = 256
 
 @dataclass(frozen=True)
 class Bracket:
-    """Exact numbers with lower < λ_k < upper, for each k with below < k <= above."""
+    """Exact numbers with lower < λ_k < upper, for each k with below < k <= above.
+
+    `bits` is the accuracy of the expansion that gave them; it steers the next one.
+    """
 
     lower: arb
     upper: arb
     below: int
     above: int
+    bits: int
+
+    @property
+    def crowd(self) -> int:
+        return self.above - self.below
 
     @property
     def ball(self) -> arb:
@@ -30,11 +38,11 @@ class Bracket:
         return (self.upper - self.lower).upper()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restored, (self.lower.man_exp(), self.upper.man_exp(), self.below, self.above)
+        return _restored, (self.lower.man_exp(), self.upper.man_exp(), self.below, self.above, self.bits)
 
 
-def _restored(lower: tuple[int, int], upper: tuple[int, int], below: int, above: int) -> Bracket:
-    return Bracket(arb(lower), arb(upper), below, above)
+def _restored(lower: tuple[int, int], upper: tuple[int, int], *counts: int) -> Bracket:
+    return Bracket(arb(lower), arb(upper), *counts)
 
 
 # The radius that is good enough for an eigenvalue in the given ball.
@@ -51,7 +59,7 @@ def close_in(
     searches = {k: _Search(k, low, high, tolerance) for k in indices}
     for group in track([indices[i : i + 64] for i in range(0, len(indices), 64)], "eigenvalues"):
         _run_together(counter, [searches[k].run() for k in group])
-    return {k: search.bracket() for k, search in searches.items()}
+    return {k: search.bracket(bracket.bits) for k, search in searches.items()}
 
 
 def _run_together(counter: Counter, runs: list[Generator[arb, Probe, None]]) -> None:
@@ -78,9 +86,9 @@ class _Search:
         self.tight = (high.lam - low.lam) / (_TIGHT * self._crowd())
         self.inside_cluster: arb | None = None
 
-    def bracket(self) -> Bracket:
+    def bracket(self, bits: int = 0) -> Bracket:
         assert self.low.count is not None and self.high.count is not None
-        return Bracket(self.low.lam, self.high.lam, self.low.count, self.high.count)
+        return Bracket(self.low.lam, self.high.lam, self.low.count, self.high.count, bits)
 
     def run(self) -> Generator[arb, Probe, None]:
         while True:
@@ -95,8 +103,7 @@ class _Search:
                     return
 
     def _crowd(self) -> int:
-        bracket = self.bracket()
-        return bracket.above - bracket.below
+        return self.bracket().crowd
 
     def _holds(self, lam: arb) -> bool:
         return self.low.lam < lam < self.high.lam

@@ -48,7 +48,10 @@ def times_power(terms: tuple[Term, ...], piece: Piece, end: End, exponent: Expr)
     parts: list[Expr] = []
     for term in terms:
         own = exponent_at(term, end)
-        powers = (end, ZERO if own == exponent else subtract(exponent, own)), (other, negate(exponent_at(term, other)))
+        powers = (
+            (end, ZERO if own == exponent else subtract(exponent, own)),
+            (other, negate(exponent_at(term, other))),
+        )
         factors = [term.g] * (term.g != ONE) + [Distance(*power) for power in powers if power[1] != ZERO]
         parts.append(Product(tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE)
     return Sum(tuple(parts)) if len(parts) > 1 else parts[0] if parts else ZERO
