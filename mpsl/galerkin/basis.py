@@ -22,7 +22,7 @@ from mpsl.galerkin.numbers import Arithmetic
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 
 _SMALL = arb(1) / 16
-_ROWS_AT_ONCE = 64
+_ROWS_AT_ONCE = 24
 
 # The entries of a matrix in the Legendre basis, as whole numerators and denominators.
 _Form = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]

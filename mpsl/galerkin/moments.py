@@ -68,7 +68,7 @@ def potential_moments(
 def term_moments(model: Model, term: Term, g: Expansion, count: int, arithmetic: Arithmetic) -> np.ndarray:
     """Return <g w, P_m> for m < count. Balls include the error of the expansion."""
     degree = len(g.coefficients) - 1
-    short = degree <= arithmetic.longest_recurrence
+    short = degree <= arithmetic.longest_recurrence(count)
     # In Clenshaw's recurrence radii grow by a factor 1 + √2 a step, although the errors do not.
     growth = 4 * degree // 3 if short and isinstance(arithmetic, Balls) else 0
     with arithmetic.guarded(_GUARD_BITS + growth):

@@ -19,8 +19,10 @@ from mpsl.arithmetic.precision import working_precision
 class Arithmetic(ABC):
     bits: int
     dtype: type = object
-    # Past this degree of g, Clenshaw's recurrence for g(H) is too slow.
-    longest_recurrence: int
+
+    @abstractmethod
+    def longest_recurrence(self, count: int) -> int:
+        """Return the degree of g past which Clenshaw's recurrence is too slow for `count` moments."""
 
     @abstractmethod
     def scalar(self, x: arb) -> Any:
@@ -50,7 +52,9 @@ class Arithmetic(ABC):
 class Float64(Arithmetic):
     bits = 53
     dtype = float
-    longest_recurrence = 4000
+
+    def longest_recurrence(self, count: int) -> int:
+        return 4000
 
     def scalar(self, x: arb) -> float:
         return float(x)
@@ -62,14 +66,15 @@ class Float64(Arithmetic):
 class Multiprecision(Arithmetic):
     """mpmath floats of `bits` bits, in a context of their own."""
 
-    longest_recurrence = 500
-
     def __init__(self, bits: int) -> None:
         import mpmath
 
         self.bits = bits
         self._context = mpmath.MPContext()
         self._context.prec = bits
+
+    def longest_recurrence(self, count: int) -> int:
+        return 500
 
     def scalar(self, x: arb) -> Any:
         mantissa, exponent = x.mid().man_exp()
@@ -82,10 +87,11 @@ class Multiprecision(Arithmetic):
 
 
 class Balls(Arithmetic):
-    longest_recurrence = 120
-
     def __init__(self, bits: int) -> None:
         self.bits = bits
+
+    def longest_recurrence(self, count: int) -> int:
+        return count // 12  # where the convolution, which gives balls too, becomes the faster
 
     def scalar(self, x: arb) -> arb:
         return x

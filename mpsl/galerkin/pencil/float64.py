@@ -52,7 +52,7 @@ def _by_subspace_iteration(matrix: np.ndarray, count: int) -> tuple[np.ndarray, 
     matrix exceeds the same one of its leading block by more than the norm of its trailing block, so
     the test below shows that the iteration misses none.
     """
-    width, lead = 3 * count // 2 + 6, 4 * count + 40
+    width, lead = 8 * (count // 5 + 1), 4 * count + 40
     if 2 * lead > len(matrix):
         return None
     values, vectors = _largest(matrix[:lead, :lead], width + 1)
@@ -65,8 +65,10 @@ def _by_subspace_iteration(matrix: np.ndarray, count: int) -> tuple[np.ndarray, 
         basis = images @ np.linalg.inv(np.linalg.cholesky(images.T @ images)).T
         images = matrix @ basis
         values, rotation = _largest(basis.T @ images, width)
-        vectors, images = basis @ rotation[:, :count], images @ rotation
-        residuals = np.linalg.norm(images[:, :count] - vectors * values[:count], axis=0)
+        # Centring the unwanted eigenvalues on zero damps them twice as fast.
+        centre = values[-1] / 2
+        vectors, images = basis @ rotation[:, :count], (images - centre * basis) @ rotation
+        residuals = np.linalg.norm(images[:, :count] - vectors * (values[:count] - centre), axis=0)
         if residuals.max() < 32 * _EPSILON * values[0]:
             return values[:count], vectors
     return None
