@@ -119,11 +119,10 @@ class _Search:
         value = (self.upper[k] / (h * h)).mid().str(6, radius=False)
         deficit = degree * (degree + 1) - comparison.margin
         advised = max(2 * self.N + 1, math.isqrt(2 * max(deficit, 0)))
-        remedy = f"Try N = {advised} or more" if advised <= MAX_SIZE else f"N can be at most {MAX_SIZE}"
-        lower_k = ", ask for a lower k" if k > 1 else ""
+        remedies = [f"N = {advised} or more"] * (advised <= MAX_SIZE) + ["a lower k"] * (k > 1)
         return CertificationError(
             f"N = {self.N} is too small to prove a lower bound for the eigenvalue with lambda_N = {value}. "
-            f"{remedy}{lower_k}, or use `solve`, which needs no N"
+            f"Try {', or '.join([*remedies, '`solve`, which needs no N'])}"
         )
 
 
