@@ -35,6 +35,7 @@ _PENCILS: dict[str, dict[str, Any]] = {
 }
 _MOST_CURVES = 6
 _MOST_TICKS = 7
+_MOST_LARGE_MARKS = 12
 
 
 def convergence_figure(rows: Sequence["ConvergenceRow"], predicted: float) -> "Figure":
@@ -143,22 +144,16 @@ def _draw_against_index(
 def _draw_errors(
     axes: "Axes", places: list[int], rows: Sequence["CorrectionRow"], absolute: Collection[int]
 ) -> None:
-    # μ equals λ where q is smooth; the dashes stay visible if they lie on top.
+    # Many marks would hide the line styles.
+    dot, circle = (3, 5) if len(places) <= _MOST_LARGE_MARKS else (0, 2.2)
     for depth, (method, (symbol, line, colour)) in enumerate(_METHODS.items()):
         exact = [getattr(row, f"{method}_error") for row in rows]
+        rounded = [getattr(row, f"{method}_float64") for row in rows]
         if any(exact):
-            axes.plot(
-                places,
-                _logs(exact),
-                linestyle=line,
-                marker=".",
-                markersize=3,
-                color=colour,
-                label=symbol,
-                zorder=5 - depth,
-            )
-            rounded = _logs(getattr(row, f"{method}_float64") for row in rows)
-            axes.plot(places, rounded, "o", markersize=5, fillstyle="none", markeredgewidth=0.6, color=colour)
+            # μ equals λ where q is smooth; the dashes stay visible if they lie on top.
+            style: dict[str, Any] = {"color": colour, "zorder": 5 - depth}
+            axes.plot(places, _logs(exact), f".{line}", markersize=dot, label=symbol, **style)
+            axes.plot(places, _logs(rounded), "o", markersize=circle, fillstyle="none", mew=0.5, **style)
     axes.set_ylabel(_error_label([row.k for row in rows], absolute))
     _mark_if_empty(axes)
 

@@ -190,12 +190,12 @@ def _run(
 ) -> Iterator[PrecisionRow]:
     """Solve one assembly both ways, and yield a row for each pencil and index."""
     N, arithmetic = assembly.N, assembly.arithmetic
+    moments_lost, q_hat_lost = stages.digits_lost(assembly)
     for pencil, inverted in PENCILS.items():
         try:
             solved = approx_rows(assembly, plan.indices, inverted)
         except CertificationError:
             solved = {}
-        moments_lost, q_hat_lost = stages.digits_lost(assembly)
         for k in plan.indices:
             lambda_N, mu_N = yardstick.lambda_N(N, k), yardstick.mu_N(N, k)
             eigenvalue_lost = correction_lost = lambda_rounding = mu_rounding = None
