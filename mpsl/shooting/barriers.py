@@ -39,8 +39,8 @@ def survey(equation: Equation, window: Window) -> list[Stretch]:
     for index, original in enumerate(equation.pieces):
         piece = shifted(original, window.upper)  # since w > 0, the highest λ is the worst
         stretches += [Stretch(index, *found) for found in _half(piece, piece.left)]
-        right = [Stretch(index, 1 - far, 1 - near, *rest) for near, far, *rest in _half(piece, piece.right)]
-        stretches += right[::-1]
+        for near, far, is_barrier, decay in reversed(list(_half(piece, piece.right))):
+            stretches.append(Stretch(index, 1 - far, 1 - near, is_barrier, decay))
     return stretches
 
 

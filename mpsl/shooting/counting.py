@@ -1,8 +1,9 @@
 """n(λ), the number of eigenvalues below λ, proved by counting the zeros of the left solution."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 
 from flint import arb
 
@@ -37,7 +38,7 @@ class Counter:
         probes = []
         for lam, *found in zip(lambdas, *(part.counts(lambdas) for part in self._parts), strict=True):
             counts, mismatches = zip(*found, strict=True)
-            probes.append(Probe(lam, None if None in counts else sum(counts), math.prod(mismatches)))
+            probes.append(Probe(lam, None if None in counts else sum(counts), reduce(mul, mismatches)))
         return probes
 
 

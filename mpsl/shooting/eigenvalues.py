@@ -32,9 +32,11 @@ MAX_EXTRA_BITS = 4096
 _ROUGH_BITS = 64
 _DIRECT_BITS = 160  # up to here a second stage costs more than it saves
 _BITS_PER_SHARED_EIGENVALUE = 64  # a wide window costs as much as bits/64 narrow ones
+_MAX_WINDOW_BYTES = 5e8
 _CHEAP_DECAY = 100
 _GAIN_PER_STAGE = 4
-_WRAPPING_BITS = 14
+_SLACK = 64  # a bracket this many targets wide still leaves more than one guard digit
+_WRAPPING_BITS = 6
 _ROUNDING_BITS = 24
 _MAX_WINDOWS = 400
 
@@ -88,7 +90,7 @@ class EigenvalueFinder:
         while True:
             with precision_for(_ROUGH_BITS):
                 target = tolerance(bracket.ball)
-                if bracket.width < 4 * target:
+                if bracket.width < _SLACK * target:
                     return bracket
                 scale = approx_log2(bracket.ball.abs_upper() + self.phase.spacing)
                 needed, known = (math.ceil(scale - approx_log2(size)) for size in (target, bracket.width))
@@ -124,7 +126,7 @@ class EigenvalueFinder:
     def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, bits: int) -> Bracket:
         counter = self._counter(Window(bracket.lower, bracket.upper), bits)
         narrower = close_in(counter, replace(bracket, bits=bits), [k], tolerance)[k]
-        if not narrower.width < (bracket.width / 16).max(4 * tolerance(narrower.ball)):
+        if not narrower.width < (bracket.width / 16).max(_SLACK * tolerance(narrower.ball)):
             raise Undecided(f"eigenvalue {k} is not located closely enough")
         return narrower
 
@@ -137,8 +139,7 @@ class EigenvalueFinder:
         found: dict[int, Bracket] = {}
         for _ in range(_MAX_WINDOWS):
             lower, upper, wanted = windows.pop()
-            direct = bits <= _DIRECT_BITS or len(wanted) > bits / _BITS_PER_SHARED_EIGENVALUE
-            aim = max(bits if direct else _stage(bits, _ROUGH_BITS), self._least_bits)
+            aim = max(bits if _is_direct(wanted, bits) else _stage(bits, _ROUGH_BITS), self._least_bits)
             aim += _WRAPPING_BITS + wanted[-1].bit_length()
             whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), aim)
             found |= inside
@@ -185,6 +186,13 @@ def _first_count(counter: Counter, points: list[arb]) -> tuple[arb, int]:
         if count is not None:
             return point, count
     raise Undecided("the number of zeros of the solution is undecided")
+
+
+def _is_direct(indices: list[int], bits: int) -> bool:
+    """Say whether one wide window at full precision is the cheaper way, and fits in memory."""
+    approx_bytes = (indices[-1] + 10) * bits * bits / 3
+    shared = len(indices) > bits / _BITS_PER_SHARED_EIGENVALUE and approx_bytes < _MAX_WINDOW_BYTES
+    return bits <= _DIRECT_BITS or shared
 
 
 def _stage(needed: int, affordable: int) -> int:

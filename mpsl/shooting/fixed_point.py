@@ -53,13 +53,13 @@ class FixedSeries:
         total = sum(map(mul, reversed(inside), tails)) + self.norm * sum(sizes[kept:])
         return (total >> self.bits) + 1
 
-    def times(self, other: list[int], kept: int) -> list[int]:
-        """Return the first `kept` coefficients of the exact product."""
+    def times(self, other: list[int], kept: int, shift: int) -> list[int]:
+        """Return the first `kept` coefficients of the product, each shifted right by `shift`."""
         if len(self.terms) == 1:
             factor = self.terms[0]
-            product = [factor * term for term in other[:kept]]
+            product = [factor * term >> shift for term in other[:kept]]
         else:
-            product = list(map(int, self.poly.mul_low(fmpz_poly(other), kept).coeffs()))
+            product = [int(term) >> shift for term in self.poly.mul_low(fmpz_poly(other), kept).coeffs()]
         return product + [0] * (kept - len(product))
 
 

@@ -61,10 +61,12 @@ class Recurrence:
         recent_y = self.y[: -_SHORT - 2 : -1] if len(V) <= _SHORT else []
         recent_f = self.f[: -_SHORT - 1 : -1] if len(P) <= _SHORT else []
         V = [0, *V]
-        power = self._order + start
-        for into_f, into_y in zip(self._into_f[start:stop], self._into_y[start:stop], strict=True):
-            recent_f.insert(0, (sum(map(mul, V, recent_y), into_f) >> bits) // (power - 1 or 1))
-            recent_y.insert(0, (sum(map(mul, P, recent_f), into_y) >> bits) // (power or 1))
-            power += 1
+        constant_P = P[0] if len(P) == 1 else None
+        powers = range(self._order + start, self._order + stop)
+        for power, into_f, into_y in zip(powers, self._into_f[start:], self._into_y[start:], strict=False):
+            f = (sum(map(mul, V, recent_y), into_f) >> bits) // (power - 1 or 1)
+            recent_f.insert(0, f)
+            into_y += sum(map(mul, P, recent_f)) if constant_P is None else constant_P * f
+            recent_y.insert(0, (into_y >> bits) // (power or 1))
         self.y += recent_y[: stop - start][::-1]
         self.f += recent_f[: stop - start][::-1]

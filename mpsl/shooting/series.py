@@ -83,8 +83,7 @@ class _Power:
     ) -> None:
         self.P, self.V, self.j, self.length = P, V, j, len(sources[0])
         first, second = (
-            Recurrence(P, V, *pair).run(start)
-            for *pair, start in zip(sources, [2 * j] * 2, starts, strict=True)
+            Recurrence(P, V, source, 2 * j).run(start) for source, start in zip(sources, starts, strict=True)
         )
         self.columns = first, second
         self.y_sizes = list(map(add, map(abs, first.y), map(abs, second.y)))
@@ -107,8 +106,7 @@ class _Power:
 
 def _next_power(P: FixedSeries, V: FixedSeries, G: FixedSeries, before: _Power, length: int) -> _Power:
     # The products are exact, so cutting them to the bits of V is part of the one rounding down.
-    shift = G.bits - V.bits
-    sources = [[term >> shift for term in G.times(column.y, length)] for column in before.columns]
+    sources = [G.times(column.y, length, G.bits - V.bits) for column in before.columns]
     return _Power(P, V, before.j + 1, sources, [(0, 0), (0, 0)])
 
 

@@ -33,12 +33,13 @@ def solve(
     """
     digits, index_base = check_digits(digits), check_index_base(index_base)
     problem = as_problem(problem)
+    at_edge: dict[int, str] = {}
+    texts = None
     if between is None:
         indices = parse_indices(
             range(index_base, index_base + _DEFAULT_COUNT) if k is None else k, index_base
         )
         brackets = EigenvalueFinder(equation_of(problem)).find(indices, digits)
-        texts, at_edge = None, {}
     elif k is None:
         texts, edges = parse_edges(between, problem)
         brackets, at_edge = find_between(EigenvalueFinder(equation_of(problem)), edges, digits)

@@ -54,7 +54,7 @@ class Spectrum(ByIndex[Ball]):
 
     def _sheet(self) -> Sheet:
         header = ["k", "lambda", "at_edge"][: 3 if self.at_edge else 2]
-        rows = [[k, ball, self.at_edge.get(k)][: len(header)] for k, ball in self.items()]
+        rows = [(k, ball, self.at_edge.get(k))[: len(header)] for k, ball in self.items()]
         below = ["Every digit shown is proved, the last one rounded."] if self else []
         if self.between:
             amount = "These are all the" if self else "There are no"

@@ -13,6 +13,7 @@ from mpsl.shooting.sweep import Matrix
 from mpsl.shooting.window import Window
 
 _MAX_ENTRIES_AT_ONCE = 100_000
+_MAX_ROWS_AT_ONCE = 16  # FLINT's block product, used for more, is slow on entries of such unlike sizes
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Transfer:
 
     def at(self, lambdas: Sequence[arb]) -> Iterator[list[Matrix]]:
         """Yield the matrices of all steps for each λ in turn."""
-        batch = max(1, _MAX_ENTRIES_AT_ONCE // self._table.ncols())
+        batch = max(1, min(_MAX_ROWS_AT_ONCE, _MAX_ENTRIES_AT_ONCE // self._table.ncols()))
         for start in range(0, len(lambdas), batch):
             yield from self._combine([[*self._powers(lam), arb(1)] for lam in lambdas[start : start + batch]])
 
