@@ -187,15 +187,41 @@ def test_a_tiny_size_is_refused_or_right(name):
 
 @pytest.mark.parametrize(
     ("problem", "N", "k"),
-    [(INTRO, 10, 10), (INTRO, 60, 45), (Problem(q="x", interval="0,100"), 100, 1)],
-    ids=["last", "high", "deep"],
+    [
+        (INTRO, 10, 10),
+        (INTRO, 60, 45),
+        (Problem(q="x", interval="0,100"), 20, 1),
+        (Problem(bc="1000,1"), 10, 1),
+        (Problem(right="500,-1", interval="0,4"), 10, 1),
+    ],
+    ids=["last", "high", "deep", "left-layer", "right-layer"],
 )
 def test_a_refusal_advises_a_size_that_works(problem, N, k):
     with pytest.raises(CertificationError, match=rf"N = {N} is too small.*`solve`") as refusal:
         solve_galerkin(problem, N, k, digits=10, enclose=True)
     advised = int(re.search(r"Try N = (\d+)", str(refusal.value))[1])
     row = solve_galerkin(problem, advised, k, digits=10, enclose=True)[k]
-    assert width(row) < exact(row.lambda_N.mid) / 1000
+    assert width(row) < abs(exact(row.lambda_N.mid)) / 1000
+
+
+@pytest.mark.parametrize(("k", "name"), [(11, "11th"), (22, "22nd"), (23, "23rd")])
+def test_a_refusal_names_the_eigenvalue_under_either_index_base(k, name):
+    for base in (0, 1):
+        with pytest.raises(CertificationError, match=f"the {name} eigenvalue.*a lower k"):
+            solve_galerkin(Problem(), k, k - 1 + base, enclose=True, index_base=base)
+
+
+@pytest.mark.parametrize(("options", "k"), [({"left": "10^30,1"}, 1), ({"q": "10^12*x^2"}, 2)])
+def test_a_refusal_advises_nothing_that_cannot_help(options, k):
+    with pytest.raises(CertificationError, match=r"too small.*Try `solve`"):
+        solve_galerkin(Problem(**options), 20, k, enclose=True)
+
+
+@pytest.mark.parametrize("q", [10**40, -(10**100)], ids=["high", "low"])
+@pytest.mark.parametrize("digits", [3, 10])
+def test_a_constant_far_beyond_the_digits_needs_no_larger_size(q, digits):
+    for k, row in solve_galerkin(Problem(q=str(q), interval="0,pi"), 20, "1-3", digits, enclose=True).items():
+        assert_encloses(row.enclosure, q + k * k, digits)
 
 
 def test_an_eigenvalue_that_the_basis_misses_is_not_given_another_ones_value():

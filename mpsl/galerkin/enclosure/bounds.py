@@ -7,17 +7,19 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
-from flint import arb
+from flint import arb, ctx
 
 from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
 from mpsl.arithmetic.bounds import approx_log2, to_arb
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import CertificationError
+from mpsl.galerkin.eigenpairs import eigenpairs_at
 from mpsl.galerkin.enclosure.comparison import Comparison, LowerBound
-from mpsl.galerkin.enclosure.potential import ShiftedPotential, approx_interior_minimum
+from mpsl.galerkin.enclosure.potential import ShiftedPotential, approx_interior_values
+from mpsl.galerkin.enclosure.refusal import too_small
 from mpsl.galerkin.fixed import to_integer
-from mpsl.galerkin.limits import MAX_SIZE
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.results import approx_order
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
@@ -38,20 +40,35 @@ def enclose_true_eigenvalues(model: Model, N: int, upper: Mapping[int, arb], dig
     Its width is a little more than λ_k^(N) - λ_k, but need not fall below what `digits` asks for.
     Raise CertificationError if N is too small for a lower bound.
     """
-    with working_precision(bits_for_digits(digits + GUARD_DIGITS) + _LEAST_BITS):
+    with working_precision(_LEAST_BITS):
+        size = max(approx_log2(value) for value in upper.values()) + 2 * approx_log2(model.half_length())
+    with working_precision(bits_for_digits(digits + GUARD_DIGITS) + _LEAST_BITS + math.ceil(max(size, 0))):
         h = model.half_length()
         h_squared = h * h
         search = _Search(
             model,
             N,
             digits,
-            upper={k: value * h_squared for k, value in upper.items()},
+            upper=_fit_for_ceilings(model, N, {k: value * h_squared for k, value in upper.items()}),
             finest={k: target_radius(value, digits) * h_squared for k, value in upper.items()},
         )
         lower = {k: value / h_squared for k, value in search.lower_bounds().items()}
         if any(lower[k] > upper[k] for k in upper):
             raise CertificationError("a lower bound exceeds its upper bound; this is a fault in mpsl")
         return {k: lower[k].union(upper[k]) for k in upper}
+
+
+def _fit_for_ceilings(model: Model, N: int, upper: dict[int, arb]) -> dict[int, arb]:
+    """Return balls for Λ^(N) of radius below 1, which `digits` does not give if q holds a huge constant.
+
+    Whatever a ceiling has to spare is taken from D.
+    """
+
+    def attempt(bits: int) -> tuple[dict[int, arb], float]:
+        values = {k: pair.value for k, pair in eigenpairs_at(model, N, list(upper), bits).items()}
+        return values, missing_bits(values.values(), 0)
+
+    return upper if missing_bits(upper.values(), 0) <= 0 else with_enough_precision(ctx.prec, attempt)
 
 
 @dataclass(frozen=True)
@@ -67,7 +84,7 @@ class _Search:
     def lower_bounds(self) -> dict[int, arb]:
         shared: dict[int, LowerBound] = {}
         # A ceiling far below q would make f, and with it R, large for nothing.
-        lowest_ceiling = approx_interior_minimum(self.model)
+        lowest_ceiling = reduce(arb.min, (value for _, value in approx_interior_values(self.model)))
         while pending := sorted(self.upper.keys() - shared.keys()):
             shared |= self._shared_bounds(pending, lowest_ceiling)
         return {k: self._sharpened(k, shared[k]) for k in track(sorted(shared), "enclosing eigenvalues")}
@@ -83,7 +100,7 @@ class _Search:
         widest = abs(bottom).min(arb(comparison.degree**3)) + 10
         found = self._bounds_above(bottom - widest, comparison, group)
         if group[-1] not in found:
-            raise self._too_small(group[-1], comparison)
+            raise too_small(comparison, group[-1], top, self.digits)
         return found
 
     def _sharpened(self, k: int, bound: LowerBound) -> arb:
@@ -113,17 +130,6 @@ class _Search:
     def _shortfall(self, k: int, lower: arb) -> float:
         tolerance = ((self.upper[k] - lower).abs_lower() * _ROUNDING_SHARE).max(self.finest[k])
         return missing_bits([lower], -approx_log2(tolerance))
-
-    def _too_small(self, k: int, comparison: Comparison) -> CertificationError:
-        h, degree = self.model.half_length(), comparison.degree
-        value = (self.upper[k] / (h * h)).mid().str(6, radius=False)
-        deficit = degree * (degree + 1) - comparison.margin
-        advised = max(2 * self.N + 1, math.isqrt(2 * max(deficit, 0)))
-        remedies = [f"N = {advised} or more"] * (advised <= MAX_SIZE) + ["a lower k"] * (k > 1)
-        return CertificationError(
-            f"N = {self.N} is too small to prove a lower bound for the eigenvalue with lambda_N = {value}. "
-            f"Try {', or '.join([*remedies, '`solve`, which needs no N'])}"
-        )
 
 
 def _fraction_above(x: arb) -> Fraction:

@@ -82,12 +82,13 @@ class ShiftedPotential:
         return fixed_legendre_matrix(with_enough_precision(accuracy + 48, attempt), scale)
 
 
-def approx_interior_minimum(model: Model) -> arb:
-    """Return the least of a few values of h² q, well away from the ends."""
+def approx_interior_values(model: Model) -> list[tuple[arb, arb]]:
+    """Return a few points t well away from the ends, each with the value of h² q there."""
 
-    def attempt(_bits: int) -> tuple[arb, float]:
-        values = [_potential_at(model, arb(i) / 5) for i in range(-4, 5)]
-        return reduce(arb.min, values).mid(), missing_bits(values, 0)
+    def attempt(_bits: int) -> tuple[list[tuple[arb, arb]], float]:
+        points = [arb(i) / 5 for i in range(-4, 5)]
+        values = [_potential_at(model, t) for t in points]
+        return [(t, value.mid()) for t, value in zip(points, values, strict=True)], missing_bits(values, 0)
 
     return with_enough_precision(_ROUGH_BITS + model.offset_bits(), attempt)
 
