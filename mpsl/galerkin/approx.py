@@ -22,6 +22,9 @@ from mpsl.output.sheet import Cell, Sheet
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import Indices
 
+# float64 refuses an eigenvalue whose estimated error passes this share of max(|Λ|, 100).
+_LARGEST_ERROR = 1e-5
+
 
 @dataclass(frozen=True)
 class ApproxRow:
@@ -90,7 +93,8 @@ def approx_galerkin(
     """Run the method in float64, or in mpmath floats of `bits` bits. Nothing is proved.
 
     `inverted` solves B ζ = ν (A + Q + s B) ζ, which keeps the digits of the low eigenvalues that
-    (A + Q) ζ = λ B ζ as written loses. `k` defaults to the first ten indices.
+    (A + Q) ζ = λ B ζ as written loses. `k` defaults to the first ten indices. In float64, a
+    potential so large that rounding would leave only a few digits raises CertificationError.
     """
     N, bits = check_size(N), None if bits is None else check_bits(bits)
     indices = check_indices(k, N, index_base)
@@ -99,11 +103,14 @@ def approx_galerkin(
     problem = as_problem(problem)
     model = model_of(problem)
     assembly = Assembly(model, N, Float64() if bits is None else Multiprecision(bits))
-    rows = {i - 1 + index_base: row for i, row in approx_rows(assembly, indices, inverted).items()}
+    found = approx_rows(assembly, indices, inverted, refuse_noise=bits is None)
+    rows = {i - 1 + index_base: row for i, row in found.items()}
     return ApproxSpectrum(problem, N, approx_order(model), int(index_base), rows, bits, bool(inverted))
 
 
-def approx_rows(assembly: Assembly, indices: list[int], inverted: bool) -> dict[int, ApproxRow]:
+def approx_rows(
+    assembly: Assembly, indices: list[int], inverted: bool, *, refuse_noise: bool = False
+) -> dict[int, ApproxRow]:
     """Solve an assembly in floats for indices counted from 1; raise CertificationError if that fails."""
     arithmetic = assembly.arithmetic
     with arithmetic.guarded(32):
@@ -118,7 +125,11 @@ def approx_rows(assembly: Assembly, indices: list[int], inverted: bool) -> dict[
             pairs.sort(key=lambda pair: pair[0])
             rows = {}
             for k in indices:
+                if refuse_noise:
+                    _check_noise(assembly, *pairs[k - 1], lowest=pairs[0][0])
                 value, correction = pairs[k - 1][0] / square, correct(pairs[k - 1][1]) / square
+                if not arithmetic.to_ball(value - correction).is_finite():
+                    raise OverflowError
                 rows[k] = ApproxRow(*map(arithmetic.export, (value, value - correction, correction)))
             return rows
     except (Breakdown, np.linalg.LinAlgError) as error:
@@ -129,6 +140,18 @@ def approx_rows(assembly: Assembly, indices: list[int], inverted: bool) -> dict[
         f"the method breaks down in floats of {arithmetic.bits} bits: {cause}. "
         "Use more bits, or the proved method"
     )
+
+
+def _check_noise(assembly: Assembly, value: float, legendre: np.ndarray, lowest: float) -> None:
+    """Raise Breakdown if rounding in float64 is estimated to swamp this eigenvalue.
+
+    Each entry of Q̂ is off by a unit in the last place of the largest term, however small the entry
+    is. The shift s, a few times the depth of the lowest eigenvalue, is added and taken off again.
+    """
+    size = sum(term.approx_size() for term in assembly.terms) + 8 * max(0.0, -lowest)
+    error = np.finfo(float).eps * size * (legendre @ legendre)
+    if not error <= _LARGEST_ERROR * max(abs(value), 100):
+        raise Breakdown("the potential or the lowest eigenvalue is so large that rounding swamps the result")
 
 
 def _lowest(

@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from flint import arb
 
+from mpsl.arithmetic.bounds import approx_log2
 from mpsl.galerkin.basis import Basis, galerkin_basis
 from mpsl.galerkin.fixed import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix, legendre_matrix
 from mpsl.galerkin.model import Model
-from mpsl.galerkin.moments import potential_moments
+from mpsl.galerkin.moments import ExpandedTerm, expanded_terms, summed_moments
 from mpsl.galerkin.numbers import Arithmetic, Balls
 
 _GUARD_BITS = 32
+_DOMINANT_BITS = 4
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,12 @@ class Assembly:
         return self.basis.halves() if self.model.symmetric else [self.basis]
 
     @cached_property
+    def terms(self) -> list[ExpandedTerm]:
+        return expanded_terms(self.model, self.model.piece.q, self.arithmetic.bits)
+
+    @cached_property
     def moments(self) -> np.ndarray:
-        return potential_moments(self.model, 2 * self.N + 3, self.arithmetic)
+        return summed_moments(self.model, self.terms, 2 * self.N + 3, self.arithmetic)
 
     @cached_property
     def q_hat(self) -> np.ndarray:
@@ -51,10 +58,22 @@ class Assembly:
             for block in self.blocks
         ]
 
-    def fixed_pencils(self, scale: int) -> list[tuple[FixedMatrix, FixedMatrix]]:
-        """Enclose A + Q and B for each block in fixed point, from an assembly in balls."""
-        q_hat = fixed_legendre_matrix(self.moments, scale)
+    @cached_property
+    def shift(self) -> arb:
+        """An exact number s near the mean of h² q if that mean dominates, or else 0; for balls only.
+
+        Beside a large constant, float64 could not tell the eigenvalues apart.
+        """
+        first, *rest = map(approx_log2, self.moments)
         with self.arithmetic.guarded(_GUARD_BITS):
+            return (self.moments[0] / 2).mid() if first > max(rest) + _DOMINANT_BITS else arb(0)
+
+    def fixed_pencils(self, scale: int) -> list[tuple[FixedMatrix, FixedMatrix]]:
+        """Enclose A + Q - sB and B for each block in fixed point, from an assembly in balls."""
+        with self.arithmetic.guarded(_GUARD_BITS):
+            moments = self.moments.copy()
+            moments[0] -= 2 * self.shift  # the only moment that a constant has
+            q_hat = fixed_legendre_matrix(moments, scale)
             return [
                 (
                     FixedMatrix.from_balls(block.stiffness(self.arithmetic), scale)

@@ -40,10 +40,13 @@ class Expansion:
         return Expansion(self.coefficients[:kept], (self.error + dropped).upper())
 
 
-def expand(model: Model, g: Expr, bits: int) -> Expansion:
-    """Expand g(x(t)) to about `bits` bits of its size, or raise UnsupportedError if the degree is absurd."""
+def expand(model: Model, g: Expr, bits: int, weight: float = 0.0) -> Expansion:
+    """Expand g(x(t)) to about `bits` bits of its size, or raise UnsupportedError if the degree is absurd.
+
+    If g is to be multiplied by 2^weight, it does not count as negligible above 2^-weight.
+    """
     offset = model.offset_bits()
-    size = with_enough_precision(_SEARCH_BITS + offset, lambda _bits: _approx_size(model, g))
+    size = with_enough_precision(_SEARCH_BITS + offset, lambda _bits: _approx_size(model, g, weight))
     tolerance = math.floor(size) - bits
     with working_precision(_SEARCH_BITS + offset):
         ellipse = analytic_ellipse(model, g, size, bits)
@@ -83,14 +86,14 @@ def interpolate(model: Model, g: Expr, ellipse: Ellipse, points: int) -> Expansi
     return Expansion(coefficients, error.upper())
 
 
-def _approx_size(model: Model, g: Expr) -> tuple[float, float]:
+def _approx_size(model: Model, g: Expr, weight: float) -> tuple[float, float]:
     """Return about log2 of the size of g, and the bits that this estimate lacks.
 
     A g that is far too small to move an eigenvalue counts as larger, since it may be zero.
     """
     samples = _samples(model, g, 4)
     floor = min(0.0, -2 * approx_log2(model.half_length()))
-    size = max(floor, *map(approx_log2, samples))
+    size = max(min(floor, -weight), *(approx_log2(x.abs_lower()) for x in samples))
     missing = missing_bits(samples, 32 - size)
     if missing <= 0 and size - floor > MAX_SIZE_BITS:
         raise UnsupportedError("the potential is too large for the Galerkin method on this interval")

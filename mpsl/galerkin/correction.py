@@ -11,11 +11,9 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from mpsl.arithmetic.bounds import certified_sign
 from mpsl.galerkin.model import Model, nonzero_difference
 from mpsl.galerkin.numbers import Arithmetic
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.problem.algebra import MINUS_ONE
 from mpsl.problem.chart import Chart
 from mpsl.problem.equation import Term
 from mpsl.problem.evaluate import constant, taylor
@@ -65,7 +63,7 @@ class Correction:
 
 def _quadratic_form(model: Model, N: int) -> list[arb]:
     def decayed(end: int) -> list[tuple[arb, arb]]:
-        terms = [term for term in _rough_terms(model, end) if _is_corrected(_exponents(term, end)[0])]
+        terms = _rough_terms(model, end)
         orders = [_order(model, term, end) for term in terms]
         return [(_sigma(model, t, end) * (N + 1) ** (-p / 2), p) for t, p in zip(terms, orders, strict=True)]
 
@@ -84,11 +82,6 @@ def _sigma(model: Model, term: Term, end: int) -> arb:
     g = taylor(term.g, arb(0), arb(1), 2, Chart((model.piece.left, model.piece.right)[end]))[0]
     omega = (1 + room) * 2 ** (1 + room + int(kappa) - constant(other))
     return model.factor(term) * g * omega * (room + int(kappa)).gamma() * (1 - room - int(kappa)).rgamma()
-
-
-def _is_corrected(exponent: Expr) -> bool:
-    """The paper leaves out a zero of g of order two or more, which takes an exponent below -1."""
-    return certified_sign(nonzero_difference(exponent, MINUS_ONE)) > 0
 
 
 def _rough_terms(model: Model, end: int) -> list[Term]:

@@ -49,27 +49,32 @@ def eigenpairs_at(model: Model, N: int, indices: list[int], bits: int) -> dict[i
     scale = bits + 5 * N.bit_length() + 8
     assembly = ball_assembly(model, N, scale - 2 * N.bit_length())
     needed = math.ceil(assembly.arithmetic.bits * math.log10(2))
-    if (
-        largest_size(needed / 3) < N
-    ):  # a third, so that no request within the limits fails by its guard digits
+    # A third, so that no request within the limits fails by its guard digits.
+    if largest_size(needed / 3) < N:
         raise CertificationError(f"this needs {needed} working digits, too many to store at N = {N}. Lower N")
     pencils = [CertifiedPencil(K, B, bits) for K, B in assembly.fixed_pencils(scale)]
     blocks = assembly.blocks
     with assembly.arithmetic.guarded(0):
-        lengths = np.array([arb(j + 0.5).sqrt() for j in range(N + 2)])
+        lengths = _lengths(N + 2)
         if len(pencils) == 1:
-            return {
-                k: _eigenpair(pair, blocks[0], lengths) for k, pair in pencils[0].eigenpairs(indices).items()
-            }
+            holders = {k: [(0, pair)] for k, pair in pencils[0].eigenpairs(indices).items()}
+        else:
+            holders = _merge(pencils, indices)
         found = {}
-        for k, holders in _merge(pencils, indices).items():
-            first, *tied = (_eigenpair(pair, blocks[parity], lengths) for parity, pair in holders)
-            found[k] = first.union(tied[0]) if tied else first
+        for k, held in holders.items():
+            first, *tied = (_eigenpair(pair, blocks[parity], lengths) for parity, pair in held)
+            shifted = first.union(tied[0]) if tied else first
+            found[k] = Eigenpair(shifted.value + assembly.shift, shifted.legendre)
         return found
 
 
+def _lengths(count: int) -> np.ndarray:
+    """Return √(j + 1/2), which bounds Legendre coefficient j of a function of norm 1 in L²."""
+    return np.array([arb(j + 0.5).sqrt() for j in range(count)])
+
+
 def _eigenpair(pair: Pair, basis: Basis, lengths: np.ndarray) -> Eigenpair:
-    # The norm of B is that of L², and a function of norm 1 has |coefficient j| <= √(j + 1/2).
+    # The norm of B is that of L².
     legendre = basis.to_legendre(pair.vector[:, None])[:, 0]
     return Eigenpair(pair.value, legendre + lengths * plus_minus(pair.error))
 

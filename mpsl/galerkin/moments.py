@@ -4,17 +4,20 @@ A term contributes g(H) M, where M_m = <w, P_m> for the weight w = h^(2-β-γ) (
 and g is replaced by a Chebyshev sum. As |P_m| <= 1, an error ε in g moves each moment by at most ε M_0.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from flint import arb, arb_poly
 
-from mpsl.arithmetic.bounds import plus_minus
+from mpsl.arithmetic.bounds import approx_log2, plus_minus
+from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.chebyshev import Expansion, expand
 from mpsl.galerkin.legendre import Multiplication
 from mpsl.galerkin.model import Model, nonzero_difference
 from mpsl.galerkin.numbers import Arithmetic, Balls
+from mpsl.galerkin.retry import with_enough_precision
 from mpsl.problem.equation import Term
 from mpsl.problem.expression import ONE
 
@@ -53,13 +56,48 @@ class Weight:
         return tau[:count]
 
 
+@dataclass(frozen=True)
+class ExpandedTerm:
+    """A term with the polynomial for its g, and a few digits of the integral of its weight."""
+
+    term: Term
+    g: Expansion
+    integral: arb
+
+    def approx_size(self) -> float:
+        """Return the size of the numbers that its moments are summed from."""
+        with working_precision(64):
+            return float(sum(map(abs, self.g.coefficients)) * self.integral)
+
+
 def potential_moments(
     model: Model, count: int, arithmetic: Arithmetic, terms: Iterable[Term] | None = None
 ) -> np.ndarray:
     """Return <h² q, P_m> for m < count, or the same for the sum of other `terms`."""
+    expanded = expanded_terms(model, model.piece.q if terms is None else terms, arithmetic.bits)
+    return summed_moments(model, expanded, count, arithmetic)
+
+
+def expanded_terms(model: Model, terms: Iterable[Term], bits: int) -> list[ExpandedTerm]:
+    """Expand the g of each term to `bits` bits."""
+    weights = ((term, _approx_integral(model, term)) for term in terms)
+    return [ExpandedTerm(term, expand(model, term.g, bits, approx_log2(w)), w) for term, w in weights]
+
+
+def _approx_integral(model: Model, term: Term) -> arb:
+    def attempt(_bits: int) -> tuple[arb, float]:
+        integral = Weight.of(model, term).integral
+        return integral, 0 if integral.is_finite() and integral > 0 else math.inf
+
+    return with_enough_precision(64, attempt)
+
+
+def summed_moments(
+    model: Model, expanded: list[ExpandedTerm], count: int, arithmetic: Arithmetic
+) -> np.ndarray:
     total = arithmetic.array([arb(0)] * count)
-    for term in model.piece.q if terms is None else terms:
-        moments = term_moments(model, term, expand(model, term.g, arithmetic.bits), count, arithmetic)
+    for part in expanded:
+        moments = term_moments(model, part.term, part.g, count, arithmetic)
         with arithmetic.guarded(_GUARD_BITS):
             total = total + moments
     return total

@@ -11,12 +11,12 @@ from flint import arb_mat
 
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
-from mpsl.errors import CertificationError, InputError
+from mpsl.errors import InputError
 from mpsl.galerkin.eigenpairs import ball_assembly
 from mpsl.galerkin.limits import check_memory, check_size
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.moments import Weight
-from mpsl.galerkin.retry import missing_bits
+from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.problem.evaluate import constant
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import DEFAULT_DIGITS, check_digits
@@ -116,11 +116,12 @@ class GalerkinMatrices:
         return array * self._model.half_length() ** -2
 
     def _matrix(self, compute: Callable[[], np.ndarray]) -> arb_mat:
-        with working_precision(2 * self._assembly.arithmetic.bits):
+        def attempt(_bits: int) -> tuple[np.ndarray, float]:
             array = compute()
-            if missing_bits(array[np.nonzero(array)], bits_for_digits(self.digits)) > 0:
-                raise CertificationError(f"could not prove this stage to {self.digits} places")
-            return arb_mat(array.shape[0], array.shape[1], array.ravel().tolist())
+            return array, missing_bits(array[np.nonzero(array)], bits_for_digits(self.digits))
+
+        array = with_enough_precision(2 * self._assembly.arithmetic.bits, attempt)
+        return arb_mat(array.shape[0], array.shape[1], array.ravel().tolist())
 
 
 def galerkin_matrices(

@@ -8,6 +8,10 @@ import numpy as np
 import pytest
 
 from mpsl import CertificationError, InputError, Problem, approx_galerkin, solve_galerkin
+from mpsl.galerkin.approx import approx_rows
+from mpsl.galerkin.assembly import Assembly
+from mpsl.galerkin.model import model_of
+from mpsl.galerkin.numbers import Float64
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from tests.reference import GALERKIN
 
@@ -86,3 +90,33 @@ def test_overflow_and_bad_bits_are_clear_errors():
         approx_galerkin(Problem(q="10^400*x"), 5)
     with pytest.raises(InputError, match="bits"):
         approx_galerkin("paper-intro", 5, bits=1)
+    with pytest.raises(CertificationError, match="range"):
+        approx_rows(Assembly(model_of(Problem(q="(1+x)^200.5")), 5, Float64()), [1], inverted=True)
+
+
+@pytest.mark.parametrize(
+    "options, N",
+    [
+        ({"q": "exp(x)", "interval": "0,30"}, 40),
+        ({"q": "10^14*x^20"}, 100),
+        ({"q": "exp(30*x)*(1-x)^30.5"}, 20),
+        ({"q": "-1/(1-x)^0.99999999999", "bc": "neumann"}, 30),
+    ],
+)
+def test_float64_refuses_what_rounding_swamps(options, N):
+    problem = Problem(**options)
+    with pytest.raises(CertificationError, match="rounding swamps"):
+        approx_galerkin(problem, N, 2)
+    assert worst_error(approx_galerkin(problem, N, 2, bits=130), solve_galerkin(problem, N, 2)) < 1e-14
+
+
+@pytest.mark.parametrize("q", ["10^18+1/sqrt(1-x)", "-10^14+x", "10^14*x"])
+def test_float64_keeps_a_large_potential_with_large_eigenvalues(q):
+    problem = Problem(q=q, bc="neumann")
+    assert worst_error(approx_galerkin(problem, 20), solve_galerkin(problem, 20), "mu_N") < 1e-13
+
+
+def test_a_tiny_g_under_a_huge_weight_is_not_neglected():
+    problem = Problem(q="10^-39*cos(x/10^9)*x^(7/3)", interval="0,10^9")
+    true = solve_galerkin(problem, 10, 1)[1].lambda_N
+    assert approx_galerkin(problem, 10, 1)[1].lambda_N == pytest.approx(float(true), rel=1e-13, abs=0)

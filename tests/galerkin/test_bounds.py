@@ -64,7 +64,7 @@ def test_the_truncation_of_g_reaches_the_moments(q, points):
 
 
 def test_the_truncation_of_g_reaches_the_eigenvalues(monkeypatch):
-    monkeypatch.setattr(moments, "expand", lambda model, g, bits: low_degree(model, g, 20))
+    monkeypatch.setattr(moments, "expand", lambda model, g, *_: low_degree(model, g, 20))
     entry = next(entry for entry in CASES if entry["name"] == "paper-q1-nd")
     with pytest.raises(CertificationError, match="too wide"):
         solve_galerkin(Problem(**entry["problem"]), 49)

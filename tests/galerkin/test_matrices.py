@@ -80,3 +80,9 @@ def test_mpmath_matrices_keep_their_digits():
     assert (stages.weight_moments.nrows(), stages.weight_moments.ncols()) == (9, stages.exponents.nrows())
     with pytest.raises(InputError, match="Q_hat"):
         stages.to_mpmath("problem")
+
+
+def test_a_huge_weight_under_a_tiny_g():
+    found = galerkin_matrices(Problem(q="((1+x)/2)^999.5"), 1).weight_moments[0, 0]
+    with working_precision(3000):
+        assert found.rad() < 1e-30 and found.contains(arb(2) ** 1000.5 / 1000.5)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from flint import arb, ctx
 
-from mpsl import CertificationError, InputError, Problem, UnsupportedError, solve_galerkin
+from mpsl import CertificationError, InputError, Problem, UnsupportedError, solve, solve_galerkin
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.pencil import certified
 from tests.galerkin.oracle import PolynomialProblem, random_problem
@@ -74,9 +74,23 @@ def test_a_symmetric_problem_of_any_size(N):
     assert_matches_oracle(PolynomialProblem([([5], HALF, HALF)], (2, 1), (2, -1)), N)
 
 
-@pytest.mark.parametrize("g, exponent", [([0, 10**40], 0), ([10**30], 0), ([-1], 1 - Fraction(1, 10**25))])
+@pytest.mark.parametrize(
+    "g, exponent", [([0, 10**40], 0), ([10**30, 10**29], 0), ([-1], 1 - Fraction(1, 10**25))]
+)
 def test_a_potential_too_large_for_float64(g, exponent):
     assert_matches_oracle(PolynomialProblem([(g, 0, exponent)], (0, 1), (1, 0)), N=7)
+
+
+@pytest.mark.parametrize("constant", [10**12, -(10**40)])
+def test_a_large_constant_needs_no_dense_fallback(constant, monkeypatch):
+    monkeypatch.setattr(certified, "MAX_DENSE_SIZE", 5)
+    plain, moved = (solve_galerkin(Problem(q=f"{c}+1/sqrt(1-x)"), 80, "1-3", 70) for c in (0, constant))
+    assert_same_rows(plain, moved, shift=constant)
+
+
+def test_a_g_that_cancels_to_hundreds_of_digits():
+    cancelling = Problem(q="x+10^300*(atan(2+x)+atan(1/(2+x))-pi/2)")
+    assert_same_rows(solve_galerkin(cancelling, 3, 1, 10), solve_galerkin(Problem(q="x"), 3, 1, 10))
 
 
 def test_the_dense_fallback_has_a_limit(monkeypatch):
@@ -184,9 +198,19 @@ def test_the_predicted_order(options, order):
     assert solve_galerkin(Problem(**options), 3, 1, 5).order == order
 
 
-def test_a_double_zero_of_g_is_not_corrected():
-    row = solve_galerkin(Problem(q="sin(1+x)^2/sqrt(1+x)", bc="neumann"), 10, 1)[1]
-    assert row.mu_N.mid[:30] == row.lambda_N.mid[:30]
+@pytest.mark.parametrize("q", ["(1+x)^(3/2)", "(1+x)^2/sqrt(1+x)"])
+def test_an_exponent_below_minus_one_is_corrected(q):
+    # At N = 1, z = 1/√2 and λ is the mean of q. With γ = -3/2, p = 12 and ω = 7 · 2^(5/2) Γ(5/2) / Γ(-3/2).
+    row = solve_galerkin(Problem(q=q, bc="neumann"), 1)[1]
+    with working_precision(200):
+        mean, omega = arb(32).sqrt() / 5, 7 * arb(32).sqrt() * 9 / 16
+        assert_encloses(row.mu_N, mean - omega**2 / 2 / 12 / 2**12, 30)
+
+
+def test_the_correction_of_a_high_order_term_helps():
+    problem = Problem(q="(1+x)^(3/2)", bc="neumann")
+    truth, row = exact(solve(problem, 1)[1].mid), solve_galerkin(problem, 40, 1)[1]
+    assert abs(exact(row.mu_N.mid) - truth) * 20 < exact(row.lambda_N.mid) - truth
 
 
 def test_the_result_as_a_mapping_and_a_document():
