@@ -112,6 +112,13 @@ def test_airy_on_an_interval_far_from_the_origin():
             assert_tight(row, -to_fraction(arb.airy_ai_zero(k)), ratio=4)
 
 
+@pytest.mark.parametrize("q", ["x^2.5*exp(-x)", "x^4.5*exp(-x)/10", "x^20.5*exp(-2*x)/10^12"])
+def test_a_mild_potential_whose_weight_is_huge_where_g_is_tiny(q):
+    problem = Problem(q=q, interval="0,40")
+    row = solve_galerkin(problem, 60, 1, enclose=True)[1]
+    assert_tight(row, exact(solve(problem, 1, digits=40)[1].mid), ratio=10)
+
+
 @pytest.mark.parametrize(("strength", "N"), [(3, 12), (1000, 160)])
 def test_a_state_bound_to_a_robin_end(strength, N):
     # y = exp(-strength · x) satisfies both conditions, and has no zero.

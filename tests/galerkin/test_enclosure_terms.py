@@ -1,5 +1,6 @@
 """Each term of the lower bound: that it has the value in the proof, and that it is needed."""
 
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -134,7 +135,21 @@ def test_each_cell_floor_lies_below_the_whole_cell(sign):
 
 
 def test_the_error_of_an_expansion_lowers_the_floors():
-    assert all(floor == 0.75 for floor in potential._cell_floors(Expansion([arb(1)], arb(0.25)), 2))
+    floors = potential._cell_floors(Expansion([arb(1)], arb(0.25)), 2, tolerance=arb(1))
+    assert list(floors) == [0.75] * 3
+
+
+@pytest.mark.parametrize("tolerance", [100, 0.1, 1e-3, 1e-9])
+@pytest.mark.parametrize(("degree", "steps"), [(1, 1), (2, 2), (3, 40), (9, 9), (9, 30), (12, 5)])
+def test_the_floors_hold_at_every_order_of_the_expansion(degree, steps, tolerance):
+    rng = random.Random(degree)
+    coefficients = [rng.uniform(-1, 1) for _ in range(degree + 1)]
+    with working_precision(64):
+        floors = potential._cell_floors(Expansion([*map(arb, coefficients)], arb(0)), steps, arb(tolerance))
+    for i, floor in enumerate(floors):
+        t = np.cos(np.pi * (i + np.linspace(-0.5, 0.5, 101)) / steps)
+        least = np.polynomial.chebyshev.chebval(t, coefficients).min()
+        assert least - 15 * degree / steps < float(floor) <= least + 1e-12
 
 
 @pytest.mark.parametrize(

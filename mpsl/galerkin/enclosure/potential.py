@@ -4,6 +4,7 @@ f itself is unbounded and need not be square integrable. As every exponent is be
 bounded, and (1 - t²) f² is again a potential of the paper's class.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,9 +12,11 @@ from functools import reduce
 from itertools import combinations_with_replacement
 
 import numpy as np
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
-from mpsl.galerkin.chebyshev import Expansion, expand
+from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.precision import working_precision
+from mpsl.galerkin.chebyshev import MAX_SIZE_BITS, Expansion, expand
 from mpsl.galerkin.fixed import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix
 from mpsl.galerkin.model import Model, nonzero_difference
@@ -26,6 +29,7 @@ from mpsl.problem.evaluate import constant, value_at
 from mpsl.problem.expression import ONE, ZERO, Number, Power, Product, Sum
 
 _ROUGH_BITS = 64
+_MOST_EXTRA_BITS = 500
 
 
 @dataclass(frozen=True)
@@ -109,17 +113,35 @@ def _weighted_floors(model: Model, term: Term, steps: int) -> np.ndarray:
     rising = np.array([arb(0)] + [edge**right for edge in edges])
     falling = np.array([arb(0)] + [edge**left for edge in edges])[::-1]
     # The weight is not negative, and each of its factors is monotone.
-    floors = _cell_floors(expand(model, term.g, _ROUGH_BITS), steps) * model.factor(term)
+    rising = rising * model.factor(term)
     least, most = rising[:-1] * falling[1:], rising[1:] * falling[:-1]
+    # Where the weight is huge g may be tiny, as in x^4.5 exp(-x), so g needs that many more bits.
+    size = max(min(max(map(approx_log2, most)), _MOST_EXTRA_BITS), -MAX_SIZE_BITS)
+    bits = _ROUGH_BITS + max(math.ceil(size), 0)
+    with working_precision(max(bits, ctx.prec)):
+        floors = _cell_floors(expand(model, term.g, bits), steps, tolerance=arb((1, -math.ceil(size) - 2)))
     return np.frompyfunc(arb.min, 2, 1)(floors * least, floors * most)
 
 
-def _cell_floors(g: Expansion, steps: int) -> np.ndarray:
-    """Return, for 0 <= i <= steps, a lower bound on g(cos θ) for |θ - π i / steps| <= π / (2 steps)."""
-    # At the centres, cos jθ depends on j only modulo 2·steps. Within a cell it moves by at most
-    # j times the change in θ, and never by more than 2.
-    folded, spread, reach = [arb(0)] * (2 * steps), g.error, arb.pi() / (2 * steps)
-    for j, c in enumerate(g.coefficients):
-        folded[j % len(folded)] += c
-        spread += abs(c) * (j * reach).min(arb(2))
-    return np.array([value.real - spread for value in acb.dft([acb(c) for c in folded])[: steps + 1]])
+def _cell_floors(g: Expansion, steps: int, tolerance: arb) -> np.ndarray:
+    """Return, for 0 <= i <= steps, a lower bound on g(cos θ) for |θ - π i / steps| <= r = π / (2 steps).
+
+    Σ c_j cos jθ is expanded about each centre, until Lagrange's remainder Σ |c_j| (j r)^m / m! is below
+    `tolerance` or the error of g. The degrees above `steps` count as part of that error.
+    """
+    parts, reach = g.coefficients[: steps + 1], arb.pi() / (2 * steps)
+    error = sum(map(abs, g.coefficients[steps + 1 :]), g.error)
+    floors, order = _at_centres(parts, steps, odd=False) - error, 0
+    while True:
+        order += 1
+        parts = [c * j * reach / order for j, c in enumerate(parts)]
+        remainder = sum(map(abs, parts), arb(0))
+        if not remainder > tolerance.max(error):
+            return floors - remainder
+        floors -= abs(_at_centres(parts, steps, odd=order % 2 == 1))
+
+
+def _at_centres(coefficients: list[arb], steps: int, odd: bool) -> np.ndarray:
+    """Return Σ c_j cos jθ, or -Σ c_j sin jθ if `odd`, at θ = π i / steps for 0 <= i <= steps."""
+    sums = acb.dft([acb(c) for c in coefficients] + [acb(0)] * (2 * steps - len(coefficients)))
+    return np.array([value.imag if odd else value.real for value in sums[: steps + 1]])
