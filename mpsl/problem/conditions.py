@@ -19,6 +19,7 @@ _NOT_SEPARATED = "periodic and other coupled conditions are not supported; each 
 
 # Stand-ins for the three unknowns while an equation is parsed.
 _UNKNOWNS = {name: Call(name, VARIABLE) for name in ("y", "y'", "py'")}
+_OTHER_UNKNOWNS = ("u", "pu", "du", "dy", "psi", "ψ")
 
 
 def condition_text(value: object, what: str) -> str:
@@ -70,6 +71,7 @@ class _EquationParser(Parser):
     def __init__(self, text: str, parameters: Mapping[str, Expr], end: End) -> None:
         super().__init__(text, parameters, with_x=False)
         self._end = end
+        self._past_unknown = -1
         self.tokens = _with_unknowns(self.tokens)
 
     def coefficients(self) -> list[Expr]:
@@ -81,21 +83,46 @@ class _EquationParser(Parser):
         return [found.get(name, ZERO) for name in _UNKNOWNS]
 
     def multiplication(self) -> Token | None:
-        return self.next if self.next.kind == "unknown" else super().multiplication()
+        token = self.next
+        follows_unknown = token.kind == "name" and self.at == self._past_unknown
+        if token.kind == "unknown" or follows_unknown or self._is_p(token):
+            return token
+        return super().multiplication()
 
     def atom(self) -> Expr:
         token = self.next
         if token.text.lower() in ("lambda", "λ") and token.text not in self.parameters:
             self.fail(token, "conditions that depend on the eigenvalue are not supported", UnsupportedError)
+        if token.text in _OTHER_UNKNOWNS and token.text not in self.parameters:
+            self.fail(token, "write the unknown as y, its derivative as y' and the flux as py'")
+        if self._is_p(token):
+            return self._flux_with_p_at_point()
         if token.kind != "unknown":
             return super().atom()
         if token.text == "py'" and "p" in self.parameters:
             self.fail(token, "p could be the parameter or the coefficient here; rename the parameter")
+        self._step_over_name()
+        return _UNKNOWNS[token.text]
+
+    def _is_p(self, token: Token) -> bool:
+        return token.text == "p" and "p" not in self.parameters
+
+    def _flux_with_p_at_point(self) -> Expr:
+        """Read p(a) y'(a)."""
+        token = self.next
+        self._step_over_name()
+        self.take("*")
+        if self.next.text != "y'":
+            self.fail(token, "p can appear only in the flux py'")
+        self._step_over_name()
+        return _UNKNOWNS["py'"]
+
+    def _step_over_name(self) -> None:
         self.at += 1
         if self.take("("):
             self._check_point()
             self.expect(")")
-        return _UNKNOWNS[token.text]
+        self._past_unknown = self.at
 
     def _check_point(self) -> None:
         token = self.next

@@ -32,6 +32,8 @@ def assert_condition(condition, pair):
         ("y'=y", "-1,1/3"),
         ("y'+py'=0", "0,4/3"),
         ("y'(1)=2y(b)", "-2,1/3"),
+        ("2p(1)y'(1)-y(1)=0", "-1,2"),
+        ("y cos(1)+p(b)*y' sin(1)=0", "cos(1),sin(1)"),
     ],
     ids=str,
 )
@@ -58,6 +60,9 @@ def test_only_the_flux_exists_where_p_degenerates(p, state):
     ("condition", "message"),
     [
         ("0,0", "both coefficients"),
+        ("u'=0", "write the unknown as y"),
+        ("p*y=y'", "only in the flux"),
+        ("y/p*y'=0", "linear"),
         ("y=y", "both coefficients"),
         ("y=1", "homogeneous"),
         ("y*y'=0", "linear"),
