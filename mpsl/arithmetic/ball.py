@@ -59,7 +59,7 @@ def _round_to_place(x: Decimal, place: int) -> Decimal:
 class Ball:
     """A real number that is proved to lie within `rad` of `mid`, both exactly as written.
 
-    `digits` is how many significant digits `str` shows at most; it is no part of the claim.
+    `digits` is how many significant digits `str` aims to show; it is no part of the claim.
     """
 
     mid: str

@@ -143,4 +143,4 @@ def tightest(*attempts: Callable[[], Disc]) -> Disc:
             continue
     if not found:
         raise NotAnalytic("no enclosure succeeded")
-    return min(found, key=lambda disc: disc.radius)
+    return min(found, key=lambda disc: (disc.radius + disc.centre.rad()).mid())

@@ -31,10 +31,16 @@ def by_mpmath(text, x=None):
     return +eval(source, {**_NAMES, "x": x})
 
 
+def to_mp(ball):
+    """Return the ball's midpoint."""
+    exact = to_fraction(ball)
+    return MP.mpf(exact.numerator) / exact.denominator
+
+
 def assert_close(ball, truth):
     """The ball is finite, good to 50 digits, and holds mpmath's value to within that one's rounding."""
     assert ball.is_finite()
-    mid, rad = (MP.mpf(f.numerator) / f.denominator for f in (to_fraction(ball), to_fraction(ball.rad())))
+    mid, rad = to_mp(ball), to_mp(ball.rad())
     scale = max(abs(truth), 1)
     assert abs(mid - truth) <= rad + scale * 1e-90, f"{ball} misses {truth}"
     assert rad <= scale * 1e-50
@@ -57,8 +63,7 @@ def assert_terms_sum_to(formula, pieces, coefficient="q", places=(1, 300, 777, 1
                     total += (
                         value_at(term.g, x) / (b - x) ** constant(term.beta) / (x - a) ** constant(term.gamma)
                     )
-                exact = to_fraction(x)
-                assert_close(total, by_mpmath(formula, MP.mpf(exact.numerator) / exact.denominator))
+                assert_close(total, by_mpmath(formula, to_mp(x)))
 
 
 def exponents(terms):
