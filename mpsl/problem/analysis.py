@@ -115,8 +115,8 @@ def _prove_positive(expr: Expr, splitter: Splitter, may_vanish_at_breaks: bool) 
         prove_sign(part.g, span, signs[0])
     except Unproved as failure:
         raise UnsupportedError(
-            f"it vanishes or changes sign near {failure.place}, or is too close to zero there "
-            f"to be proved otherwise; {rule}"
+            f"it vanishes or changes sign near {failure.place}, or is too small or varies too fast there "
+            f"for a proof that it does not; {rule}"
         ) from None
     if signs[0] < 0:
         raise UnsupportedError(f"it is negative {span}; {rule}, as indefinite problems are not supported")

@@ -17,8 +17,8 @@ from mpsl.errors import InputError, UnsupportedError
 from mpsl.problem.algebra import is_constant, subtract
 from mpsl.problem.evaluate import constant, enclose, enclose_near_end
 from mpsl.problem.exact import approx_ball, approx_text, checked_constant
-from mpsl.problem.expression import Call, Expr, Power, children, whole
-from mpsl.problem.limits import MAX_DECADES, MAX_MAGNITUDE_BITS, Ruler
+from mpsl.problem.expression import Call, Expr, Power, Quotient, children, whole
+from mpsl.problem.limits import MAX_DECADES, MAX_MAGNITUDE_BITS
 from mpsl.problem.span import Span
 from mpsl.problem.vanishing import is_rough
 
@@ -26,6 +26,7 @@ _MAX_HALVINGS = 1100
 _LOCATED_LEVEL = 60  # a cell this small fixes every digit of a place in a message
 _SPARE_BITS = 1024
 _MAX_WORK = 400_000  # nodes evaluated in one proof: a few seconds
+_QUOTIENT_COST = 60  # its series, in nodes
 
 
 class Unproved(Exception):
@@ -72,7 +73,7 @@ class _Cover:
             if not spare and level % 8 == 4 and self._holds(i, level, bits + _SPARE_BITS):
                 spare = _SPARE_BITS
                 continue
-            cost = cost or Ruler().measure(self.g)[0] + 10
+            cost = cost or _cost(self.g) + 10
             work += cost * (2 + (bits + spare) // 400)
             if level >= _MAX_HALVINGS or work > _MAX_WORK or self._sign_turns(i, level, bits + spare):
                 with working_precision(bits + spare):
@@ -139,6 +140,10 @@ class _Cover:
             f"the formula is too large near {place} (the limit is 1e{MAX_DECADES}), "
             "or varies too fast to be bounded"
         )
+
+
+def _cost(expr: Expr) -> int:
+    return (_QUOTIENT_COST if isinstance(expr, Quotient) else 1) + sum(map(_cost, children(expr)))
 
 
 def _is_moderate(values: Disc) -> bool:

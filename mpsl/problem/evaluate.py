@@ -6,6 +6,8 @@ series proves only its own coefficients. What cannot be bounded raises NotAnalyt
 
 import math
 from abc import ABC, abstractmethod
+from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache, partial, reduce
 from operator import add, mul
 from typing import Any, Generic, TypeVar
@@ -118,6 +120,10 @@ class _Evaluator(ABC, Generic[Value]):
             return self.own_distance(ONE)
         return self.horner([-end.direction * constant(end.point), arb(end.direction)], self(_X))
 
+    def variable(self, node: Quotient) -> Value:
+        """Return the root of the distance in which the quotient is analytic."""
+        return self.distance(node.end) if node.root == 1 else self(_power_of_variable(node, 1))
+
     def own_distance(self, exponent: Expr) -> Value:
         in_s = self.power(self.s, self.chart.exponent_of_s(exponent))
         if self.chart.length is ONE:
@@ -160,10 +166,10 @@ class OnDisc(_Evaluator[Disc]):
         return getattr(argument, name)()
 
     def quotient(self, node: Quotient) -> Disc:
-        t = self.distance(node.end)
+        t = self.variable(node)
 
         def directly() -> Disc:
-            return self(node.numerator) * t.integer_power(-node.order)
+            return t.integer_power(-node.order) * self(node.numerator)
 
         reach = t.bound()
         if t.radius.is_zero() and approx_log2(reach) > -8:
@@ -173,10 +179,10 @@ class OnDisc(_Evaluator[Disc]):
 
     def _from_end(self, node: Quotient, t: Disc, radius: arb) -> Disc:
         """Sum the quotient's series about its end, with Cauchy's bound on the rest."""
+        radius, size = _quotient_bound(node, radius)
         ratio = (t.bound() / radius).upper()
         if not ratio < 1:
             raise NotAnalytic("outside the circle of the bound")
-        size = _quotient_bound(node, radius)
         terms = max(24, math.ceil(ctx.prec / max(4.0, -approx_log2(ratio)))) if t.radius.is_zero() else 24
         head = self.horner(_quotient_series(node, terms, ctx.prec), t)
         return head + Disc(acb(0), size * ratio**terms / (1 - ratio))
@@ -229,9 +235,11 @@ class AsSeries(_Evaluator[arb_series]):
         return getattr(argument, name)()
 
     def quotient(self, node: Quotient) -> arb_series:
-        t = self.distance(node.end)
+        t = self.variable(node)
         if t[0].is_zero():
-            terms = ctx.cap // max(1, t.valuation()) + 1
+            if not t.length():  # t starts past the truncation, and flint does not compose with zero
+                return self.lift(_quotient_series(node, 1, ctx.prec)[0])
+            terms = ctx.cap // t.valuation() + 1
             return arb_series(_quotient_series(node, terms, ctx.prec), prec=ctx.cap)(t)
         majorant = arb_series([c.abs_upper() for c in t.coeffs()], prec=ctx.cap)
         if approx_log2(sum(majorant.coeffs(), arb(0))) < -ctx.prec / 6:
@@ -240,31 +248,49 @@ class AsSeries(_Evaluator[arb_series]):
             except NotAnalytic:
                 pass
         # The numerator cancels to the size of t^order, which costs that many bits.
-        inverse = self._inverse_distance(node).coeffs()
+        divisor = _power_of_variable(node, -node.order)
+        inverse = self(divisor).coeffs()
         lost = approx_log2(arb_poly([c.abs_upper() for c in inverse])(arb(1)))
         with working_precision(ctx.prec + 16 + math.ceil(min(max(lost, 0), 8 * node.order * ctx.prec))):
             sharper = AsSeries(*self._place)
-            return sharper(node.numerator) * sharper._inverse_distance(node)
-
-    def _inverse_distance(self, node: Quotient) -> arb_series:
-        return self(Distance(node.end, Number(ONE.value * -node.order)))
+            return sharper(node.numerator) * sharper(divisor)
 
     def _close_to_end(self, node: Quotient, t: arb_series, majorant: arb_series) -> arb_series:
         # The quotient's i-th coefficient about the end is at most size / radius^i, so the terms
         # from `kept` on are majorised by a geometric series in majorant / radius.
-        radius, kept = arb(2) ** -(ctx.prec // 24), 9 + node.order
-        ratio = majorant * (1 / radius)
+        radius, size = _quotient_bound(node, arb(2) ** -(ctx.prec // 24))
+        ratio, kept = majorant * (1 / radius), 9 + node.order
         if not ratio[0] < 1:
             raise NotAnalytic("outside the circle of the bound")
-        rest = ratio**kept * (1 - ratio).inv() * plus_minus(_quotient_bound(node, radius))
+        rest = ratio**kept * (1 - ratio).inv() * plus_minus(size)
         return self.horner(_quotient_series(node, kept, ctx.prec), t) + rest
 
 
-def _quotient_bound(node: Quotient, radius: arb) -> arb:
-    """Bound the quotient on |t| <= radius: its maximum lies on the circle, where |t| is known."""
-    return enclose(node.numerator, Disc(acb(0), radius), Chart(node.end)).bound() / radius**node.order
+def _power_of_variable(node: Quotient, n: int) -> Distance:
+    return Distance(node.end, Number(Fraction(n, node.root)))
+
+
+def _quotient_bound(node: Quotient, approx_radius: arb) -> tuple[arb, arb]:
+    """Return a radius that is about the one given, and a bound on the quotient for |σ| <= radius."""
+    # Radii come from a ladder, so that neighbouring discs and nested quotients share their bounds.
+    octaves = approx_log2(approx_radius)
+    found = math.isfinite(octaves) and _bound_on_rung(node, math.ceil(4 * octaves), ctx.prec)
+    if not found:
+        raise NotAnalytic("no bound on the circle")
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _bound_on_rung(node: Quotient, rung: int, _bits: int) -> tuple[arb, arb] | None:
+    # The maximum lies on the circle, where |σ| is known.
+    radius = arb((4 + rung % 4, rung // 4 - 2))
+    with suppress(NotAnalytic):
+        numerator = enclose(node.numerator, Disc(acb(0), radius), Chart(node.end, power=node.root))
+        return radius, numerator.bound() / radius**node.order
+    return None
 
 
 @lru_cache(maxsize=64)
 def _quotient_series(node: Quotient, terms: int, _bits: int) -> list[arb]:
-    return taylor(node.numerator, arb(0), arb(1), terms + node.order, Chart(node.end))[node.order :]
+    chart = Chart(node.end, power=node.root)
+    return taylor(node.numerator, arb(0), arb(1), terms + node.order, chart)[node.order :]

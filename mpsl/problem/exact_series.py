@@ -1,9 +1,9 @@
 """Taylor coefficients at an end, as exact constants."""
 
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 
-from mpsl.problem.algebra import VARIABLE
+from mpsl.problem.algebra import VARIABLE, multiply, number
 from mpsl.problem.expression import (
     Call,
     Distance,
@@ -27,53 +27,59 @@ Series = list[Form]
 _MAX_TERMS = 128
 
 
-def exact_series(expr: Expr, end: End, n: int) -> Series:
-    """Return the first n coefficients in the distance t from the end, or raise Unwieldy.
+def exact_series(expr: Expr, end: End, n: int, root: int = 1) -> Series:
+    """Return the first n coefficients in σ = t^(1/root), for the distance t from the end, or raise Unwieldy.
 
-    The formula must be analytic at the end; for n = 1 it may hold fractional powers of t too.
+    The formula must be analytic in σ at the end; for n = 1 it may hold any positive power of t.
     """
     if n > _MAX_TERMS:
         raise Unwieldy("too many terms")
+    series = partial(exact_series, end=end, n=n, root=root)
     match expr:
         case Number() | Pi():
             return _padded([normal(expr)], n)
         case X():
-            return _padded([normal(end.point), rational_form(end.direction)], n)
+            return _line(normal(end.point), end.direction, n, root)
         case Sum(terms):
-            return [total(c) for c in zip(*[exact_series(term, end, n) for term in terms], strict=True)]
+            return [total(c) for c in zip(*map(series, terms), strict=True)]
         case Product(factors):
-            return reduce(_times, [exact_series(factor, end, n) for factor in factors])
+            return reduce(_times, map(series, factors))
         case Power(base, exponent):
-            return _power(exact_series(base, end, n), normal(exponent))
+            return _power(series(base), normal(exponent))
         case Call(name, argument):
-            return _call(name, exact_series(argument, end, n))
+            return _call(name, series(argument))
         case Polynomial(coefficients):
-            x, value = exact_series(VARIABLE, end, n), _padded([], n)
+            x, value = series(VARIABLE), _padded([], n)
             for c in reversed(coefficients):
                 value = _times(value, x)
                 value[0] += normal(c)
             return value
         case Distance(origin, exponent) if origin == end:
-            order = whole(exponent)
+            order = whole(multiply(number(root), exponent))
             if order is None and n > 1:
                 raise Unwieldy("not a power series")
             return _padded([] if order is None else [NOTHING] * min(order, n) + [UNIT], n)
         case Distance(origin, exponent):
-            return _power(_distance(origin, end, n), normal(exponent))
-        case Quotient(numerator, origin, order) if origin == end:
-            return exact_series(numerator, end, n + order)[order:]
-        case Quotient(numerator, origin, order):
-            inverse = _power(_distance(origin, end, n), rational_form(-order))
-            return _times(exact_series(numerator, end, n), inverse)
+            gap = (normal(end.point) - normal(origin.point)).scaled(origin.direction)
+            return _power(_line(gap, origin.direction * end.direction, n, root), normal(exponent))
+        case Quotient(numerator, origin, order, own_root) if origin == end:
+            if n == 1:
+                return exact_series(numerator, end, order + 1, own_root)[order:]
+            if root % own_root:
+                raise Unwieldy("not a power series")
+            shift = order * root // own_root
+            return exact_series(numerator, end, n + shift, root)[shift:]
+        case Quotient(numerator, origin, order, own_root):
+            return _times(series(numerator), series(Distance(origin, number(Fraction(-order, own_root)))))
 
 
 def _padded(head: Series, n: int) -> Series:
     return (head + [NOTHING] * n)[:n]
 
 
-def _distance(origin: End, end: End, n: int) -> Series:
-    gap = (normal(end.point) - normal(origin.point)).scaled(origin.direction)
-    return _padded([gap, rational_form(origin.direction * end.direction)], n)
+def _line(value: Form, slope: int, n: int, root: int) -> Series:
+    """Return value + slope · σ^root."""
+    return _padded([value, *[NOTHING] * min(root - 1, n), rational_form(slope)], n)
 
 
 def _times(u: Series, v: Series) -> Series:

@@ -73,15 +73,16 @@ class Distance:
 
 @dataclass(frozen=True)
 class Quotient:
-    """numerator / t^order, for the distance t from an end.
+    """numerator / σ^order, where σ = t^(1/root) for the distance t from an end.
 
-    Whoever builds it has proved that the numerator is analytic at the end and has a zero of at
-    least that order there, so the quotient is analytic there too.
+    Whoever builds it has proved that the numerator is analytic in σ at the end and has a zero of at
+    least that order there, so the quotient is analytic in σ too.
     """
 
     numerator: "Expr"
     end: End
     order: int
+    root: int = 1
 
 
 Expr = Number | Pi | X | Sum | Product | Power | Call | Polynomial | Distance | Quotient

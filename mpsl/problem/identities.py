@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 from mpsl.problem.algebra import VARIABLE, add, multiply, number, raised
 from mpsl.problem.expression import (
@@ -32,6 +33,7 @@ from mpsl.problem.normal_form import (
 )
 
 _HALF = Fraction(1, 2)
+_MAX_PARTED_TERMS = 3  # each arctangent that leaves an angle doubles the work
 
 
 def normal(expr: Expr, x: Form = UNKNOWN) -> Form:
@@ -55,8 +57,8 @@ def normal(expr: Expr, x: Form = UNKNOWN) -> Form:
             return total(normal(c) * x.power(i) for i, c in enumerate(coefficients))
         case Distance(end, exponent):
             return power_form(_distance(end, x), normal(exponent))
-        case Quotient(numerator, end, order):
-            return normal(numerator, x) * _distance(end, x).power(-order)
+        case Quotient(numerator, end, order, root):
+            return normal(numerator, x) * _distance(end, x).power(Fraction(-order, root))
 
 
 def as_tree(form: Form) -> Expr:
@@ -73,6 +75,7 @@ def power_form(base: Form, exponent: Form) -> Form:
     return _exp(exponent * _log(base)) if base.terms else base
 
 
+@lru_cache(maxsize=256)
 def function_form(name: str, u: Form) -> Form:
     """Return the form of one of ANALYTIC_FUNCTIONS at u."""
     if name == "exp":
@@ -133,7 +136,11 @@ def _log(u: Form) -> Form:
 
 
 def _sine(u: Form) -> Form:
-    """Use the addition theorem to part the rational multiple of π from the rest of the angle."""
+    """Use the addition theorem to part arctangents and the rational multiple of π from the angle."""
+    for monomial, c in u.terms if len(u.terms) <= _MAX_PARTED_TERMS else ():
+        match monomial:
+            case ((("atan", slope), 1),) if c in (-2, -1, 1, 2):
+                return _sine_with_arctangent(u - Form([(monomial, c)]), slope, int(c))
     turn = u.coefficient(PI.terms[0][0])
     rest = u - PI.scaled(turn)
     if not rest.terms:
@@ -141,6 +148,14 @@ def _sine(u: Form) -> Form:
     side = 1 if rest.terms[0][1] > 0 else -1
     sine, cosine = atom_form("sin", rest.scaled(side)).scaled(side), atom_form("cos", rest.scaled(side))
     return _sine_of_pi_times(turn) * cosine + _sine_of_pi_times(turn + _HALF) * sine
+
+
+def _sine_with_arctangent(rest: Form, slope: Form, n: int) -> Form:
+    """Return sin(rest + n atan v) for |n| = 1 or 2, from exp(i n atan v) = (1 + iv)^n / (1 + v²)^(n/2)."""
+    square = slope * slope
+    cosine = UNIT if abs(n) == 1 else UNIT - square
+    scale = (UNIT + square).power(Fraction(-abs(n), 2))
+    return (_sine(rest) * cosine + _sine(rest + PI.scaled(_HALF)) * slope.scaled(n)) * scale
 
 
 def _sine_of_pi_times(turn: Rational) -> Form:

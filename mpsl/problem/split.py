@@ -161,7 +161,7 @@ class Splitter:
             branch = "" if self.span.is_outer(end) else ", a branch point inside the interval"
             raise InputError(
                 f"the value is complex {self.span.beside(end)}{branch}: {what} is negative there; "
-                "use abs(...) if its size is meant"
+                "use abs(...) if its size is meant, or cbrt(...) for a real cube root"
             )
 
     def _merged(self, parts: Iterable[Part]) -> list[Part]:

@@ -1,7 +1,9 @@
 """The order to which a formula vanishes at an end, and what is left when that zero is divided out."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
@@ -28,7 +30,8 @@ from mpsl.problem.expression import (
 from mpsl.problem.identities import normal
 from mpsl.problem.polynomials import coefficients_of, divide_by_distance, polynomial_tree
 
-_SERIES_LENGTHS = (2, 4, 8, 16, 32)
+_SERIES_LENGTHS = (1, 2, 4, 8, 16, 32)
+_MAX_ROOT = 30
 
 
 class Factored(NamedTuple):
@@ -38,7 +41,7 @@ class Factored(NamedTuple):
     """
 
     rest: Expr
-    order: int
+    order: Fraction | int
     sign: int | None
 
 
@@ -59,8 +62,8 @@ def divide_out_zero(g: Expr, end: End) -> Factored:
         case Power(base, exponent) if (n := whole(exponent) or 0) > 0:
             rest, order, side = divide_out_zero(base, end)
             return Factored(g if rest is base else raised(rest, exponent), n * order, side and side**n)
-        case Distance(origin, exponent) if origin == end and (n := whole(exponent) or 0) > 0:
-            return Factored(ONE, n, 1)
+        case Distance(origin, Number(exponent)) if origin == end:
+            return Factored(ONE, exponent, 1)
     if side := _evident_sign(g, end):
         return Factored(g, 0, side)
     with suppress(Undecided):
@@ -70,9 +73,17 @@ def divide_out_zero(g: Expr, end: End) -> Factored:
 
 def is_rough(g: Expr, end: End) -> bool:
     """Tell whether g holds a fractional power of the distance from this end."""
-    if isinstance(g, Distance):
-        return g.end == end and whole(g.exponent) is None
-    return any(is_rough(child, end) for child in children(g))
+    return any(whole(exponent) is None for exponent in _exponents(g, end))
+
+
+def _exponents(g: Expr, end: End) -> Iterator[Expr]:
+    """Yield the exponent of each power of the distance from this end that g holds."""
+    nodes = [g]
+    while nodes:
+        node = nodes.pop()
+        nodes.extend(children(node))
+        if isinstance(node, Distance) and node.end == end:
+            yield node.exponent
 
 
 def _evident_sign(g: Expr, end: End) -> int:
@@ -100,19 +111,23 @@ def _divide_polynomial(g: Expr, end: End) -> Factored | None:
 
 
 def _divide_series(g: Expr, end: End) -> Factored:
-    if is_rough(g, end):
+    """Count the leading zeros of g's series in t^(1/root), the largest power of t in which it has one."""
+    exponents = list(_exponents(g, end))
+    denominators = [e.value.denominator for e in exponents if isinstance(e, Number)]
+    root = math.lcm(*denominators)
+    if len(denominators) < len(exponents) or root > _MAX_ROOT:
         return Factored(g, 0, form_sign(exact_series(g, end, 1)[0]) or None)
     order, side = 0, None
     with suppress(Undecided):
         for length in _SERIES_LENGTHS:
-            series = exact_series(g, end, length)
+            series = exact_series(g, end, length, root)
             while order < length and (side := form_sign(series[order])) == 0:
                 order += 1
             if order < length:
                 break
-            if length == _SERIES_LENGTHS[1] and _is_zero_everywhere(g):
+            if length == 4 and _is_zero_everywhere(g):
                 return Factored(ZERO, 0, 0)
-    return Factored(Quotient(g, end, order) if order else g, order, side or None)
+    return Factored(Quotient(g, end, order, root) if order else g, Fraction(order, root), side or None)
 
 
 def _is_zero_everywhere(g: Expr) -> bool:

@@ -26,7 +26,7 @@ from mpsl.problem.algebra import (
 )
 from mpsl.problem.evaluate import constant, value_at
 from mpsl.problem.exact import approx_ball, compare, sign, simplify
-from mpsl.problem.expression import ZERO, Call, Expr, Number, Pi, Power, Product, Sum, X, whole
+from mpsl.problem.expression import ONE, ZERO, Call, Expr, Number, Pi, Power, Product, Sum, X, whole
 from mpsl.problem.functions import OF_ONE, call, divide, power
 from mpsl.problem.identities import as_tree, normal
 from mpsl.problem.limits import MAX_BREAK_POINTS
@@ -105,13 +105,17 @@ def _undone(expr: Expr, target: Expr) -> tuple[Expr, list[Expr]] | None:
 
 
 def _angles(wave: Call, target: Expr, span: Span) -> list[Expr]:
-    """Return the multiples of π/12 in the argument's range at which sin or cos equals the target."""
-    height = float(approx_ball(target))
-    function = math.sin if wave.name == "sin" else math.cos
-    twelfths = [n for n in range(24) if abs(function(n * math.pi / 12) - height) < 1e-14]
-    twelfths = [n for n in twelfths if compare(call(wave.name, _pi_twelfths(n)), target) == 0]
-    if not twelfths:
+    """Return the angles in about the argument's range at which sin or cos equals the target."""
+    angle = _arcsine_in_twelfths(target)
+    # Other arcsines are long constants, which would multiply if further functions had to be undone.
+    if angle is None and coefficients_of(wave.argument):
+        with suppress(InputError):  # the target lies outside [-1, 1]
+            angle = OF_ONE["asin"](target)
+    if angle is None:
         return []
+    angles = [angle] if compare(multiply(target, target), ONE) == 0 else [angle, subtract(Pi(), angle)]
+    if wave.name == "cos":
+        angles = [subtract(angle, multiply(HALF, Pi())) for angle in angles]
     approx_turns = []
     with working_precision(128):
         for step in range(9):
@@ -120,13 +124,20 @@ def _angles(wave: Call, target: Expr, span: Span) -> list[Expr]:
                 approx_turns.append(float(value_at(wave.argument, x)) / math.tau)
     if not approx_turns:
         return []
-    check_break_count((max(approx_turns) - min(approx_turns)) * len(twelfths))
-    turns = range(math.floor(min(approx_turns)) - 1, math.ceil(max(approx_turns)) + 1)
-    return [_pi_twelfths(24 * turn + n) for turn in turns for n in twelfths]
+    check_break_count((max(approx_turns) - min(approx_turns)) * len(angles))
+    turns = range(math.floor(min(approx_turns)) - 1, math.ceil(max(approx_turns)) + 2)
+    return [add(angle, multiply(number(2 * turn), Pi())) for turn in turns for angle in angles]
 
 
-def _pi_twelfths(n: int) -> Expr:
-    return multiply(number(Fraction(n, 12)), Pi())
+def _arcsine_in_twelfths(height: Expr) -> Expr | None:
+    """Return the arcsine if it is a multiple of π/12."""
+    approx_height = float(approx_ball(height))
+    for n in range(-6, 7):
+        if abs(math.sin(n * math.pi / 12) - approx_height) < 1e-14:
+            angle = multiply(number(Fraction(n, 12)), Pi())
+            if compare(call("sin", angle), height) == 0:
+                return angle
+    return None
 
 
 def _solutions_of_mixture(expr: Expr, span: Span) -> list[Expr]:

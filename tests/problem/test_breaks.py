@@ -25,6 +25,8 @@ from tests.problem.helpers import assert_terms_sum_to, exponents, fractions, pie
         ("abs(exp(x)-2)", "-1,1", ["log(2)"]),
         ("abs(sin(x))^(-1/2)", "-4,4", ["-pi", "0", "pi"]),
         ("heaviside(cos(pi*x)-1/2)", "0,2", ["1/3", "5/3"]),
+        ("abs(sin(x)-0.3)", "0,pi", ["asin(0.3)", "pi-asin(0.3)"]),
+        ("max(cos(2*x),-1/3)", "-1,3", ["-acos(-1/3)/2", "acos(-1/3)/2", "pi-acos(-1/3)/2"]),
         ("abs(x-sin(x))", "-1,1", ["0"]),
         ("abs(x-1)+abs(2+sin(x))+sign(x+5)", "-1,1", []),
     ],

@@ -42,6 +42,10 @@ def compared(left, right):
         "sin(6*pi/7) = cos(5*pi/14)",
         "4*atan(1) = pi",
         "asin(1/2) = pi/6",
+        "sin(asin(0.3)) = 0.3",
+        "tan(atan(-2)+pi/4) = -1/3",
+        "cos(2*atan(3)) = -4/5",
+        "cos(atan(2)+atan(3)) = -1/sqrt(2)",
         "erf(-2) = -erf(2)",
     ],
 )

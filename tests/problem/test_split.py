@@ -1,12 +1,14 @@
 import random
 
 import pytest
+from flint import arb
 
-from mpsl import InputError, Problem, UnsupportedError, problems
+from mpsl import InputError, Problem, UnsupportedError, problems, solve
+from mpsl.arithmetic.precision import working_precision
 from mpsl.problem.equation import Term
 from mpsl.problem.expression import ONE, ZERO, Quotient, children
 from tests.problem.helpers import assert_terms_sum_to, exponents, fractions, pieces_of
-from tests.reference import TRUE_EIGENVALUES
+from tests.reference import TRUE_EIGENVALUES, assert_encloses
 
 
 @pytest.mark.parametrize("options", [entry["problem"] for entry in TRUE_EIGENVALUES])
@@ -77,12 +79,43 @@ def test_rough_terms(q):
 
 
 @pytest.mark.parametrize(
-    "f", ["1+sqrt(x)", "2+(1-x^2)^(1/3)", "sqrt(x)-x^2/2", "(exp(x)-1)^(2/3)", "x^(-1/2)"]
+    ("q", "pair"),
+    [
+        ("sin(sqrt(x))/x", "0 1/2"),
+        ("1/acos(x)", "1/2 0"),
+        ("(1-cos(x^(1/3)*sqrt(1-x)))/(x-x^2)", "0 1/3"),
+        ("1/sqrt(sin(sqrt(x))-sqrt(x)+x^(4/3))", "0 2/3"),
+        ("(sin(x^(1/3))/x^(1/3)-exp(sqrt(x)))/x", "0 1/2"),
+        ("1/tanh(x^0.95)", "0 19/20"),
+    ],
+)
+def test_zeros_of_rough_factors_move_into_the_exponents(q, pair):
+    (piece,) = pieces_of(q=q, interval="0,1")
+    assert exponents(piece.q) == fractions(pair)
+    assert_terms_sum_to(q, [piece])
+
+
+@pytest.mark.parametrize(
+    "f", ["1+sqrt(x)", "2+(1-x^2)^(1/3)", "sqrt(x)-x^2/2", "(exp(x)-1)^(2/3)", "x^(-1/2)", "tanh(sqrt(x))"]
 )
 def test_p_and_w(f):
     pieces = pieces_of(p=f, w=f, interval="0,1")
     assert_terms_sum_to(f, pieces, "w")
     assert_terms_sum_to(f"1/({f})", pieces, "inverse_p")
+
+
+@pytest.mark.parametrize(
+    ("w", "integral"),
+    [
+        ("sin(sqrt(x))/x", lambda: 2 * arb(1).si()),
+        ("1/acos(x)", lambda: (arb.pi() / 2).si()),
+        ("max(sin(x),1/4)", lambda: arb(0.25).asin() / 4 + arb(15).sqrt() / 4 - arb(1).cos()),
+    ],
+)
+def test_with_p_the_inverse_of_w_the_spectrum_is_that_of_a_string(w, integral):
+    found = solve(Problem(p=f"1/({w})", w=w, interval="0,1"), 3, 25)[3]
+    with working_precision(200):
+        assert_encloses(found, (3 * arb.pi() / integral()) ** 2, 25)
 
 
 def test_trees_stay_small():
@@ -143,7 +176,9 @@ def test_random_formulas_keep_their_values():
         ({"q": "log(abs(x))"}, "logarithmic singularity .* x = 0, inside"),
         ({"q": "sin(1/(1-x))"}, "unbounded at the right end"),
         ({"q": "1/heaviside(x)"}, "between x = -1 and x = 0: division by zero"),
-        ({"q": "1/sin(sqrt(1+x))"}, "cannot decide"),
+        ({"q": "1/sin((1+x)^(1/pi))"}, "cannot decide"),
+        ({"q": "sin(sqrt(1+x))/(1+x)^(3/2)"}, r"not integrable .* 1/t\^\(1\)"),
+        ({"q": "(sin(sqrt(1+x))+1e-300)/(1+x)"}, "not integrable"),
         ({"q": "2*delta(x)"}, "delta functions"),
         ({"w": "x^2"}, "w: it vanishes at x = 0, inside"),
         ({"w": "abs(x-1/2)"}, "w: it vanishes at x = 1/2, inside"),
