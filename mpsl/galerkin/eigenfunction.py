@@ -18,8 +18,10 @@ from mpsl.galerkin.limits import check_indices, check_memory, check_size
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.numbers import Balls
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.problem.algebra import add, multiply, negate
 from mpsl.problem.constants import as_text, compare, parse_constant
 from mpsl.problem.evaluate import constant
+from mpsl.problem.expression import ZERO
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import DEFAULT_DIGITS, MAX_INDEX, check_digits, whole_number
 
@@ -93,7 +95,7 @@ def galerkin_eigenfunction(
 
     def attempt(bits: int) -> tuple[list[arb], float]:
         legendre = eigenpairs_at(model, N, [index], bits)[index].legendre
-        start = end_value(legendre, model, LEFT, Balls(bits))
+        start = legendre[0] if _is_square(model, N) else end_value(legendre, model, LEFT, Balls(bits))
         if not abs(start) > 0:
             raise Undecided("the sign of z_N at the left end is not decided")
         coefficients = list(legendre * (model.half_length().rsqrt() * (1 if start > 0 else -1)))
@@ -104,3 +106,14 @@ def galerkin_eigenfunction(
     return GalerkinEigenfunction(
         problem, N, k, digits, tuple(enclosing_ball(c, written) for c in coefficients), model
     )
+
+
+def _is_square(model: Model, N: int) -> bool:
+    """Prove that S_N is spanned by (x - a)², whose value and slope at a show no sign.
+
+    That function satisfies every left condition, and the right one if α (b - a) + 2β = 0.
+    """
+    if N > 1 or model.mirrored:
+        return False
+    length, right = add(model.piece.b, negate(model.piece.a)), model.right
+    return compare(add(multiply(right.alpha, length), add(right.beta, right.beta)), ZERO) == 0

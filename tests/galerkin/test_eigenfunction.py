@@ -50,3 +50,10 @@ def test_points_and_indices_out_of_range():
         galerkin_eigenfunction("paper-intro", 4, 1)(1.5)
     with pytest.raises(InputError, match="needs N of at least 5"):
         galerkin_eigenfunction("paper-intro", 4, 5)
+
+
+def test_a_double_zero_at_the_left_end():
+    # Under y'(±1) = y(±1), S_1 is spanned by (1 + x)², whose square has the integral 32/5.
+    z = galerkin_eigenfunction("paper-q2-rr", 1, 1)
+    with working_precision(400):
+        assert_encloses(z(0), (arb(5) / 32).sqrt(), 30)
