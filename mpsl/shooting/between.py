@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from flint import arb
 
+from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
 from mpsl.problem.constants import compare, parse_constants
@@ -11,8 +12,8 @@ from mpsl.problem.evaluate import constant
 from mpsl.problem.expression import Expr
 from mpsl.problem.problem import Problem
 from mpsl.request import MAX_INDEX
-from mpsl.shooting.eigenvalues import EigenvalueFinder
-from mpsl.shooting.roots import Bracket
+from mpsl.shooting.eigenvalues import EigenvalueFinder, with_enough_bits
+from mpsl.shooting.roots import Bracket, Tolerance
 
 # An eigenvalue that touches an edge gets this many more digits before it is reported as such.
 _DIGITS_TO_SEPARATE = 20
@@ -34,10 +35,15 @@ def find_between(
     finder: EigenvalueFinder, edges: tuple[Expr, Expr], digits: int
 ) -> tuple[dict[int, Bracket], dict[int, str]]:
     """Return brackets for all eigenvalues not proved outside, and the edges that some of them touch."""
-    sharp_digits = digits + _DIGITS_TO_SEPARATE
-    bits = 2 * bits_for_digits(sharp_digits) + 128
+    tolerance = finder.tolerance(digits + _DIGITS_TO_SEPARATE)
+
+    def sharp(lam: arb) -> arb:
+        # Beside a large q, all the digits asked for may lie above the gaps between eigenvalues.
+        return tolerance(lam).min(finder.phase.height(lam) / 10**_DIGITS_TO_SEPARATE).mid()
+
+    bits = 2 * bits_for_digits(digits + _DIGITS_TO_SEPARATE) + 128 + finder.phase.offset_bits
+    lower, upper = (_enclose_edge(edge, sharp, bits) for edge in edges)
     with working_precision(bits):
-        lower, upper = map(constant, edges)
         if finder.phase.at(upper.mid()) > 1.05 * MAX_INDEX:
             raise _too_high()
     first, last = _count(finder, lower, -1) + 1, _count(finder, upper, 1)
@@ -46,12 +52,24 @@ def find_between(
     brackets, at_edge = {}, {}
     for k, bracket in finder.find(list(range(first, last + 1)), digits).items():
         if _touched(bracket, lower, upper):
-            bracket = finder.refine(k, bracket, finder.tolerance(sharp_digits))
+            bracket = finder.refine(k, bracket, sharp)
         if not (bracket.upper <= lower or bracket.lower >= upper):
             brackets[k] = bracket
             if edge := _touched(bracket, lower, upper):
                 at_edge[k] = edge
     return brackets, at_edge
+
+
+def _enclose_edge(edge: Expr, tolerance: Tolerance, bits: int) -> arb:
+    """Enclose an edge more closely than any bracket, however much cancels in its formula."""
+
+    def attempt(_: int) -> arb:
+        ball = constant(edge)
+        if not ball.rad() < tolerance(ball):
+            raise Undecided("an edge of the window is not known closely enough")
+        return ball
+
+    return with_enough_bits(attempt, bits)
 
 
 def _count(finder: EigenvalueFinder, edge: arb, side: int) -> int:

@@ -11,7 +11,7 @@ from mpsl.arithmetic.bounds import Undecided, certified_sign
 from mpsl.output.progress import track
 from mpsl.shooting.domain import Part
 from mpsl.shooting.mesh import build_mesh
-from mpsl.shooting.sweep import Matrix, Vector, sweep
+from mpsl.shooting.sweep import Matrix, Vector, directions
 from mpsl.shooting.transfer import Step, Transfer, steps_across
 from mpsl.shooting.window import Window
 
@@ -65,13 +65,13 @@ class _PartCounter:
             yield count, mismatch
 
     def _count(self, matrices: list[Matrix], left: Vector, right: Vector) -> tuple[int | None, arb]:
-        nodes = sweep(matrices, left)
+        nodes = directions(matrices, left, self._checkpoints)
         y, f = nodes[-1]
         mismatch = f * right[0] - y * right[1]
         zeros, sign = 0, 1
         try:
-            for node in self._checkpoints:
-                if _strict_sign(nodes[node][0]) != sign:
+            for y, _ in nodes:
+                if _strict_sign(y) != sign:
                     zeros, sign = zeros + 1, -sign
             # The phase at b has passed the right condition if the mismatch and y differ in sign.
             return zeros + (_strict_sign(mismatch) != sign), mismatch

@@ -29,7 +29,8 @@ _PLOT_STEPS = 400
 _PLOT_STEPS_PER_ZERO = 16
 _PLOT_DIGITS = 4
 _MAX_CURVES_IN_LEGEND = 12
-_SPARE_BITS = 20
+_SPARE_BITS = 28
+_BITS_PER_NARROW_BIT = 10
 
 
 class Eigenfunction:
@@ -42,7 +43,8 @@ class Eigenfunction:
     def __init__(self, problem: Problem, index: int, bracket: Bracket, digits: int, index_base: int) -> None:
         self.problem, self.k, self.digits = problem, index + index_base - 1, digits
         self._index, self._bracket = index, bracket
-        self._bits = bits_for_digits(digits + GUARD_DIGITS) + _SPARE_BITS
+        needed = bits_for_digits(digits + GUARD_DIGITS) + _SPARE_BITS
+        self._bits = needed + needed // (_BITS_PER_NARROW_BIT - 1)
         self._mode: tuple[int, Mode] | None = None
         with precision_for(self._bits):
             self.eigenvalue = certified_ball(bracket.ball, digits)
@@ -79,13 +81,12 @@ class Eigenfunction:
     def _new_mode(self, bits: int) -> Mode:
         finder = EigenvalueFinder(equation_of(self.problem))
         # The norm comes from a derivative in λ, which costs as many bits as the window is narrow.
-        narrowness = 8 + bits // 10
-        unit = (finder.phase.height(self._bracket.ball) * arb(2) ** -narrowness).mid()
-        tolerance = unit * arb(2) ** -bits
+        height = finder.phase.height(self._bracket.ball)
+        unit, tolerance = (height * arb((1, -n)) for n in (8 + bits // _BITS_PER_NARROW_BIT, bits))
         self._bracket = finder.refine(self._index, self._bracket, lambda _: tolerance)
         lam = self._bracket.ball
         window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
-        return Mode(finder.equation, lam, window, bits + narrowness)
+        return Mode(finder.equation, self._index, lam, window, bits)
 
 
 def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:

@@ -95,8 +95,9 @@ class EigenvalueFinder:
                 scale = approx_log2(bracket.ball.abs_upper() + self.phase.spacing)
                 needed, known = (math.ceil(scale - approx_log2(size)) for size in (target, bracket.width))
             goal = _stage(needed, _GAIN_PER_STAGE * max(known, _ROUGH_BITS // 2))
-            # Inside a cluster of m eigenvalues the mismatch is flat, and each new bit costs m.
-            bits = max(goal + _WRAPPING_BITS, bracket.bits + bracket.crowd * (goal - known) + 4)
+            # Inside a cluster of m eigenvalues a new bit costs what the earlier ones did, up to m.
+            cost = min(bracket.crowd, max(1, bracket.bits / max(known, 1)))
+            bits = max(goal + _WRAPPING_BITS, bracket.bits + math.ceil(cost * (goal - known)) + 4)
             bracket = with_enough_bits(partial(self._narrow, k, bracket, tolerance), bits)
 
     def count_near(self, lam: arb, side: int) -> tuple[arb, int]:
@@ -150,7 +151,8 @@ class EigenvalueFinder:
                     windows.append((lower, whole.lower, missed))
                 if missed := [k for k in wanted if k > whole.above]:
                     upper = self._beyond(whole.upper, missed[-1] - whole.above + 1)
-                    windows.append((whole.upper, upper.max(whole.upper + 2 * whole.width).mid(), missed))
+                    reach = (2 if whole.crowd else 8) * whole.width
+                    windows.append((whole.upper, upper.max(whole.upper + reach).mid(), missed))
             if not windows:
                 return found
         raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")

@@ -24,6 +24,7 @@ MAX_CELLS = 100_000
 # Sturm's comparison keeps zeros π/√(P K) apart in z, so this must stay below π².
 MAX_OSCILLATION = 9
 
+_CELLS_PER_FORECAST = 1000
 _HALF = Fraction(1, 2)
 _LOWEST_RUNG, _HIGHEST_RUNG = 3, 200  # the discs tried have radii just under √2^rung
 _LOG_FAIR_RHO = 1.7  # a cell that converges more slowly than this is cheaper in two halves
@@ -66,8 +67,8 @@ def build_mesh(spans: list[Span], window: Window, bits: int) -> list[list[Cell |
 
 def _too_many_cells() -> CertificationError:
     return CertificationError(
-        f"the solution oscillates or decays too fast to follow with {MAX_CELLS} cells; "
-        "a barrier this high can be replaced by a Dirichlet condition"
+        f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells; "
+        "shorten the interval, or replace a very high barrier by a Dirichlet condition"
     )
 
 
@@ -127,7 +128,16 @@ class _Mesher:
             self.made += 1
             if self.made > MAX_CELLS:
                 raise _too_many_cells()
+            if pending and not self.made % _CELLS_PER_FORECAST:
+                self._forecast(segment, pending[0][0], near, scales)
         return cells
+
+    def _forecast(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> None:
+        """Refuse early if most of what remains needs cells too short for the limit."""
+        width = (far - near) / (2 * MAX_CELLS)
+        starts = (near + (far - near) * i / 9 for i in range(1, 9))
+        if sum(isinstance(self._cell(segment, s, s + width, scales), int) for s in starts) > 4:
+            raise _too_many_cells()
 
     def _sliver(self, segment: Segment, far: Fraction, scales: Scales) -> Sliver | None:
         chart = segment.chart

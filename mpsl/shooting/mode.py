@@ -1,16 +1,18 @@
 """One normalised eigenfunction, enclosed at the nodes of a mesh and from there at any point."""
 
 from bisect import bisect_left
-from functools import cache
+from fractions import Fraction
+from functools import cache, reduce
 
 from flint import arb, arb_poly
 
 from mpsl.arithmetic.bounds import Undecided, plus_minus, to_arb
 from mpsl.output.progress import track
-from mpsl.problem.constants import compare
+from mpsl.problem.algebra import add, subtract
 from mpsl.problem.equation import Equation
 from mpsl.problem.evaluate import constant
-from mpsl.problem.expression import Expr
+from mpsl.problem.exact import compare, simplify
+from mpsl.problem.expression import End, Expr
 from mpsl.shooting.ends import Sliver, satisfying
 from mpsl.shooting.mesh import Cell, Span, build_mesh
 from mpsl.shooting.series import expand_cell
@@ -18,65 +20,73 @@ from mpsl.shooting.sweep import Matrix, Vector, apply, sweep
 from mpsl.shooting.transfer import Transfer, steps_across
 from mpsl.shooting.window import Window
 
+# A place, as an end of a piece and x minus that end. Unlike x itself, it stays sharp beside the end.
+Edge = tuple[End, arb]
+
 
 class Mode:
-    """The eigenfunction for the one eigenvalue known to lie in the ball `lam`, well inside the window.
+    """The eigenfunction of index k, whose eigenvalue lies in the ball `lam`, well inside the window.
 
     Everything is enclosed for all λ in that ball. Use it at the precision at which it was made.
+    A symmetric problem is solved on its left half, where λ_k has no close neighbour of the other parity.
     """
 
-    def __init__(self, equation: Equation, lam: arb, window: Window, bits: int) -> None:
+    def __init__(self, equation: Equation, k: int, lam: arb, window: Window, bits: int) -> None:
         self._window, self._epsilon = window, window.epsilon(lam)
-        mesh = build_mesh([Span(piece) for piece in equation.pieces], window, bits)
-        self._cells = [cell for cells in mesh for cell in cells]
+        spans, right = [Span(piece) for piece in equation.pieces], satisfying(equation.right, -1)
+        self._both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
+        # With k - 1 zeros, y is even for an odd k. Zero stands for no symmetry.
+        self._parity = (1 if k % 2 else -1) if equation.symmetric else 0
+        if self._parity:
+            spans, right = _left_half(spans), (arb(1), arb(0)) if k % 2 else (arb(0), arb(-1))
+        self._cells = [cell for cells in build_mesh(spans, window, bits) for cell in cells]
         steps, self._first_node = [], [0]
         for cell in track(self._cells, "series"):
             steps += steps_across(cell, window)
             self._first_node.append(len(steps))
         transfer = Transfer(steps, window)
-        matrices = next(transfer.at([lam]))
-        nodes = _joined(matrices, satisfying(equation.left, 1), satisfying(equation.right, -1))
-        norm = _squared_norm(nodes, transfer.derivative_at(lam))
+        nodes = _joined(next(transfer.at([lam])), satisfying(equation.left, 1), right)
+        norm = _squared_norm(nodes, transfer.derivative_at(lam)) * (2 if self._parity else 1)
         if not norm > 0:
             raise Undecided("the norm of the eigenfunction is not separated from zero")
         scale = norm.rsqrt()
         self._nodes = [(y * scale, f * scale) for y, f in nodes]
-        self._edges = [*map(_left_edge, self._cells), constant(equation.pieces[-1].b)]
-        self._exact_edges = {0: equation.pieces[0].a}
-        for piece, cells in zip(equation.pieces, mesh, strict=True):
-            self._exact_edges[max(self._exact_edges) + len(cells)] = piece.b
+        self._edges = [*(_edge(cell, -1) for cell in self._cells), _edge(self._cells[-1], 1)]
         self._polynomials = cache(self._expand)
 
     def at(self, point: Expr) -> Vector:
         """Enclose (y, f) at a point that is proved to lie in the closed interval."""
-        x = constant(point)
+        if not self._parity:
+            return self._on_mesh(point)
+        image = subtract(self._both_ends, point)
+        side = compare(point, image)
+        found = [] if side == 1 else [self._on_mesh(point)]
+        if side in (1, None):
+            y, f = self._on_mesh(image)
+            found.append((self._parity * y, -self._parity * f))
+        return reduce(_union, found)
+
+    def _on_mesh(self, point: Expr) -> Vector:
+        """Enclose (y, f) at the point, if the mesh covers it."""
+        offset = cache(lambda end: constant(simplify(subtract(point, end.point))))
         # Even where rounding leaves the edges out of order, bisection ends on an edge that passed its test.
-        first = bisect_left(self._edges, True, 1, key=lambda edge: not edge <= x) - 1
-        last = bisect_left(self._edges, True, 0, len(self._cells), key=lambda edge: edge >= x)
+        first = bisect_left(self._edges, True, 1, key=lambda edge: not edge[1] <= offset(edge[0])) - 1
+        last = bisect_left(
+            self._edges, True, 0, len(self._cells), key=lambda edge: edge[1] >= offset(edge[0])
+        )
         if last <= first:
             return self._nodes[self._first_node[first]]
-        for i in range(first, last + 1):
-            if (
-                i in self._exact_edges
-                and x.overlaps(self._edges[i])
-                and compare(point, self._exact_edges[i]) == 0
-            ):
-                return self._nodes[self._first_node[i]]
-        y, f = self._inside(first, x)
-        for i in range(first + 1, last):
-            other = self._inside(i, x)
-            y, f = y.union(other[0]), f.union(other[1])
-        return y, f
+        return reduce(_union, (self._inside(i, offset(self._edges[i][0])) for i in range(first, last)))
 
-    def _inside(self, i: int, x: arb) -> Vector:
-        """Enclose (y, f) at x, if x lies in cell i."""
+    def _inside(self, i: int, offset: arb) -> Vector:
+        """Enclose (y, f) at that offset from the end that cell i is measured from, if it lies in the cell."""
         cell = self._cells[i]
         if isinstance(cell, Sliver):
             y, f = self._nodes[self._first_node[i]]
             change = apply([plus_minus(error) for error in cell.errors], (y, f))
             return y + change[0], f + change[1]
         chart = cell.segment.chart
-        s = chart.end.direction * (x - constant(chart.end.point)) / constant(chart.length)
+        s = chart.end.direction * offset / constant(chart.length)
         if chart.power > 1:
             s = (s.log() / chart.power).exp()
         z = chart.end.direction * (s - cell.centre) / cell.step
@@ -130,9 +140,19 @@ def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:
     return total
 
 
-def _left_edge(cell: Cell | Sliver) -> arb:
+def _left_half(spans: list[Span]) -> list[Span]:
+    whole, odd = divmod(len(spans), 2)
+    return spans[:whole] + [Span(spans[whole].piece, stop=Fraction(1, 2))] * odd
+
+
+def _edge(cell: Cell | Sliver, side: int) -> Edge:
+    """Return the left edge of a cell for side -1, and the right one for 1."""
     if isinstance(cell, Sliver):
-        return constant(cell.end.point) - (cell.reach if cell.end.direction < 0 else 0)
+        return cell.end, side * cell.reach if side == cell.end.direction else arb(0)
     chart = cell.segment.chart
-    s = to_arb(cell.limits[chart.end.direction < 0])
-    return constant(chart.end.point) + chart.end.direction * constant(chart.length) * s**chart.power
+    s = to_arb(cell.limits[side == chart.end.direction])
+    return chart.end, chart.end.direction * constant(chart.length) * s**chart.power
+
+
+def _union(one: Vector, other: Vector) -> Vector:
+    return one[0].union(other[0]), one[1].union(other[1])

@@ -1,6 +1,7 @@
 """Products of 2×2 ball matrices, ordered so that the radii grow slowly."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from flint import arb
 
@@ -8,6 +9,7 @@ Vector = tuple[arb, arb]  # (y, f)
 Matrix = Sequence[arb]  # the entries of [[a, b], [c, d]] in that order
 
 _SHORT = 24
+_SHORT_FOR_COUNTING = 48
 
 
 def product(later: Matrix, earlier: Matrix) -> Matrix:
@@ -38,3 +40,30 @@ def sweep(matrices: Sequence[Matrix], start: Vector) -> list[Vector]:
     for i, matrix in enumerate(matrices[::2]):
         nodes += [apply(matrix, coarse[i]), *coarse[i + 1 : i + 2]]
     return nodes
+
+
+def directions(matrices: Sequence[Matrix], start: Vector, nodes: list[int]) -> list[Vector]:
+    """Enclose a positive multiple of the solution at each of these nodes. The determinants must be 1.
+
+    Near an eigenvalue a solution loses relative accuracy in every well, and only its direction
+    recovers in the next barrier. So a long run carries the slope f/y, as a midpoint and a spread.
+    The multiples are close to 1. All that follows a y that may be zero is NaN.
+    """
+    if len(matrices) <= _SHORT_FOR_COUNTING:
+        solution = sweep(matrices, start)
+        return [solution[node] for node in nodes]
+    found = []
+    (y, f), spread, one = start, arb(0), arb(1)
+    scale = one
+    for first, stop in pairwise([0, *nodes]):
+        run = matrices[first]
+        for matrix in matrices[first + 1 : stop]:
+            run = product(matrix, run)
+        Y, F = apply(run, (y, f))
+        whole = Y + run[1] * spread
+        found.append((scale * whole, scale * (F + run[3] * spread)))
+        # (F + d e)/(Y + b e) - F/Y = e/(Y (Y + b e)), because d Y - b F is the determinant.
+        slope = (F + spread / whole) / Y
+        y, f, scale = one, slope.mid(), (scale * Y).mid()
+        spread = slope - f
+    return found

@@ -1,0 +1,212 @@
+"""Each term of the proofs, in a case where leaving it out would claim too much."""
+
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from flint import acb, arb, arb_poly, ctx
+
+import mpsl
+from mpsl.arithmetic.bounds import to_arb
+from mpsl.arithmetic.disc import Disc
+from mpsl.problem.expression import ZERO, End, Number
+from mpsl.problem.problem import equation_of
+from mpsl.shooting import mode, series
+from mpsl.shooting.barriers import survey
+from mpsl.shooting.counting import checkpoints
+from mpsl.shooting.domain import choose_parts
+from mpsl.shooting.ends import Sliver
+from mpsl.shooting.fixed_point import FixedSeries
+from mpsl.shooting.mesh import Span, build_mesh
+from mpsl.shooting.sizes import Sizes
+from mpsl.shooting.sweep import directions, sweep
+from mpsl.shooting.transfer import Step, Transfer, steps_across
+from mpsl.shooting.window import Window
+
+
+@pytest.fixture(autouse=True)
+def enough_bits():
+    with ctx.workprec(256):
+        yield
+
+
+def equation(**options):
+    return equation_of(mpsl.Problem(**options))
+
+
+def polynomials(column, j):
+    return arb_poly(column.y).left_shift(2 * j), arb_poly(column.f).left_shift(2 * j).right_shift(1)
+
+
+def size(polynomial):
+    return sum(map(abs, polynomial.coeffs()), arb(0))
+
+
+def function_of(fixed):
+    """The function that is furthest from the series, among those its error allows."""
+    return arb_poly(fixed.terms) * arb((1, -fixed.bits)) + fixed.error.mid()
+
+
+@pytest.mark.parametrize("j", [0, 3])
+@pytest.mark.parametrize(
+    ("P_terms", "V_terms", "length", "P_error", "V_error"),
+    [
+        (1, 30, 20, 0, 0),
+        (30, 0, 20, 0, 0),
+        (13, 70, 111, 0, 0),
+        (70, 12, 111, 0, 0),
+        (1, 1, 60, 0, 0),
+        (1, 1, 60, 2**-9, 0),
+        (1, 1, 60, 0, 2**-9),
+    ],
+    ids=["V y", "P f", "blocks", "blocks and terms", "rounding", "error of P", "error of V"],
+)
+def test_the_residual_of_a_power_is_bounded(j, P_terms, V_terms, length, P_error, V_error):
+    # With terms of one sign nothing cancels, so the bound is nearly attained.
+    rng, bits = random.Random(1), 60
+    P, V = (
+        FixedSeries([rng.getrandbits(bits - 4) for _ in range(terms)], bits, arb(error))
+        for terms, error in ((P_terms, P_error), (V_terms, V_error))
+    )
+    source = [rng.getrandbits(2 * bits) if j and k < 3 else 0 for k in range(length)]
+    starts = [(0, 0)] * 2 if j else [(1 << bits, 0), (0, 1 << bits)]
+    power = series._Power(P, V, j, [source[:], source[:]], starts)
+    pushed = arb_poly(source).left_shift(2 * j).right_shift(2) * arb((1, -bits))
+    worst = arb(0)
+    for column, (y0, f0) in zip(power.columns, starts, strict=True):
+        y, f = polynomials(column, j)
+        worst = worst.max(size(y0 + (function_of(P) * f).integral() - y))
+        worst = worst.max(size(f0 + (function_of(V) * y + pushed).integral() - f))
+    assert worst < power.residual() < 100 * (worst + 1)
+
+
+@pytest.mark.parametrize(("kept", "error"), [(0, 0), (5, 0), (40, 2**-9)])
+def test_the_residual_of_a_source_is_bounded(kept, error):
+    unit = FixedSeries([1 << 60], 60, arb(0))
+    power = series._Power(unit, unit, 0, [[0] * 12, [0] * 12], [(1 << 60, 0), (0, 0)])
+    G = FixedSeries([1 << 59] * 4, 60, arb(error))
+    y, _ = polynomials(power.columns[0], 0)
+    taken = (arb_poly(G.terms) * arb((1, -60)) * y).truncate(kept)
+    lost = size((function_of(G) * y - taken).integral())
+    assert lost < power.residual_of_source(G, kept) < 4 * lost
+
+
+@pytest.mark.parametrize(
+    ("upper", "terms", "lengths"),
+    [(1, 6, [0]), (1, 60, [0]), (1, 60, [2, 60, 60, 60, 0]), (2**-40, 8, [8, 8, 0])],
+    ids=["first power", "last power", "short source", "narrow window"],
+)
+def test_a_cell_counts_every_residual_and_its_growth(upper, terms, lengths, monkeypatch):
+    # On this cell y' = f and f' = (4 - λ) y.
+    planned = iter(lengths)
+    monkeypatch.setattr(series, "_useful_length", lambda *_: next(planned))
+    shares = []
+    for name in ("residual", "residual_of_source"):
+        method = getattr(series._Power, name)
+        monkeypatch.setattr(series._Power, name, lambda *a, m=method: shares.append(m(*a)) or shares[-1])
+    window = Window(arb(-upper), arb(upper))
+    ((cell,),) = build_mesh([Span(equation(q="4").pieces[0])], window, 60)
+    expansion = series.expand_cell(replace(cell, terms=terms), window)
+    growth = 3 * arb(2).cosh()
+    assert len(shares) == 2 * len(expansion.powers)
+    assert expansion.error > 0.999 * sum(shares) * growth * arb((1, -expansion.bits))
+    y = sum(sum(first.y) * (-1) ** j for j, (first, _) in enumerate(expansion.powers))
+    assert abs(y * arb((1, -expansion.bits)) - (4 + arb(upper)).sqrt().cosh()) < expansion.error
+
+
+def test_cauchy_tails_are_those_of_a_geometric_series():
+    discs = [Disc(acb(bound)) for bound in (1, 3, 5)]
+    sizes = Sizes(arb(2), discs, Window(arb(-7), arb(7)))
+    assert list(sizes.tails(4)) == [arb(bound) / 8 for bound in (1, 3, 35)] and sizes.K == 38
+
+
+def test_the_errors_of_a_step_carry_the_scale_of_the_flux():
+    window = Window(arb(0), arb(2**40))
+    ((cell,),) = build_mesh([Span(equation(interval="0,2^-19").pieces[0])], window, 60)
+    expansion = series.expand_cell(cell, window)
+    balance = arb((1, expansion.balance))
+    assert balance > 2**18
+    for step in steps_across(cell, window):
+        for error, scale in zip(step.errors, (1, 1 / balance, balance, 1), strict=True):
+            assert error.overlaps(expansion.error * scale)
+
+
+def test_the_error_of_a_derivative_grows_towards_the_edge_of_the_window():
+    # The error ε^8 is at most 1, and its slope at ε = 7/8 is above 3.
+    step = Step([[arb(0)] * 4], [arb(1)] * 4, arb(0), arb(0))
+    slope = Transfer([step], Window(arb(-0.5), arb(0.5))).derivative_at(arb(7) / 16)[0][0]
+    assert slope.contains(16 * (arb(7) / 8) ** 7) and slope.rad() < 17
+
+
+def test_a_sliver_encloses_the_matrix_of_constant_coefficients():
+    window, P, K = Window(arb(0), arb(1)), arb(0.25), arb(2)
+    steps = steps_across(Sliver(End(ZERO, 1), arb(1), P, K), window)
+    (matrix,) = next(Transfer(steps, window).at([arb(1)]))
+    sinh, cosh = (root := (P * K).sqrt()).sinh_cosh()
+    for entry, true in zip(matrix, (cosh, P * sinh / root, K * sinh / root, cosh), strict=True):
+        assert entry.contains(true) and entry.rad() < 5
+
+
+def test_no_stretch_between_checkpoints_can_hold_two_zeros():
+    step = Step([], [], arb(0.5), arb(0.5))
+    assert checkpoints([step] * 8) == [3, 6, 8]
+    for lam in range(200, 400, 20):
+        (cells,) = build_mesh([Span(equation().pieces[0])], Window(arb(lam - 1), arb(lam)), 400)
+        assert all(cell.step * 2 * arb(lam).sqrt() < arb.pi() for cell in cells)
+
+
+@pytest.mark.parametrize("spread", [0, 2**-12])
+def test_directions_hold_the_slope_for_every_matrix_in_the_balls(spread):
+    rng = random.Random(2)
+    angles = [arb(rng.randint(1, 9)) / 8 for _ in range(60)]
+    exact = [(t.cos(), t.sin(), -t.sin(), t.cos()) for t in angles]
+    first = (arb(1), arb(0), arb(0, spread), arb(1))
+    nodes = [*range(2, 61, 2), 61]
+    found = directions([first, *exact], (arb(1), arb(0)), nodes)
+    for shear in (-spread, spread):
+        truth = sweep(exact, (arb(1), arb(shear)))
+        for node, (y, f) in zip(nodes, found, strict=True):
+            true_y, true_f = truth[node - 1]
+            assert y * true_y > 0 and (f / y).overlaps(true_f / true_y)
+            assert y.rad() + f.rad() < 100 * spread + 1e-60
+
+
+@pytest.mark.parametrize(
+    ("options", "highest"),
+    [({"q": "1e4*x", "interval": "0,1"}, 0.5), ({"q": "1e6-1e-9/(1-x)^0.9", "interval": "0,1"}, 0)],
+)
+def test_a_barrier_holds_for_the_whole_window_and_up_to_the_end(options, highest):
+    barriers = [s for s in survey(equation(**options), Window(arb(0), arb(5000))) if s.is_barrier]
+    assert barriers and all(stretch.start >= highest for stretch in barriers)
+    assert (barriers[-1].stop == 1) == bool(highest)
+
+
+@pytest.mark.parametrize(("alpha", "kept"), [(200, False), (0, False), (-200, True)])
+def test_an_end_that_adds_negative_energy_stays(alpha, kept):
+    well = equation(q="x^2", interval="-100,100", left=(alpha, -1), right=(alpha, 1))
+    parts = choose_parts(well, Window(arb(0), arb(4)), 64, arb(10**4))
+    assert len(parts) == (3 if kept else 1)
+    assert bool(parts[0].left) == bool(parts[-1].right) == kept
+
+
+def starved_mode(problem, lam, bits):
+    return mode.Mode(equation_of(problem), 1, lam, Window((lam - 1).mid(), (lam + 1).mid()), bits)
+
+
+def test_a_point_in_a_cell_gets_the_error_of_the_series(monkeypatch):
+    sine = starved_mode(mpsl.Problem(interval="0,pi"), arb(1), 100)
+    monkeypatch.setattr(mode, "expand_cell", lambda c, w: series.expand_cell(replace(c, terms=6), w))
+    x = Fraction(1, 7)
+    truths = [(2 / arb.pi()).sqrt() * value for value in to_arb(x).sin_cos()]
+    for ball, truth in zip(sine.at(Number(x)), truths, strict=True):
+        assert ball.contains(truth) and 1e-9 < ball.rad() < 0.1
+
+
+def test_a_point_in_a_sliver_gets_the_change_across_it():
+    # y = √(2/π) sin(π x^(1/π)), whose value at the end is exactly zero.
+    problem = mpsl.Problem(p="x^(1-1/pi)", w="x^(1/pi-1)", interval="0,1")
+    x = Fraction(1, 10**90)
+    y, _ = starved_mode(problem, arb(1), 30).at(Number(x))
+    assert y.contains((2 / arb.pi()).sqrt() * (arb.pi() * to_arb(x) ** (1 / arb.pi())).sin())
+    assert y.rad() < 1e-8
