@@ -62,28 +62,14 @@ class CorrectionStudy(Study[CorrectionRow]):
             notes.append("Where rho is empty, the pencil of size (N-1)/2 has too few eigenvalues.")
         if any(row.lambda_float64 is None for row in self.rows):
             notes.append("Where lambda_float64 is empty, the method breaks down in float64.")
-        notes += absolute_note(summary.k for summary in self.summaries if summary.absolute) + bound_note(
-            errors
-        )
-        header = [
-            "k",
-            "errors",
-            "lambda_order",
-            "mu_order",
-            "stand_in_N",
-            "stand_in_digits",
-            "stand_in_float64_digits",
-        ]
+        notes += absolute_note(summary.k for summary in self.summaries if summary.absolute)
+        notes += bound_note(errors)
+        header = ["k", "errors", "lambda_order", "mu_order"]
+        header += ["stand_in_N", "stand_in_digits", "stand_in_float64_digits"]
         summaries: list[list[Cell]] = [
             [
-                *(
-                    each.k,
-                    error_kind(each.absolute),
-                    fixed(each.lambda_order, 2),
-                    fixed(each.mu_order, 2),
-                    self.stand_in,
-                ),
-                *(_correct_digits(each.stand_in_error), _correct_digits(each.stand_in_float64)),
+                *(each.k, error_kind(each.absolute), fixed(each.lambda_order, 2), fixed(each.mu_order, 2)),
+                *(self.stand_in, *map(_correct_digits, (each.stand_in_error, each.stand_in_float64))),
             ]
             for each in self.summaries
         ]

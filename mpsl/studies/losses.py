@@ -20,7 +20,8 @@ _FAINTEST = 1000
 
 def digits_lost(relative_error: arb, bits: int) -> float | None:
     """Return log10(error / 2^-bits), at least 0 and to one decimal, or None if it is not finite."""
-    lost = (approx_log2(relative_error) + bits) * math.log10(2)
+    with working_precision(64):
+        lost = (approx_log2(relative_error) + bits) * math.log10(2)
     return None if lost == math.inf else round(max(0.0, lost), 1)
 
 

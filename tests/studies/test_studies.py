@@ -177,9 +177,9 @@ def test_studies_neither_read_nor_change_the_global_precisions():
         ]
 
     usual = run()
-    with flint.ctx.workprec(7), mpmath.workprec(7):
+    with flint.ctx.workprec(2), mpmath.workprec(2):
         assert run() == usual
-        assert (flint.ctx.prec, mpmath.mp.prec) == (7, 7)
+        assert (flint.ctx.prec, mpmath.mp.prec) == (2, 2)
 
 
 def test_command_prints_the_study_and_draws_it(capsys, tmp_path):
