@@ -57,6 +57,7 @@ def map_on_dask(
     """Do as `map_on_executor` on the cluster whose scheduler has this address."""
     try:
         from distributed import Client
+        from distributed.comm import get_address_host
     except ImportError:
         raise InputError(
             "a scheduler needs Dask distributed, which is mpsl's cluster extra: "
@@ -65,6 +66,7 @@ def map_on_dask(
     if not isinstance(scheduler, str) or not scheduler.strip():  # Dask would start a cluster of its own
         raise InputError("the scheduler must be an address, such as tcp://127.0.0.1:8786")
     try:
+        get_address_host(scheduler)  # a Client with a malformed address hangs when it is collected
         client = Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler:.200}: {error}") from None

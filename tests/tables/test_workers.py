@@ -92,6 +92,11 @@ def test_an_absent_scheduler_is_a_clear_error(tmp_path, monkeypatch):
         assert status == 2 and "pip install distributed" in err
 
 
+def test_a_malformed_address_is_refused_in_one_line(tmp_path):
+    status, _, err = finish(start("table", *SWEEP, "--scheduler", "no port", "--out", tmp_path))
+    assert status == 2 and err.count("\n") == 1 and "missing port" in err
+
+
 def test_a_closed_executor_fails_each_member(tmp_path):
     with ThreadPoolExecutor(1) as executor:
         pass
