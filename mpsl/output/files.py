@@ -19,6 +19,11 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))
 
 
+def source_name(path: PathLike) -> str:
+    """Return what messages call a file that is read, where "-" is standard input."""
+    return "standard input" if os.fspath(path) == "-" else os.fsdecode(path)
+
+
 def make_folder(path: PathLike) -> Path:
     """Create the folder if need be, and raise InputError unless files can be written in it."""
     folder = as_path(path)

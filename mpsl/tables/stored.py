@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from mpsl.arithmetic.ball import Ball, keeps_promise
 from mpsl.errors import InputError
+from mpsl.output.files import source_name
 from mpsl.output.result import FORMAT_VERSION
 from mpsl.problem.decoding import decode_text, read_bytes
 from mpsl.problem.parser import about
@@ -61,7 +62,7 @@ def promised_digits(ball: Ball) -> int:
 
 def read_stored(path: str) -> StoredTable:
     """Read a table, or the JSON of `solve`, from a file or for "-" from standard input."""
-    name = "standard input" if path == "-" else path
+    name = source_name(path)
     text = decode_text(read_bytes(path, MAX_TABLE_BYTES), name)
     with about(name):
         return parse_stored(_parse_json(text))
@@ -102,7 +103,7 @@ def _parse_json(text: str) -> object:
     if not text.strip():
         raise InputError("the file is empty")
     try:
-        return json.loads(text, parse_float=_number, object_pairs_hook=_without_repeats)
+        return json.loads(text, parse_float=_number, object_pairs_hook=without_repeats)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -122,7 +123,7 @@ def _number(text: str) -> int | Decimal:
     return int(text[:-2]) if text.endswith(".0") else Decimal(text)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     # Readers differ on which of two equal keys counts, so one could be verified and the other used.
     members = dict(pairs)
     if len(members) < len(pairs):

@@ -12,7 +12,7 @@ from decimal import Decimal
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.errors import CertificationError, InputError
-from mpsl.output.files import PathLike, as_path
+from mpsl.output.files import PathLike, as_path, source_name
 from mpsl.output.progress import track
 from mpsl.problem.parser import about
 from mpsl.request import MAX_DIGITS
@@ -55,7 +55,7 @@ def _read(source: object) -> Iterator[tuple[str, StoredTable]]:
         yield from ((file, read_stored(file)) for file in files)
     else:
         shipped = reference_path(source) if isinstance(source, str) and not os.path.lexists(path) else None
-        yield str(path), read_stored(str(shipped or path))
+        yield source_name(path), read_stored(str(shipped or path))
 
 
 def _verdict(name: str, table: StoredTable) -> TableVerdict:

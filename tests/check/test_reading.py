@@ -80,6 +80,18 @@ ONE_CODE = [
     "Eigenvalue 1: A\nEigenvalue 2: B\nEigenvalue 3: C\n",
     "k,1,2,3\nmine,A,B,C\n",
     "1 2 3\nA B C\n",
+    "[1] A B C\n",
+    "$values\n[1] A B\n[3] C\n",
+    "[1] A\n[1] B\n[1] C\n",
+    "[1] 1 A\n[1] 2 B\n[1] 3 C\n",
+    "[1] A\n[2] B\n[3] C\n",
+    "3\nA\nB\nC\n",
+    "Run 2\n   3\n1 A\n2 B\n3 C\n",
+    "3\nA B C\n",
+    "Run 12.03.2024\n1;A\n2;B\n3;C\n",
+    "12.03.2024\nA\nB\nC\n",
+    "1 A +- 1e-3\n2 B +- 1e-3\n3 C +- 1e-3\n",
+    "{1: A, 2: B, 3: C}",
     "[A, B, C]",
     '["A", "B", "C"]',
     "[[1, A], [2, B], [3, C]]",
@@ -163,6 +175,27 @@ def test_a_single_row_is_an_index_and_codes_if_they_agree(columns):
 def test_a_list_may_wrap_as_fortran_writes_it(columns):
     (column,) = columns("-0.90D+01-0.60D+01-0.10D+01\n 0.60D+01 0.15D+02\n")
     assert pairs(column) == list(enumerate(["-9", "-6", "-1", "6", "15"], 1))
+
+
+def test_a_row_may_wrap_as_matlab_prints_it(columns):
+    (column,) = columns("E =\n\n Columns 1 through 3\n\n 1.5 4.5 9.5\n\n Columns 4 and 5\n\n 16.5 25.5\n")
+    assert pairs(column) == [(k, f"{k * k}.5") for k in range(1, 6)]
+    with pytest.raises(InputError, match=r"line 2: .* scale factor; print with `format long g`"):
+        columns("E =\n   1.0e+02 *\n   0.015\n   0.045\n")
+
+
+def test_a_first_whole_number_is_a_count_only_if_it_counts_decimals(tmp_path, columns):
+    for text in ("2\n8\n18\n", "2.0\n8.1\n18.1\n", "1\n4.1\n", "3\n8.1\n18.1\n"):
+        assert len(columns(text)[0].entries) == text.count("\n")
+    (tmp_path / "counted").write_text("2\n8.1\n18.1\n")
+    assert read_source(tmp_path / "counted", None).notes == [
+        "Line 1 is read as a count; if it is an eigenvalue, write 2.0."
+    ]
+
+
+def test_bracketed_indices_may_have_several_codes(columns):
+    found = columns(filled("[1] A -3.2505\n[2] B 70.9788\n[3] C 1234.5679\n"))
+    assert [pairs(column) for column in found] == [CLEAN, OTHER]
 
 
 def test_nameless_codes_are_not_taken_for_one_list(columns):

@@ -104,7 +104,8 @@ def test_a_spectrum_a_shipped_name_and_piped_json_verify():
     assert verification and [table.rows for table in verification.tables] == [2, 50]
     process = start("verify", "-", stdin=subprocess.PIPE)
     process.stdin.write(spectrum.render("json"))
-    assert finish(process).status == 0
+    status, out, _ = finish(process)
+    assert status == 0 and "standard input  all 2  proved" in out
 
 
 def test_nothing_to_verify_is_an_error(tmp_path):

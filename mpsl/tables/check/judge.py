@@ -22,7 +22,7 @@ from mpsl.tables.check.numerals import (
     two_digits_up,
 )
 from mpsl.tables.check.report import CheckedColumn, CheckedRow, CheckReport, faults
-from mpsl.tables.check.sources import read_source, source_name
+from mpsl.tables.check.sources import read_source, values_name
 from mpsl.tables.check.verdict import Reference, Tolerance, Verdict, decide
 
 DEFAULT_RTOL = "1e-10"
@@ -70,7 +70,7 @@ def check(
     try:
         columns = find_columns(table, choices)
     except InputError as error:
-        raise InputError(f"{source_name(values)}: {error}") from None
+        raise InputError(f"{values_name(values)}: {error}") from None
 
     tolerance, reference = Tolerance(relative.exact, absolute.exact), Reference(problem)
     verdicts = decide((entry for found in columns for entry in found.entries), tolerance, reference)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from mpsl.errors import InputError
-from mpsl.tables.check.lines import SPACES, Line, find_delimiter, unquoted
+from mpsl.tables.check.lines import SPACES, Line, find_delimiter, unquoted, without_r_positions
 from mpsl.tables.check.names import index_rank, names_values
 from mpsl.tables.check.numerals import decimal_marks, is_blank, read_number
 from mpsl.tables.check.table import MAX_CELLS, Table, check_size, counts_up, read_cells
@@ -16,10 +16,15 @@ _INDEX_LABEL = re.compile(
 )
 # A number with a stray character or word, which must not pass for a title or a footer.
 _DAMAGED = re.compile(r"\W{0,2}[0-9]+[.,][0-9]\S*(?: \S+)?|[^\s=:]{1,8} ?-?[0-9]+[.,][0-9]{2}\S*")
+_DATE = re.compile(r"\b[0-9]{1,2}\.[0-9]{1,2}\.(?:19|20)[0-9]{2}\b")
+_BEGINS_WITH_NUMBER = re.compile(r"\s*[+-]?\.?[0-9]")
+_COUNT = re.compile(r"\s*([0-9]{1,9})\s*")
+_DECIMAL = re.compile(r"\.[0-9]")
 
 
 def read_table(lines: list[Line], mark: str | None) -> Table:
     """Find the table among the lines. `mark` is the decimal mark, if the user stated it."""
+    lines, notes = _without_count(without_r_positions(lines))
     delimiter, mark = find_delimiter(lines, mark)
     plain, rows, count = [], [], 0
     for line in lines:
@@ -37,13 +42,25 @@ def read_table(lines: list[Line], mark: str | None) -> Table:
     _check_widths(data, data_lines, names, delimiter)
     names = _take_names_from_rows(names, data)
     table = Table(names, [list(cells) for cells in data], [f"line {line.number}" for line in data_lines])
-    table.notes = [
+    table.notes = notes + [
         f"Line {line.number}, below the table, was not read: {line.text.strip():.60}"
         for line in plain[stop:][:5]
         if re.search(r"[0-9][.,][0-9]", line.text)
     ]
     read_cells(table, mark, semicolons=delimiter == ";")
     return table
+
+
+def _without_count(lines: list[Line]) -> tuple[list[Line], list[str]]:
+    """Drop a first number that counts the decimals below it, or their lines, and return a note on that."""
+    numeric = [line for line in lines if not line.is_comment and _BEGINS_WITH_NUMBER.match(line.text)]
+    if not numeric or not (count := _COUNT.fullmatch(numeric[0].text)):
+        return lines, []
+    decimals = [len(_DECIMAL.findall(line.text)) for line in numeric[1:]]
+    if not all(decimals) or int(count[1]) not in {len(decimals), sum(decimals)} - {0, 1}:
+        return lines, []
+    note = f"Line {numeric[0].number} is read as a count; if it is an eigenvalue, write {count[1]}.0."
+    return [line for line in lines if line is not numeric[0]], [note]
 
 
 def _shape(cells: list[str]) -> str:
@@ -81,7 +98,7 @@ def _data_range(lines: list[Line], rows: list[list[str]]) -> tuple[int, int]:
         if shape[lead + 1 :] == usual[lead + 1 :] != "" and re.search(r"(?<![^\W\d])[0-9]", cells[lead]):
             return True  # only its index is damaged
         first = lines[i].text if len(usual) == 1 else "".join(cells[lead : lead + 1])
-        return _DAMAGED.fullmatch(unquoted(first)[:200]) is not None
+        return _DAMAGED.fullmatch(unquoted(first)[:200]) is not None and not _DATE.search(first)
 
     start, stop = shapes.index(usual), len(shapes) - shapes[::-1].index(usual)
     while start > 0 and is_data(start - 1):

@@ -3,8 +3,8 @@
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 from mpsl.errors import InputError
 from mpsl.tables.check.names import index_rank, names_values
@@ -16,7 +16,12 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)  # in order of preference
 _SAMPLE = 200
 
-_DECORATION = re.compile(r"```.*|~~~.*|sep=.|\\(?:begin|end|hline|\w+rule)\b.*|(?!-{1,2}$)[-=+_|:&,;\s]+")
+_DECORATION = re.compile(
+    r"```.*|~~~.*|sep=.|\\(?:begin|end|hline|\w+rule)\b.*|(?!-{1,2}$)[-=+_|:&,;\s]+"
+    r"|Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?"  # where MATLAB and Octave wrap a row
+)
+_SCALE_FACTOR = re.compile(r"1\.0+e[+-][0-9]+ \*")
+_R_POSITION = re.compile(r"\s*\[([0-9]{1,9})\] +(\S.*)")
 _COMMENT = re.compile(r"(?:#+|%+|!+|//+|\(\*)(.*)")
 _TRAILING_COMMENT = re.compile(
     r"(?:(?<=[0-9.])|(?<=nan))"  # after a number
@@ -62,6 +67,10 @@ def content_lines(text: str) -> list[Line]:
         bare = line.strip()
         if not bare or _DECORATION.fullmatch(bare):
             continue
+        if _SCALE_FACTOR.fullmatch(bare):
+            raise InputError(
+                f"line {number}: {bare!r:.40} is MATLAB's common scale factor; print with `format long g`"
+            )
         comment = _COMMENT.fullmatch(bare)
         if comment and not is_blank(re.split(r"[\s,;]", bare, maxsplit=1)[0]):
             names_index = re.match(r"#[,;\t]", bare)
@@ -70,6 +79,19 @@ def content_lines(text: str) -> list[Line]:
             kept = line if '"' in line else _TRAILING_COMMENT.sub("", line)
             lines.append(Line(number, kept.rstrip(" ").removesuffix("\\\\")))
     return lines
+
+
+def without_r_positions(lines: list[Line]) -> list[Line]:
+    """Undo R's way of printing a vector, which begins each line with the position of its first value."""
+    matches = {line: match for line in lines if (match := _R_POSITION.fullmatch(line.text))}
+    positions = [int(match[1]) for match in matches.values()]
+    parts = {line: match[2].split() for line, match in matches.items()}
+    if set(positions) == {1}:  # no vector is wrapped
+        return [replace(line, text=matches[line][2]) if line in matches else line for line in lines]
+    wrapped = positions == list(accumulate(map(len, parts.values()), initial=1))[:-1]
+    if not wrapped or all(len(values) == 1 for values in parts.values()):
+        return lines
+    return [replace(line, text=part) for line in lines for part in parts.get(line, [line.text])]
 
 
 def find_delimiter(lines: list[Line], mark: str | None) -> tuple[str, str | None]:

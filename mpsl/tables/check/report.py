@@ -9,6 +9,7 @@ from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Cell, Sheet
 from mpsl.problem.problem import Problem
 from mpsl.tables.check.diagnosis import Diagnosis
+from mpsl.tables.check.plot import plot_report
 
 _MOST_FAULTS = 20
 
@@ -83,8 +84,6 @@ class CheckReport(Result):
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the correct digits of each code against k."""
-        from mpsl.tables.check.plot import plot_report
-
         plot_report(self, path)
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,31 +9,32 @@ import warnings
 from typing import Any
 
 from mpsl.errors import InputError
+from mpsl.output.files import source_name
 from mpsl.problem.decoding import decode_text, read_bytes
 from mpsl.tables.check.layout import read_table
 from mpsl.tables.check.lines import content_lines
 from mpsl.tables.check.nested import read_object
 from mpsl.tables.check.numerals import decimal_marks, is_blank, tidy
 from mpsl.tables.check.table import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Table, check_size, upright
+from mpsl.tables.stored import without_repeats
 
 MAX_BYTES = 10 * 10**6
 
 _NPY_SIGNATURE = b"\x93NUMPY"
 _NOT_SPACE = re.compile(r"\S")
+_BARE_KEY = re.compile(r"([{,])\s{0,40}([0-9]{1,9}):")  # of a dict as Python prints it
 _CLOSER = {"[": "]", "{": "}", "(": ")"}
 _LIST_OPENING = re.compile(r"\s*(?:[\w\[\]]{1,40}\s*=\s*)?(?:(?:np\.)?array|matrix|Any)?(?=[\[{(])")
 
 
-def source_name(values: Any) -> str:
-    if not isinstance(values, str | os.PathLike):
-        return "values"
-    return "standard input" if values == "-" else os.fsdecode(values)
+def values_name(values: Any) -> str:
+    return source_name(values) if isinstance(values, str | os.PathLike) else "values"
 
 
 def read_source(values: Any, mark: str | None) -> Table:
     """Read a path ("-" for standard input) or a Python object. `mark` is the user's decimal mark."""
     data = read_bytes(values, MAX_BYTES) if isinstance(values, str | os.PathLike) else None
-    name = source_name(values)
+    name = values_name(values)
     text = None if data is None or data.startswith(_NPY_SIGNATURE) else decode_text(data, name)
     try:
         if text is not None:
@@ -59,6 +60,8 @@ def _read_text(text: str, mark: str | None) -> Table:
     body = "\n".join(line.text for line in lines if not line.is_comment).strip()
     if opening := _LIST_OPENING.match(body):
         body = body[opening.end() :]
+        if _BARE_KEY.match(body):
+            body = _BARE_KEY.sub(r'\1"\2":', body)
         listed = _load_json(body) if re.match(r'[\[{\s]+"|\[?\s*\{\s*\}', body) else _load_brackets(body)
         if listed is not None:
             return read_object(listed, mark)
@@ -67,16 +70,9 @@ def _read_text(text: str, mark: str | None) -> Table:
 
 def _load_json(text: str) -> Any:
     """Parse one JSON document, or one a line. Numbers stay text."""
-
-    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = {}
-        for key, value in pairs:
-            if key in found:
-                raise InputError(f"the JSON key {key!r:.40} appears twice")
-            found[key] = value
-        return found
-
-    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=distinct)
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
+    )
     documents, position = [], 0
     try:
         while position < len(text):

@@ -13,6 +13,7 @@ from fractions import Fraction
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.problem.problem import Problem
 from mpsl.request import MAX_DIGITS
+from mpsl.shooting.solve import solve
 from mpsl.tables.check.columns import Entry
 from mpsl.tables.check.numerals import Number, rounded
 
@@ -66,8 +67,6 @@ class Reference:
         self.balls: dict[int, Ball] = {}
 
     def prove(self, indices: Iterable[int], digits: int = FIRST_DIGITS) -> None:
-        from mpsl.shooting.solve import solve
-
         lacking = sorted({k for k in indices if self._digits.get(k, 0) < digits})
         if lacking:
             self.balls |= solve(self._problem, lacking, digits).items()
