@@ -1,13 +1,13 @@
 """`mpsl check`: judge the eigenvalues that another solver computed."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from mpsl.cli import options, streams
-
-if TYPE_CHECKING:
-    from mpsl.problem.problem import Problem
+from mpsl.problem.problem import Problem
+from mpsl.tables.check.judge import check
+from mpsl.tables.check.report import remarks
 
 
 @click.command(
@@ -38,19 +38,15 @@ if TYPE_CHECKING:
 )
 @options.plot_option
 @options.format_option
-def command(problem: "Problem", values: str, plot: str | None, format: str, **settings: Any) -> None:
+def command(problem: Problem, values: str, plot: str | None, format: str, **settings: Any) -> None:
     """Judge the eigenvalues that another solver computed.
 
     Each value gets its number of correct digits and a verdict, both proved. The likely cause of a
     fault is named: indices from 0, a missed, repeated or spurious eigenvalue, the opposite sign, or
     claimed errors that are too small.
-    """
-    from mpsl.output.plot import check_plot_target
-    from mpsl.tables.check.judge import check
-    from mpsl.tables.check.report import remarks
 
-    if plot is not None:
-        check_plot_target(plot)
+    PROBLEM is a name from `mpsl problems` or a TOML file. Options override it, or state a problem alone.
+    """
     report = check(problem, values, **settings)
     options.emit(report, format)
     if format == "csv":  # which has no room for them
@@ -59,4 +55,4 @@ def command(problem: "Problem", values: str, plot: str | None, format: str, **se
     if plot is not None:
         report.plot(plot)
     if not report.ok:
-        click.get_current_context().exit(1)
+        click.get_current_context().exit(options.FOUND_A_FAULT)

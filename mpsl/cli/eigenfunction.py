@@ -3,7 +3,6 @@
 import click
 
 from mpsl.cli import options
-from mpsl.output.plot import check_plot_target
 from mpsl.problem.problem import Problem
 from mpsl.shooting.eigenfunctions import eigenfunctions
 
@@ -40,8 +39,6 @@ def command(
 
     PROBLEM is a name from `mpsl problems` or a TOML file. Options override it, or state a problem alone.
     """
-    if plot is not None:
-        check_plot_target(plot)
     result = eigenfunctions(problem, k, digits, at=at, index_base=index_base)
     options.emit(result, format)
     if plot is not None:

@@ -2,21 +2,22 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from mpsl.cli import streams
 from mpsl.errors import InputError
+from mpsl.output.plot import check_plot_target
+from mpsl.output.result import Result
+from mpsl.problem.problem import Problem
 from mpsl.request import DEFAULT_DIGITS
-
-if TYPE_CHECKING:
-    from mpsl.output.result import Result
 
 Function = Callable[..., Any]
 Decorator = Callable[[Function], Function]
 
 FORMATS = ("text", "json", "csv", "latex")
+FOUND_A_FAULT = 1  # the exit status of `check` and `verify`
 
 
 def option(*names: str, default: object = None, **settings: Any) -> Decorator:
@@ -62,7 +63,20 @@ format_option = option(
     default="text",
     help="The form of the output.",
 )
-plot_option = option("--plot", metavar="FILE", help="Draw to a .png, .pdf or .svg file (needs matplotlib).")
+
+
+def plot_option(function: Function) -> Function:
+    """Add --plot, and refuse before the work if no figure can be saved there."""
+
+    @option("--plot", metavar="FILE", help="Draw to a .png, .pdf or .svg file (needs matplotlib).")
+    @functools.wraps(function)
+    def check_first(plot: str | None, **arguments: Any) -> Any:
+        if plot is not None:
+            check_plot_target(plot)
+        return function(plot=plot, **arguments)
+
+    return check_first
+
 
 _EQUATION_OPTIONS = {
     "q": ("FORMULA", "The potential q(x).  [default: 0]"),
@@ -102,8 +116,6 @@ def problem_options(function: Function) -> Function:
     def build(
         source: str | None, overrides: dict[str, Any], assignments: str | None, **arguments: Any
     ) -> Any:
-        from mpsl.problem.problem import Problem
-
         for name, values in parameter_values(assignments).items():
             if len(values) > 1:
                 raise InputError(f"--set gives {name} several values; only `mpsl table` sweeps a parameter")
@@ -127,5 +139,5 @@ def parameter_values(assignments: str | None) -> dict[str, list[str]]:
     return {name: list(values) for name, values in found.items()}
 
 
-def emit(result: "Result", format: str) -> None:
+def emit(result: Result, format: str) -> None:
     streams.write(result.render(format))

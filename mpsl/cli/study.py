@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from mpsl.cli import options, streams
-from mpsl.output.plot import check_plot_target
 from mpsl.request import DEFAULT_DIGITS
 from mpsl.studies.convergence import study_convergence
 from mpsl.studies.correction import study_correction
@@ -43,8 +42,6 @@ def _study_options(sizes: str, indices: str) -> Callable[[Callable[..., Study[An
         @options.format_option
         @functools.wraps(study)
         def run(plot: str | None, format: str, **arguments: Any) -> None:
-            if plot is not None:
-                check_plot_target(plot)
             result = study(**arguments)
             options.emit(result, format)
             if plot is not None:

@@ -6,8 +6,6 @@ from mpsl.cli import options
 from mpsl.errors import CertificationError
 from mpsl.tables.verify import verify
 
-_FOUND_A_FAULT = 1
-
 
 @click.command(
     "verify",
@@ -34,4 +32,4 @@ def command(tables: tuple[str, ...], format: str) -> None:
     options.emit(verification, format)
     if not verification.ok:
         wrong = any(finding.verdict == "wrong" for finding in verification.findings)
-        click.get_current_context().exit(_FOUND_A_FAULT if wrong else CertificationError.exit_status)
+        click.get_current_context().exit(options.FOUND_A_FAULT if wrong else CertificationError.exit_status)
