@@ -9,6 +9,7 @@ from mpsl.errors import InputError
 from mpsl.galerkin.limits import MAX_SIZE, check_memory
 from mpsl.output.progress import track
 from mpsl.output.sheet import Cell, Sheet
+from mpsl.problem.parser import about
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, whole_number
 from mpsl.studies.comparison import ERRORS, Comparison, CorrectionRow, approx_fitted_order, error_sheet
 from mpsl.studies.measurement import approx_log10, fixed, is_known
@@ -111,7 +112,9 @@ def study_correction(
     if stand_in is None:
         stand_in = min(max(2 * largest + 1, min(4 * largest + 3, _USUAL_STAND_IN)), MAX_SIZE)
     stand_in = whole_number(stand_in, "the stand-in's N", plan.indices[-1], MAX_SIZE)
-    check_memory(max(largest, stand_in), digits)
+    check_memory(largest, digits)
+    with about("the stand-in (--stand-in)"):
+        check_memory(stand_in, digits)
 
     comparison = Comparison(plan.problem, plan.indices, digits, plan.index_base)
     rows = tuple(row for size in track(plan.sizes, "sizes") for row in comparison.rows(size, richardson))

@@ -189,8 +189,15 @@ def test_a_first_whole_number_is_a_count_only_if_it_counts_decimals(tmp_path, co
         assert len(columns(text)[0].entries) == text.count("\n")
     (tmp_path / "counted").write_text("2\n8.1\n18.1\n")
     assert read_source(tmp_path / "counted", None).notes == [
-        "Line 1 is read as a count; if it is an eigenvalue, write 2.0."
+        "Line 1 is read as a count; if it is an eigenvalue, add .0 to it."
     ]
+
+
+@pytest.mark.parametrize("separator", ["\n", " "])
+def test_too_many_values_are_refused_before_they_are_parsed(columns, monkeypatch, separator):
+    monkeypatch.delattr("mpsl.tables.check.layout._data_range")
+    with pytest.raises(InputError, match="more than 20001"):
+        columns(f"1.5{separator}" * 30_000)
 
 
 def test_bracketed_indices_may_have_several_codes(columns):

@@ -242,3 +242,8 @@ def test_missing_plot_extra_is_named_first(arguments, no_solving, monkeypatch, c
     assert main(["study", *arguments, str(tmp_path / "new.png")]) == 2
     assert "pip install" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_default_stand_in_that_is_too_large_is_named():
+    with pytest.raises(mpsl.InputError, match=r"stand-in.*too much memory"):
+        mpsl.study_correction(ROUGH, 399, digits=9000)

@@ -7,7 +7,7 @@ from mpsl.errors import InputError
 from mpsl.tables.check.lines import SPACES, Line, find_delimiter, unquoted, without_r_positions
 from mpsl.tables.check.names import index_rank, names_values
 from mpsl.tables.check.numerals import decimal_marks, is_blank, read_number
-from mpsl.tables.check.table import MAX_CELLS, Table, check_size, counts_up, read_cells
+from mpsl.tables.check.table import MAX_CELLS, MAX_ROWS, Table, check_size, counts_up, read_cells
 
 _HEADER_REACH = 4  # lines above the data
 
@@ -24,7 +24,13 @@ _DECIMAL = re.compile(r"\.[0-9]")
 
 def read_table(lines: list[Line], mark: str | None) -> Table:
     """Find the table among the lines. `mark` is the decimal mark, if the user stated it."""
-    lines, notes = _without_count(without_r_positions(lines))
+    lines = without_r_positions(lines)
+    numeric = [line for line in lines if not line.is_comment and _BEGINS_WITH_NUMBER.match(line.text)]
+    check_size(len(numeric) - _HEADER_REACH, MAX_ROWS, "rows")  # before the slow work on each cell
+    notes = []
+    if count_line := _count_line(numeric):
+        lines.remove(count_line)
+        notes.append(f"Line {count_line.number} is read as a count; if it is an eigenvalue, add .0 to it.")
     delimiter, mark = find_delimiter(lines, mark)
     plain, rows, count = [], [], 0
     for line in lines:
@@ -51,16 +57,12 @@ def read_table(lines: list[Line], mark: str | None) -> Table:
     return table
 
 
-def _without_count(lines: list[Line]) -> tuple[list[Line], list[str]]:
-    """Drop a first number that counts the decimals below it, or their lines, and return a note on that."""
-    numeric = [line for line in lines if not line.is_comment and _BEGINS_WITH_NUMBER.match(line.text)]
+def _count_line(numeric: list[Line]) -> Line | None:
+    """Return the first line if it is a lone number that counts the decimals below it, or their lines."""
     if not numeric or not (count := _COUNT.fullmatch(numeric[0].text)):
-        return lines, []
+        return None
     decimals = [len(_DECIMAL.findall(line.text)) for line in numeric[1:]]
-    if not all(decimals) or int(count[1]) not in {len(decimals), sum(decimals)} - {0, 1}:
-        return lines, []
-    note = f"Line {numeric[0].number} is read as a count; if it is an eigenvalue, write {count[1]}.0."
-    return [line for line in lines if line is not numeric[0]], [note]
+    return numeric[0] if all(decimals) and int(count[1]) in {len(decimals), sum(decimals)} - {0, 1} else None
 
 
 def _shape(cells: list[str]) -> str:

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from mpsl.errors import InputError
 from mpsl.tables.check.names import index_rank, names_values
 from mpsl.tables.check.numerals import COMMA, decimal_marks, is_blank
-from mpsl.tables.check.table import MAX_CELLS, check_size
+from mpsl.tables.check.table import MAX_ROWS, check_size
 
 SPACES = " "
 
@@ -49,7 +49,7 @@ class Line:
                 cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
             except csv.Error as error:
                 raise InputError(f"line {self.number}: {error}") from None
-        check_size(len(cells), MAX_CELLS, "cells")
+        check_size(len(cells), MAX_ROWS, "cells in a line")
         return list(map(unquoted, cells))
 
 
