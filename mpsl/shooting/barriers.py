@@ -53,7 +53,7 @@ def _half(piece: Piece, end: End) -> Iterator[tuple[Fraction, Fraction, bool, ar
         if near or smooth:
             verdict = _judge(segment, to_arb(middle), to_arb(far - middle))
         elif far < _SHORTEST_AT_END:
-            verdict = _is_positive_near(piece, end, constant(segment.chart.length) * to_arb(far)), arb(0)
+            verdict = _judge_end(segment, far)
         else:
             verdict = None
         if verdict or steps > _MAX_STEPS:
@@ -71,6 +71,14 @@ def _judge(segment: Segment, centre: arb, step: arb) -> tuple[bool, arb] | None:
     if V.real() > 0 and 4 * V.real() > V.centre.real:
         return True, 2 * (P.centre.real * V.real().lower()).abs_lower().sqrt()
     return (False, arb(0)) if V.real() < 0 or P.bound() * V.bound() < 1 else None
+
+
+def _judge_end(segment: Segment, far: Fraction) -> tuple[bool, arb] | None:
+    """The same for the last stretch at a singular end, where a well may be narrower still."""
+    if _is_positive_near(segment.piece, segment.chart.end, constant(segment.chart.length) * to_arb(far)):
+        return True, arb(0)
+    outer_half = _judge(segment, to_arb(3 * far / 4), to_arb(far / 4))
+    return None if outer_half and outer_half[1] > 1 else (False, arb(0))
 
 
 def _is_positive_near(piece: Piece, end: End, reach: arb) -> bool:

@@ -39,7 +39,7 @@ def find_between(
 
     def sharp(lam: arb) -> arb:
         # Beside a large q, all the digits asked for may lie above the gaps between eigenvalues.
-        return tolerance(lam).min(finder.phase.height(lam) / 10**_DIGITS_TO_SEPARATE).mid()
+        return tolerance(lam).min(finder.phase.spacing / 10**_DIGITS_TO_SEPARATE).mid()
 
     bits = 2 * bits_for_digits(digits + _DIGITS_TO_SEPARATE) + 128 + finder.phase.offset_bits
     lower, upper = (_enclose_edge(edge, sharp, bits) for edge in edges)

@@ -1,6 +1,7 @@
 """The public entry to the true eigenfunctions."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -18,6 +19,7 @@ from mpsl.problem.exact import approx_ball
 from mpsl.problem.expression import Expr
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
+from mpsl.shooting.domain import part_around
 from mpsl.shooting.eigenvalues import EigenvalueFinder, precision_for, with_enough_bits
 from mpsl.shooting.mode import Mode
 from mpsl.shooting.points import grid, parse_points
@@ -45,7 +47,7 @@ class Eigenfunction:
         self._index, self._bracket = index, bracket
         needed = bits_for_digits(digits + GUARD_DIGITS) + _SPARE_BITS
         self._bits = needed + needed // (_BITS_PER_NARROW_BIT - 1)
-        self._mode: tuple[int, Mode] | None = None
+        self._mode: Mode | None = None
         with precision_for(self._bits):
             self.eigenvalue = certified_ball(bracket.ball, digits)
 
@@ -68,25 +70,33 @@ class Eigenfunction:
         return balls if several else balls[0]
 
     def _enclose(self, points: list[Expr], digits: int) -> list[tuple[Ball, Ball]]:
+        def evaluate(mode: Mode) -> list[tuple[Ball, Ball]]:
+            return [_balls(*mode.at(point), digits) for point in track(points, "points")]
+
         def attempt(bits: int) -> list[tuple[Ball, Ball]]:
-            if self._mode is None or self._mode[0] != bits:
-                self._mode = bits, self._new_mode(bits)
-            mode = self._mode[1]
-            found = [_balls(*mode.at(point), digits) for point in track(points, "points")]
-            self._bits = bits
+            if self._mode and bits == self._bits:
+                with suppress(Undecided):  # it was made for other points, and may stop short of these
+                    return evaluate(self._mode)
+            mode = self._new_mode(bits, points)
+            found = evaluate(mode)
+            self._mode, self._bits = mode, bits
             return found
 
-        return with_enough_bits(attempt, self._bits)
+        return with_enough_bits(attempt, self._bits) if points else []
 
-    def _new_mode(self, bits: int) -> Mode:
+    def _new_mode(self, bits: int, points: list[Expr]) -> Mode:
         finder = EigenvalueFinder(equation_of(self.problem))
+        finder.phase.inverse(self._index)  # this samples a narrow well, which `height` has to know
         # The norm comes from a derivative in λ, which costs as many bits as the window is narrow.
         height = finder.phase.height(self._bracket.ball)
         unit, tolerance = (height * arb((1, -n)) for n in (8 + bits // _BITS_PER_NARROW_BIT, bits))
         self._bracket = finder.refine(self._index, self._bracket, lambda _: tolerance)
         lam = self._bracket.ball
+        if not lam.rad() < unit:
+            raise Undecided("q is too large beside the spacing of the eigenvalues")
         window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
-        return Mode(finder.equation, self._index, lam, window, bits)
+        part = part_around(finder.equation, window, bits, finder.phase.decay(window.upper), points)
+        return Mode(finder.equation, part, self._index, lam, window, bits)
 
 
 def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:

@@ -39,6 +39,7 @@ _SLACK = 64  # a bracket this many targets wide still leaves more than one guard
 _WRAPPING_BITS = 6
 _ROUNDING_BITS = 24
 _MAX_WINDOWS = 400
+_SHORTEST_LEAP, _LONGEST_LEAP = 2**3, 2**16
 
 
 @contextmanager
@@ -146,9 +147,10 @@ class EigenvalueFinder:
             found |= inside
             with precision_for(aim):
                 if missed := [k for k in wanted if k <= whole.below]:
-                    lower = self._beyond(whole.lower, missed[0] - whole.below - 2)
-                    lower = self._affordable(lower.min(whole.lower - 8 * whole.width).mid(), whole.lower)
-                    windows.append((lower, whole.lower, missed))
+                    upper = whole.lower if whole.crowd else self._skip_down(whole)
+                    lower = self._beyond(upper, missed[0] - whole.below - 2)
+                    lower = self._affordable(lower.min(upper - 8 * (whole.upper - upper)).mid(), upper)
+                    windows.append((lower, upper, missed))
                 if missed := [k for k in wanted if k > whole.above]:
                     upper = self._beyond(whole.upper, missed[-1] - whole.above + 1)
                     reach = (2 if whole.crowd else 8) * whole.width
@@ -156,6 +158,18 @@ class EigenvalueFinder:
             if not windows:
                 return found
         raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")
+
+    def _skip_down(self, empty: Bracket) -> arb:
+        """Leap towards the next eigenvalue below an empty window; a Robin end can put it far down."""
+        edge, factor = empty.lower, _SHORTEST_LEAP
+        while True:
+            point, count = self.count_near((empty.upper - factor * (empty.upper - edge)).mid(), -1)
+            if count == empty.below:
+                edge, factor = point, min(factor * factor, _LONGEST_LEAP)
+            elif factor > _SHORTEST_LEAP:
+                factor = _SHORTEST_LEAP
+            else:
+                return edge
 
     def _beyond(self, lam: arb, turns: int) -> arb:
         """Return a λ about that many eigenvalues away."""

@@ -1,20 +1,20 @@
 """One normalised eigenfunction, enclosed at the nodes of a mesh and from there at any point."""
 
 from bisect import bisect_left
-from fractions import Fraction
 from functools import cache, reduce
 
 from flint import arb, arb_poly
 
-from mpsl.arithmetic.bounds import Undecided, plus_minus, to_arb
+from mpsl.arithmetic.bounds import Undecided, certified_sign, plus_minus, to_arb
 from mpsl.output.progress import track
 from mpsl.problem.algebra import add, subtract
 from mpsl.problem.equation import Equation
 from mpsl.problem.evaluate import constant
 from mpsl.problem.exact import compare, simplify
 from mpsl.problem.expression import End, Expr
-from mpsl.shooting.ends import Sliver, satisfying
-from mpsl.shooting.mesh import Cell, Span, build_mesh
+from mpsl.shooting.domain import Part
+from mpsl.shooting.ends import Sliver
+from mpsl.shooting.mesh import Cell, build_mesh
 from mpsl.shooting.series import expand_cell
 from mpsl.shooting.sweep import Matrix, Vector, apply, sweep
 from mpsl.shooting.transfer import Transfer, steps_across
@@ -28,25 +28,31 @@ class Mode:
     """The eigenfunction of index k, whose eigenvalue lies in the ball `lam`, well inside the window.
 
     Everything is enclosed for all λ in that ball. Use it at the precision at which it was made.
-    A symmetric problem is solved on its left half, where λ_k has no close neighbour of the other parity.
+    `part` comes from `part_around`, for the same window. A mirrored one is solved on its left half,
+    where λ_k has no close neighbour of the other parity.
     """
 
-    def __init__(self, equation: Equation, k: int, lam: arb, window: Window, bits: int) -> None:
+    def __init__(self, equation: Equation, part: Part, k: int, lam: arb, window: Window, bits: int) -> None:
         self._window, self._epsilon = window, window.epsilon(lam)
-        spans, right = [Span(piece) for piece in equation.pieces], satisfying(equation.right, -1)
         self._both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
         # With k - 1 zeros, y is even for an odd k. Zero stands for no symmetry.
-        self._parity = (1 if k % 2 else -1) if equation.symmetric else 0
+        self._parity = (1 if k % 2 else -1) if part.mirrored else 0
+        left, right = part.left, part.right
         if self._parity:
-            spans, right = _left_half(spans), (arb(1), arb(0)) if k % 2 else (arb(0), arb(-1))
-        self._cells = [cell for cells in build_mesh(spans, window, bits) for cell in cells]
+            right = (arb(1), arb(0)) if self._parity > 0 else (arb(0), arb(-1))
+        self._cuts = [side for side, condition in ((0, left), (-1, right)) if condition is None]
+        self._cells = [cell for cells in build_mesh(part.spans, window, bits) for cell in cells]
         steps, self._first_node = [], [0]
         for cell in track(self._cells, "series"):
             steps += steps_across(cell, window)
             self._first_node.append(len(steps))
         transfer = Transfer(steps, window)
-        nodes = _joined(next(transfer.at([lam])), satisfying(equation.left, 1), right)
-        norm = _squared_norm(nodes, transfer.derivative_at(lam)) * (2 if self._parity else 1)
+        nodes = _joined(next(transfer.at([lam])), left, right)
+        norm = _squared_norm(nodes, transfer.derivative_at(lam))
+        for y, f in (nodes[side] for side in self._cuts):
+            # Beyond a cut q - λ w > (upper - λ) w, and the energy there is at most |y f| at the cut.
+            norm += plus_minus(y * f / (window.upper - lam))
+        norm *= 2 if self._parity else 1
         if not norm > 0:
             raise Undecided("the norm of the eigenfunction is not separated from zero")
         scale = norm.rsqrt()
@@ -67,8 +73,11 @@ class Mode:
         return reduce(_union, found)
 
     def _on_mesh(self, point: Expr) -> Vector:
-        """Enclose (y, f) at the point, if the mesh covers it."""
         offset = cache(lambda end: constant(simplify(subtract(point, end.point))))
+        for side in self._cuts:
+            end, cut = self._edges[side]
+            if not (offset(end) < cut if side else offset(end) > cut):
+                raise Undecided("a point lies beyond the mesh")
         # Even where rounding leaves the edges out of order, bisection ends on an edge that passed its test.
         first = bisect_left(self._edges, True, 1, key=lambda edge: not edge[1] <= offset(edge[0])) - 1
         last = bisect_left(
@@ -113,19 +122,32 @@ class Mode:
         return y_of + error, (f_of + error) * balance
 
 
-def _joined(matrices: list[Matrix], left: Vector, right: Vector) -> list[Vector]:
+def _joined(matrices: list[Matrix], left: Vector | None, right: Vector | None) -> list[Vector]:
     """Return the eigenfunction at the nodes, from a sweep from each end to where it is largest.
 
     At an eigenvalue the two solutions are proportional. Each is used only where it has grown.
     """
-    from_left = sweep(matrices, left)
-    from_right = sweep([(d, -b, -c, a) for a, b, c, d in reversed(matrices)], right)[::-1]
-    meeting = max(range(len(from_left)), key=lambda i: (from_left[i][0] * from_right[i][0]).abs_lower())
-    ratio = from_left[meeting][0] / from_right[meeting][0]
-    if not ratio.is_finite():
+    backwards = [(d, -b, -c, a) for a, b, c, d in reversed(matrices)]
+    from_left = [sweep(matrices, start) for start in _starts(left, 1)]
+    from_right = [sweep(backwards, start)[::-1] for start in _starts(right, -1)]
+    sizes = [(one[0] * other[0]).abs_lower() for one, other in zip(from_left[0], from_right[0], strict=True)]
+    meeting = max(range(len(sizes)), key=sizes.__getitem__)
+    sign, split = certified_sign(from_left[0][meeting][0]), max(meeting, 1)
+    return _blended(from_left, meeting, sign)[:split] + _blended(from_right, meeting, sign)[split:]
+
+
+def _starts(condition: Vector | None, direction: int) -> list[Vector]:
+    """At a cut y grows away from the barrier, so it is a positive combination of two solutions."""
+    return [condition] if condition else [(arb(0), arb(direction)), (arb(1), arb(0))]
+
+
+def _blended(solutions: list[list[Vector]], node: int, y: int) -> list[Vector]:
+    """Enclose every positive combination of one or two solutions, scaled to that y at that node."""
+    factors = [y / solution[node][0] for solution in solutions]
+    if not factors[0] * factors[-1] > 0:
         raise Undecided("the solutions from the two ends cannot be joined")
-    meeting = max(meeting, 1)
-    return from_left[:meeting] + [(y * ratio, f * ratio) for y, f in from_right[meeting:]]
+    scaled = ([(y * c, f * c) for y, f in solution] for solution, c in zip(solutions, factors, strict=True))
+    return [reduce(_union, vectors) for vectors in zip(*scaled, strict=True)]
 
 
 def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:
@@ -138,11 +160,6 @@ def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:
         dy, df = apply(derivative, start)
         total += f * dy - y * df
     return total
-
-
-def _left_half(spans: list[Span]) -> list[Span]:
-    whole, odd = divmod(len(spans), 2)
-    return spans[:whole] + [Span(spans[whole].piece, stop=Fraction(1, 2))] * odd
 
 
 def _edge(cell: Cell | Sliver, side: int) -> Edge:

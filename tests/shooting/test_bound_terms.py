@@ -8,15 +8,15 @@ import pytest
 from flint import acb, arb, arb_poly, ctx
 
 import mpsl
-from mpsl.arithmetic.bounds import to_arb
+from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.disc import Disc
 from mpsl.problem.expression import ZERO, End, Number
 from mpsl.problem.problem import equation_of
 from mpsl.shooting import mode, series
 from mpsl.shooting.barriers import survey
 from mpsl.shooting.counting import checkpoints
-from mpsl.shooting.domain import choose_parts
-from mpsl.shooting.ends import Sliver
+from mpsl.shooting.domain import Part, choose_parts, part_around
+from mpsl.shooting.ends import Sliver, bound_sliver
 from mpsl.shooting.fixed_point import FixedSeries
 from mpsl.shooting.mesh import Span, build_mesh
 from mpsl.shooting.sizes import Sizes
@@ -97,7 +97,8 @@ def test_the_residual_of_a_source_is_bounded(kept, error):
     [(1, 6, [0]), (1, 60, [0]), (1, 60, [2, 60, 60, 60, 0]), (2**-40, 8, [8, 8, 0])],
     ids=["first power", "last power", "short source", "narrow window"],
 )
-def test_a_cell_counts_every_residual_and_its_growth(upper, terms, lengths, monkeypatch):
+@pytest.mark.parametrize("scales", [(0, 0), (0, 4)], ids=["K larger", "P larger"])
+def test_a_cell_counts_every_residual_and_its_growth(upper, terms, lengths, scales, monkeypatch):
     # On this cell y' = f and f' = (4 - λ) y.
     planned = iter(lengths)
     monkeypatch.setattr(series, "_useful_length", lambda *_: next(planned))
@@ -107,8 +108,8 @@ def test_a_cell_counts_every_residual_and_its_growth(upper, terms, lengths, monk
         monkeypatch.setattr(series._Power, name, lambda *a, m=method: shares.append(m(*a)) or shares[-1])
     window = Window(arb(-upper), arb(upper))
     ((cell,),) = build_mesh([Span(equation(q="4").pieces[0])], window, 60)
-    expansion = series.expand_cell(replace(cell, terms=terms), window)
-    growth = 3 * arb(2).cosh()
+    expansion = series.expand_cell(replace(cell, terms=terms, scales=scales), window)
+    growth = 5 * arb(2).cosh()
     assert len(shares) == 2 * len(expansion.powers)
     assert expansion.error > 0.999 * sum(shares) * growth * arb((1, -expansion.bits))
     y = sum(sum(first.y) * (-1) ** j for j, (first, _) in enumerate(expansion.powers))
@@ -188,10 +189,13 @@ def test_an_end_that_adds_negative_energy_stays(alpha, kept):
     parts = choose_parts(well, Window(arb(0), arb(4)), 64, arb(10**4))
     assert len(parts) == (3 if kept else 1)
     assert bool(parts[0].left) == bool(parts[-1].right) == kept
+    part = part_around(replace(well, symmetric=False), Window(arb(0), arb(4)), 64, arb(10**4), [ZERO])
+    assert bool(part.left) == bool(part.right) == kept
 
 
-def starved_mode(problem, lam, bits):
-    return mode.Mode(equation_of(problem), 1, lam, Window((lam - 1).mid(), (lam + 1).mid()), bits)
+def starved_mode(problem, lam, bits, k=1):
+    equation, window = equation_of(problem), Window((lam - 1).mid(), (lam + 1).mid())
+    return mode.Mode(equation, part_around(equation, window, bits, arb(0), []), k, lam, window, bits)
 
 
 def test_a_point_in_a_cell_gets_the_error_of_the_series(monkeypatch):
@@ -210,3 +214,74 @@ def test_a_point_in_a_sliver_gets_the_change_across_it():
     y, _ = starved_mode(problem, arb(1), 30).at(Number(x))
     assert y.contains((2 / arb.pi()).sqrt() * (arb.pi() * to_arb(x) ** (1 / arb.pi())).sin())
     assert y.rad() < 1e-8
+
+
+def test_a_point_in_a_sliver_gets_the_change_of_the_flux():
+    problem = mpsl.Problem(p="x^(1-1/pi)", w="x^(1/pi-1)", interval="0,1", left="neumann")
+    x = Fraction(1, 10**90)
+    _, f = starved_mode(problem, arb(0.25), 30).at(Number(x))
+    assert f.contains(-(arb.pi() / 2 * to_arb(x) ** (1 / arb.pi())).sin() / (2 * arb.pi()).sqrt())
+    assert f.rad() < 1e-8
+
+
+def test_the_nodes_of_a_mode_hold_for_every_lambda_in_its_ball():
+    lam = 16 * arb.pi() ** 2 + arb(2**-12, 2**-11)
+    y, _ = starved_mode(mpsl.Problem(interval="0,1"), lam, 100, k=4).at(Number(Fraction(1, 4)))
+    assert y.contains(0) and y.rad() < 1e-3
+
+
+def test_a_cell_of_a_mode_holds_for_every_lambda_and_every_point_in_their_balls():
+    sine = starved_mode(mpsl.Problem(interval="0,pi"), arb(1), 100)
+    sine._epsilon = arb(2**-12, 2**-11)
+    truth = (2 / arb.pi()).sqrt() * (arb(1) / 7).sin()
+    for offset, limit in ((arb(1) / 7, 1e-3), (arb(0, 9), 2)):
+        y, _ = sine._inside(0, offset)
+        assert y.contains(truth) and y.rad() < limit
+
+
+def test_a_blurred_point_gets_every_cell_that_it_may_lie_in(monkeypatch):
+    sine = starved_mode(mpsl.Problem(interval="0,pi"), arb(121), 100)
+    monkeypatch.setattr(sine, "_inside", lambda i, _: (arb(i), arb(-i)))
+    monkeypatch.setattr(mode, "constant", lambda _: arb(0, 9))
+    y, f = sine.at(ZERO)
+    last = len(sine._cells) - 1
+    assert last > 1 and y.contains(0) and y.contains(last) and f.contains(-last)
+
+
+@pytest.mark.parametrize("cut", [Fraction(1, 16), Fraction(1, 8)])
+def test_a_tail_cut_too_early_leaves_a_wide_ball_around_the_truth(cut):
+    # y = 2 π^(-1/4) x exp(-x²/2) meets both conditions exactly, with λ = 3.
+    well = equation(q="x^2", interval="0,48", right="2303,48")
+    part = Part([Span(well.pieces[0], stop=cut)], (arb(0), arb(1)), None)
+    early = mode.Mode(well, part, 1, arb(3), Window(arb(2), arb(4)), 100)
+    for x in (Fraction(1, 2), 44 * cut):
+        y, _ = early.at(Number(x))
+        assert y.contains(2 * to_arb(x) * to_arb(-x * x / 2).exp() / arb.pi().root(4))
+        assert y.rad() < 0.1
+    with pytest.raises(Undecided, match="beyond the mesh"):
+        early.at(Number(49 * cut))
+
+
+def test_the_norm_counts_what_may_lie_beyond_a_cut():
+    # |y f| is 1e-13 at the cut, and all that is known beyond it is q - λ w > 2^-20.
+    well = equation(q="x^2", interval="0,48", right="2303,48")
+    part = Part([Span(well.pieces[0], stop=Fraction(1, 8))], (arb(0), arb(1)), None)
+    y, _ = mode.Mode(well, part, 1, arb(3), Window(arb(2), arb(3 + 2**-20)), 100).at(Number(Fraction(1)))
+    assert 1e-8 < y.rad() < 1e-5
+
+
+def test_a_sliver_holds_for_the_whole_window():
+    piece = equation(w="x^(-1/2)", interval="0,1").pieces[0]
+    assert 2 <= bound_sliver(piece, piece.left, arb(1) / 64, Window(arb(-8), arb(8))).K < 2.01
+
+
+def test_a_cell_counts_the_tails_of_its_coefficients():
+    # Eight terms of x^8 are all zero, so nothing but Cauchy's estimate knows of q.
+    window = Window(arb(-(2**-90)), arb(2**-90))
+    ((cell,),) = build_mesh([Span(equation(q="1e-9*x^8").pieces[0])], window, 60)
+    assert 1e-9 / 9 < series.expand_cell(replace(cell, terms=8), window).error < 1
+
+
+def test_a_lambda_outside_the_window_is_refused():
+    with pytest.raises(AssertionError, match="outside the window"):
+        Window(arb(0), arb(1)).epsilon(arb(1, 2**-90))

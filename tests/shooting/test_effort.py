@@ -67,3 +67,34 @@ def test_edges_that_need_many_bits(q, shift):
     # The eigenvalues are q + (k π/2)².
     spectrum = mpsl.solve(mpsl.Problem(q=q), between=(f"{shift}+pi", f"{shift}+10*pi"))
     assert list(spectrum) == [2, 3] and not spectrum.at_edge
+
+
+@pytest.mark.parametrize(("interval", "k"), [("0,1e6", 1), ("-1e6,1e6", 2), ("-1e6,1e5", 2), ("-1e6,0", 1)])
+def test_a_tail_is_followed_only_as_far_as_the_points(interval, k, meshers):
+    # Up to far less than rounding, y = ±2 π^(-1/4) x exp(-x²/2) on a half line.
+    function = mpsl.eigenfunctions(mpsl.Problem(q="x^2", interval=interval), k, 20, at=[])[k]
+    side = 1 if interval == "0,1e6" else -1
+    for x in (1, 2, 3, 17):
+        with ctx.workprec(200):
+            truth = 2 * x * (-arb(x * x) / 2).exp() / (arb.pi().root(4) * arb(k).sqrt())
+            assert_encloses(function(side * x), truth, 18)
+    assert sum(mesher.made for mesher in meshers) < 500
+
+
+def test_an_eigenfunction_above_a_large_constant():
+    ((_, y, _),) = mpsl.eigenfunctions(mpsl.Problem(q="1e50*pi"), 1, 10, at="0").points[1]
+    assert_encloses(y, 1, 10)
+
+
+def test_an_eigenvalue_far_below_the_rest_is_found_in_a_few_windows(meshers):
+    spectrum = mpsl.solve(mpsl.Problem(left="1,1e-15"), 1, 10)
+    assert_encloses(spectrum[1], -(10**30), 10)
+    assert len(meshers) < 20
+
+
+def test_a_well_that_is_tiny_beside_a_singular_end():
+    # Scaling x by 1e-16 multiplies the eigenvalues by 1e32.
+    wide, tiny = (
+        mpsl.solve(mpsl.Problem(q=f"-{c}/sqrt(x)", interval="0,1"), 1, 8)[1] for c in ("1e6", "1e30")
+    )
+    assert float(tiny) == pytest.approx(float(wide) * 1e32, rel=1e-8)
