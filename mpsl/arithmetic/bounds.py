@@ -5,6 +5,8 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
+_ZERO = arb(0)
+
 
 class Undecided(ArithmeticError):
     """A ball is too wide for the decision. More precision may help; users never see this error."""
@@ -13,9 +15,9 @@ class Undecided(ArithmeticError):
 def certified_sign(x: arb) -> int:
     """Return the sign shared by all points of x, or raise Undecided. Only an exact zero gives 0."""
     if x.is_finite():
-        if x > 0:
+        if x > _ZERO:
             return 1
-        if x < 0:
+        if x < _ZERO:
             return -1
         if x.is_zero():
             return 0

@@ -1,40 +1,70 @@
 """Progress bars on standard error, shown only for long work in a terminal."""
 
 import sys
+import threading
 from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 
 _SECONDS_BEFORE_SHOWING = 1.0
+_SECONDS_BETWEEN_REDRAWS = 0.5
 
-_shown: ContextVar[bool] = ContextVar("progress shown", default=False)
+# The bars that are open, outermost first, or None if progress is not being shown.
+_bars: ContextVar[list[Any] | None] = ContextVar("progress bars", default=None)
 
 
 @contextmanager
 def show_progress() -> Iterator[None]:
     """Show progress bars for the mpsl calls inside this block."""
-    token = _shown.set(True)
+    bars: list[Any] = []
+    done = threading.Event()
+
+    def redraw() -> None:  # so that a bar appears, and its clock runs, during one long step
+        while not done.wait(_SECONDS_BETWEEN_REDRAWS):
+            for bar in list(bars):
+                bar.update(0)
+
+    clock = threading.Thread(target=redraw, daemon=True)
+    clock.start()
+    token = _bars.set(bars)
     try:
         yield
     finally:
-        _shown.reset(token)
+        _bars.reset(token)
+        done.set()
+        clock.join()
+        for bar in reversed(bars):  # an exception's traceback keeps the loops, and so their bars, alive
+            bar.close()
 
 
 def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
     """Pass the items through, counting them on a bar if progress is being shown."""
-    if not _shown.get():
+    bars = _bars.get()
+    if bars is None:
         return items
+    return _counted(items, label, len(items) if isinstance(items, Sized) else total, bars)
+
+
+def _counted(items: Iterable[Item], label: str, total: int | None, bars: list[Any]) -> Iterator[Item]:
     from tqdm import tqdm
 
-    return tqdm(
-        items,
+    with tqdm(
         desc=label,
-        total=len(items) if isinstance(items, Sized) else total,
+        total=total,
         file=sys.stderr,
         delay=_SECONDS_BEFORE_SHOWING,
+        miniters=0,
+        smoothing=0,
         leave=False,
-        bar_format="{desc} {bar} {n_fmt}/{total_fmt} [{elapsed}<{remaining}]",
-    )
+        bar_format="{desc} {bar:30} {n_fmt}/{total_fmt} [{elapsed}<{remaining}]",
+    ) as bar:
+        bars.append(bar)
+        try:
+            for item in items:
+                yield item
+                bar.update()
+        finally:
+            bars[:] = [other for other in bars if other is not bar]

@@ -36,7 +36,7 @@ _MAX_WINDOW_BYTES = 5e8
 _CHEAP_DECAY = 100
 _GAIN_PER_STAGE = 4
 _SLACK = 64  # a bracket this many targets wide still leaves more than one guard digit
-_WRAPPING_BITS = 6
+_WRAPPING_BITS = 5
 _ROUNDING_BITS = 24
 _MAX_WINDOWS = 400
 _SHORTEST_LEAP, _LONGEST_LEAP = 2**3, 2**16
@@ -142,7 +142,7 @@ class EigenvalueFinder:
         for _ in range(_MAX_WINDOWS):
             lower, upper, wanted = windows.pop()
             aim = max(bits if _is_direct(wanted, bits) else _stage(bits, _ROUGH_BITS), self._least_bits)
-            aim += _WRAPPING_BITS + wanted[-1].bit_length()
+            aim += _WRAPPING_BITS + self._approx_log_cells(wanted[-1], upper)
             whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), aim)
             found |= inside
             with precision_for(aim):
@@ -158,6 +158,12 @@ class EigenvalueFinder:
             if not windows:
                 return found
         raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")
+
+    def _approx_log_cells(self, k: int, lam: arb) -> int:
+        """Errors add up over the cells, which the zeros, the barriers and the break points call for."""
+        with precision_for(self._least_bits):
+            decay = int(float(self.phase.decay(lam).min(arb(_CHEAP_DECAY))))
+        return (k + 4 * decay + 4 * (len(self.equation.pieces) - 1)).bit_length()
 
     def _skip_down(self, empty: Bracket) -> arb:
         """Leap towards the next eigenvalue below an empty window; a Robin end can put it far down."""

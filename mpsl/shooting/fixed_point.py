@@ -14,6 +14,8 @@ class FixedSeries:
         while terms and not terms[-1]:
             terms.pop()
         self.terms, self.bits, self.error = terms, bits, error
+        self._tails = list(accumulate(map(abs, reversed(terms)), initial=0))[::-1]  # Σ |terms[i:]|
+        self.norm = self._tails[0]
 
     @classmethod
     def of(cls, series: arb_poly, tail: arb, bits: int, scale: int) -> "FixedSeries":
@@ -35,22 +37,14 @@ class FixedSeries:
     def poly(self) -> fmpz_poly:
         return fmpz_poly(self.terms)
 
-    @cached_property
-    def _tails(self) -> list[int]:
-        """Σ |terms[i:]| for each i, and a final zero."""
-        return list(accumulate(map(abs, reversed(self.terms)), initial=0))[::-1]
-
-    @property
-    def norm(self) -> int:
-        return self._tails[0]
-
     def overflow(self, sizes: list[int], kept: int) -> int:
         """Bound the sum of the coefficients from z^kept on in the product with Σ ±sizes[k] z^k."""
         kept = max(kept, 0)
         # sizes[k] meets the terms from kept - k on, and all of them once k >= kept.
-        inside = sizes[:kept]
-        tails = self._tails[kept - len(inside) + 1 :]
-        total = sum(map(mul, reversed(inside), tails)) + self.norm * sum(sizes[kept:])
+        total = self.norm * sum(sizes[kept:])
+        if len(self.terms) > 1:
+            inside = sizes[:kept]
+            total += sum(map(mul, reversed(inside), self._tails[kept - len(inside) + 1 :]))
         return (total >> self.bits) + 1
 
     def times(self, other: list[int], kept: int, shift: int) -> list[int]:

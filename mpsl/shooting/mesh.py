@@ -27,7 +27,7 @@ MAX_OSCILLATION = 9
 _CELLS_PER_FORECAST = 1000
 _HALF = Fraction(1, 2)
 _LOWEST_RUNG, _HIGHEST_RUNG = 3, 200  # the discs tried have radii just under √2^rung
-_LOG_FAIR_RHO = 1.7  # a cell that converges more slowly than this is cheaper in two halves
+_LOG_FAIR_RHO = 1.6  # a cell that converges more slowly than this is cheaper in two halves
 _MAX_PHASE_IN_END_CHART = 2.0
 
 

@@ -81,29 +81,31 @@ class _Search:
 
     def __init__(self, k: int, low: Probe, high: Probe, tolerance: Tolerance) -> None:
         self.k, self.low, self.high, self.tolerance = k, low, high, tolerance
+        self.crowd = self.bracket(0).crowd
         self.recent = [low, high]
         self.moves: list[arb] = []
-        self.tight = (high.lam - low.lam) / (_TIGHT * self._crowd())
+        self.tight = (high.lam - low.lam) / (_TIGHT * self.crowd)
         self.inside_cluster: arb | None = None
 
-    def bracket(self, bits: int = 0) -> Bracket:
+    def bracket(self, bits: int) -> Bracket:
         assert self.low.count is not None and self.high.count is not None
         return Bracket(self.low.lam, self.high.lam, self.low.count, self.high.count, bits)
 
     def run(self) -> Generator[arb, Probe, None]:
+        settled = False
         while True:
-            ball = self.low.lam.union(self.high.lam)
-            gap = self.tolerance(ball).max(ball.abs_upper() * arb((1, 8 - ctx.prec))).upper()
-            if self.high.lam - self.low.lam < 2.5 * gap:
+            width = self.high.lam - self.low.lam
+            if not settled:  # the tolerance follows the size of λ, until the bracket shows that
+                ball = self.low.lam.union(self.high.lam)
+                gap = self.tolerance(ball).max(ball.abs_upper() * arb((1, 8 - ctx.prec))).upper()
+                settled = width < ball.abs_lower() / 4
+            if width < 2.5 * gap:
                 return
             probe = yield self._next_guess(gap)
             if not self._learn(probe):
                 yield from self._straddle(probe, gap)
                 if self._holds(probe.lam):
                     return
-
-    def _crowd(self) -> int:
-        return self.bracket().crowd
 
     def _holds(self, lam: arb) -> bool:
         return self.low.lam < lam < self.high.lam
@@ -118,7 +120,10 @@ class _Search:
             kept, self.low = self.high, probe
         else:
             kept, self.high = self.low, probe
-        self.recent = [kept, probe] if splits else [*self.recent[-2:], probe]
+        if splits:
+            self.crowd, self.recent = self.bracket(0).crowd, [kept, probe]
+        else:
+            self.recent = [*self.recent[-2:], probe]
         return True
 
     def _next_guess(self, gap: arb) -> arb:
@@ -130,7 +135,7 @@ class _Search:
             if far > 8 * near and self._holds(guess):
                 return guess
             self.inside_cluster, self.recent, self.moves = None, [self.low, self.high], []
-        if self._crowd() == 1 or high - low < 64 * self.tight:
+        if self.crowd == 1 or high - low < 64 * self.tight:
             guess = _approx_root([(probe.lam, self._straightened(probe)) for probe in self.recent])
             move = abs(guess - last).mid()
             # Brent's safeguard: interpolate only while the moves shrink.
@@ -142,14 +147,15 @@ class _Search:
 
     def _straightened(self, probe: Probe) -> arb:
         """Return a function of the mismatch that has a simple zero where the whole crowd has its own."""
-        crowd = self._crowd()
-        size = abs(probe.mismatch.mid()).root(crowd).mid() if crowd > 1 else abs(probe.mismatch.mid())
+        size = abs(probe.mismatch.mid())
+        if self.crowd > 1:
+            size = size.root(self.crowd).mid()
         return -size if probe.lam <= self.low.lam else size
 
     def _straddle(self, unclear: Probe, gap: arb) -> Generator[arb, Probe, None]:
         """Find counts on both sides of a λ at which there is none."""
         rise = self._straightened(self.high) - self._straightened(self.low)
-        blur = (4 * unclear.mismatch.abs_upper()).root(self._crowd()) * (self.high.lam - self.low.lam) / rise
+        blur = (4 * unclear.mismatch.abs_upper()).root(self.crowd) * (self.high.lam - self.low.lam) / rise
         if gap < blur < (self.high.lam - self.low.lam) / 256:
             gap = blur.mid()
         for side in (-1, 1):

@@ -18,8 +18,8 @@ from mpsl.shooting.mesh import Cell
 from mpsl.shooting.recurrence import Recurrence
 from mpsl.shooting.window import Window
 
-_NEGLIGIBLE_BITS = 4  # a term of this many bits is not worth computing
-_COARSEN_BY = 60
+_NEGLIGIBLE_BITS = 10  # a term with this many bits before it is integrated is not worth computing
+_COARSEN_BY = 29  # Python's integers have digits of 30 bits
 
 
 @dataclass(frozen=True)
@@ -51,16 +51,16 @@ def expand_cell(cell: Cell, window: Window) -> Expansion:
             strict=True,
         )
     )
-    one = 1 << bits
+    one, log_rho = 1 << bits, approx_log2(cell.wide.rho)
     latest = _Power(P, V, 0, [[0] * cell.terms, [0] * cell.terms], [(one, 0), (0, one)])
     powers, residual = [latest.columns], latest.residual()
     while True:
         length = _useful_length(latest.y_sizes, G)
         if length and len(powers) < cell.bits:
             P, V = _coarsened(P, V, (latest.y_norm * G.norm >> G.bits).bit_length() + noise)
-            # The bound on dropped products sees no cancellation, so it can ask for more terms.
-            excess = (latest.dropped.bit_length() - noise + 3) / approx_log2(cell.wide.rho)
-            length = min(cell.terms, max(length, latest.length + math.floor(excess)))
+            # The bounds on dropped products see no cancellation, so they can ask for more terms.
+            while length < cell.terms and (excess := latest.approx_next_dropped(G, length) >> (noise - 2)):
+                length = min(cell.terms, length + math.ceil((excess.bit_length() + 1) / log_rho))
             following = _next_power(P, V, G, latest, length)
             if following.dropped >> (noise + 4) and length < cell.terms:
                 following = _next_power(P, V, G, latest, cell.terms)
@@ -98,6 +98,14 @@ class _Power:
     def residual(self) -> arb:
         """Bound the dropped products with P and V, their errors, and the rounding of each term."""
         return self.dropped + self.length + self.V.error * self.y_norm + self.P.error * self.f_norm
+
+    def approx_next_dropped(self, G: FixedSeries, length: int) -> int:
+        """Predict what the next power of ε drops: its f is about ∫G times this y, and its y ∫P times that."""
+        P, V, order = self.P, self.V, 2 * self.j + 2
+        in_f = V.overflow(self.y_sizes, length - 2) * P.norm // order >> P.bits
+        in_y = P.overflow(self.y_sizes, length)
+        products = (in_f + in_y) * G.norm // (order - 1) >> G.bits
+        return (products + G.overflow(self.y_sizes, length)) // (order + length)
 
     def residual_of_source(self, G: FixedSeries, kept: int) -> arb:
         """Bound what is lost of ∫G y when the next power of ε takes `kept` terms of it."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, repeat
+from operator import mul
 
 from flint import arb, arb_mat
 
@@ -34,16 +36,16 @@ def steps_across(cell: Cell | Sliver, window: Window) -> list[Step]:
     if isinstance(cell, Sliver):
         return [Step([(arb(1), arb(0), arb(0), arb(1))], cell.errors, cell.P, cell.K)]
     expansion = expand_cell(cell, window)
-    unit, balance = -expansion.bits, expansion.balance
-    units = unit, unit - balance, unit + balance, unit
+    unit = -expansion.bits
+    upper, lower = unit - expansion.balance, unit + expansion.balance
     inwards: list[Matrix] = []
     outwards: list[Matrix] = []
     for first, second in expansion.powers:
         (y1, Y1), (y2, Y2), (f1, F1), (f2, F2) = map(_at_both_ends, (first.y, second.y, first.f, second.f))
         # f starts at an odd power, which turns its sign at -1. Going in takes the adjugate: det = 1.
-        inwards.append([arb(pair) for pair in zip((-f2, -y2, f1, y1), units, strict=True)])
-        outwards.append([arb(pair) for pair in zip((Y1, Y2, F1, F2), units, strict=True)])
-    errors = [expansion.error * arb((1, exponent - unit)) for exponent in units]
+        inwards.append((arb((-f2, unit)), arb((-y2, upper)), arb((f1, lower)), arb((y1, unit))))
+        outwards.append((arb((Y1, unit)), arb((Y2, upper)), arb((F1, lower)), arb((F2, unit))))
+    errors = [expansion.error * arb((1, exponent - unit)) for exponent in (unit, upper, lower, unit)]
     return [Step(powers, errors, cell.P, cell.K) for powers in (inwards, outwards)]
 
 
@@ -81,10 +83,7 @@ class Transfer:
         return next(self._combine([[weight / self.window.radius for weight in weights]]))
 
     def _powers(self, lam: arb) -> list[arb]:
-        epsilon, powers = self.window.epsilon(lam), [arb(1)]
-        while len(powers) < self._degree:
-            powers.append(powers[-1] * epsilon)
-        return powers
+        return list(accumulate(repeat(self.window.epsilon(lam), self._degree - 1), mul, initial=arb(1)))
 
     def _combine(self, weights: list[list[arb]]) -> Iterator[list[Matrix]]:
         for row in (arb_mat(weights) * self._table).tolist():
