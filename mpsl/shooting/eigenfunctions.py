@@ -60,6 +60,15 @@ class Eigenfunction:
     def __repr__(self) -> str:
         return f"<eigenfunction {self.k} of {self.problem}>"
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Eigenfunction) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[Problem, int, int, int]:
+        return self.problem, self._index, self.k, self.digits
+
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_mode": None}
 

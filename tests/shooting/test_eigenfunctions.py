@@ -85,7 +85,7 @@ def test_the_default_grid_holds_both_ends_and_survives_pickling():
     assert [points[i]["x"] for i in (0, 10, 20)] == ["0", "1.5708", "pi"]
     assert points[0]["y"] == points[-1]["y"] == {"mid": "0", "rad": "0"}
     copy = pickle.loads(pickle.dumps(modes))
-    assert copy.render("json") == modes.render("json")
+    assert copy == modes
     assert_holds(copy[0], "pi/2", (2 / arb.pi()).sqrt(), arb(0), 12)
 
 
