@@ -3,7 +3,7 @@
     pip install ".[benchmark]"
     python tools/benchmark.py [ROW ...]
 
-The two sides of a row take turns, and each one's best wall time counts. Every run starts from
+The two sides of a row take turns, and the median wall time over the turns counts. Every run starts from
 the problem's text, with mpsl's caches empty.
 """
 
@@ -15,6 +15,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL
 import argparse
 import math
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -36,8 +37,9 @@ import mpsl
 INTRO = {"q": "10/(1-x^2)^(3/4)", "bc": "neumann"}
 PAINE = {"q": "exp(x)", "interval": "0,pi"}
 INTRO_INDICES = (1, 5, 10, 20)
-SECONDS_PER_ROW = 4.0
-FEWEST_RUNS = 2
+SECONDS_PER_TURN = 1.0
+SECONDS_PER_ROW = 20.0
+FEWEST_ROUNDS = 2
 
 Work = Callable[[], object]
 
@@ -223,14 +225,18 @@ ROWS = [
 ]
 
 
-def timed(work: Work) -> tuple[float, object]:
-    for name, module in list(sys.modules.items()):
-        for member in vars(module).values() if name.startswith("mpsl.") else ():
-            if hasattr(member, "cache_clear"):
-                member.cache_clear()
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
+def mean_time(work: Work) -> float:
+    """Repeat short work, so that both sides of a row meet the same share of the machine's noise."""
+    times: list[float] = []
+    while sum(times) < SECONDS_PER_TURN:
+        for name, module in list(sys.modules.items()):
+            for member in vars(module).values() if name.startswith("mpsl.") else ():
+                if hasattr(member, "cache_clear"):
+                    member.cache_clear()
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.mean(times)
 
 
 def peer_digits(values: dict[int, object], truth: mpsl.Spectrum) -> float:
@@ -258,15 +264,14 @@ def as_ratio(share: float, faster: bool) -> str:
 
 
 def measure(number: int, row: Row) -> str:
-    ours, theirs = [], []
-    while len(ours) < FEWEST_RUNS or sum(ours + theirs) < SECONDS_PER_ROW:
-        ours.append(timed(row.run)[0])
-        seconds, peer_result = timed(row.baseline)
-        theirs.append(seconds)
-    share, faster = min(ours) / min(theirs), row.goal < 1
-    reached, own, peer = share <= row.goal, f"{min(ours):.3g} s", f"{min(theirs):.3g} s"
+    rounds, start = [], time.perf_counter()
+    while len(rounds) < FEWEST_ROUNDS or time.perf_counter() - start < SECONDS_PER_ROW:
+        rounds.append((mean_time(row.run), mean_time(row.baseline)))
+    ours, theirs = (statistics.median(times) for times in zip(*rounds, strict=True))
+    share, faster = ours / theirs, row.goal < 1
+    reached, own, peer = share <= row.goal, f"{ours:.3g} s", f"{theirs:.3g} s"
     if row.peer_truth:
-        peer += f", {peer_digits(peer_result, row.peer_truth()):.1f} digits"
+        peer += f", {peer_digits(row.baseline(), row.peer_truth()):.1f} digits"
     if row.megabytes and sys.platform == "linux":
         peak = peak_megabytes(number)
         reached, own = reached and peak < row.megabytes, f"{own}, {peak:.0f} MB"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import mul
 
-from flint import arb
+from flint import arb, ctx
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign
 from mpsl.output.progress import track
@@ -46,14 +46,16 @@ class _PartCounter:
     def __init__(self, part: Part, window: Window, bits: int) -> None:
         cells = [cell for cells in build_mesh(part.spans, window, bits) for cell in cells]
         steps = [step for cell in track(cells, "series") for step in steps_across(cell, window)]
-        self._part = part
-        self._transfer = Transfer(steps, window)
+        self._part, self._steps, self._window = part, steps, window
+        self._transfers = {ctx.prec: Transfer(steps, window)}
         self._checkpoints = checkpoints(steps + steps[::-1] if part.mirrored else steps)
 
     def counts(self, lambdas: Sequence[arb]) -> Iterator[tuple[int | None, arb]]:
         """Yield the count, if it is the same for Dirichlet and Neumann cuts, and a mismatch."""
         left, right = self._part.left, self._part.right
-        for matrices in self._transfer.at(lambdas):
+        if ctx.prec not in self._transfers:
+            self._transfers[ctx.prec] = Transfer([step.shortened() for step in self._steps], self._window)
+        for matrices in self._transfers[ctx.prec].at(lambdas):
             if self._part.mirrored:
                 # Reflection turns f into -f and runs backwards, which swaps the diagonal entries.
                 matrices += [(d, b, c, a) for a, b, c, d in reversed(matrices)]

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
+from mpsl.arithmetic.precision import working_precision
 from mpsl.output.progress import track
 from mpsl.shooting.counting import Counter, Probe
 
 # Eigenvalues this many times closer than the window's average are a cluster.
 _TIGHT = 256
+_ROUGH_BITS, _FEW = 120, 4
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,13 @@ def close_in(
     ends = counter.probe([bracket.lower, bracket.upper])
     low = Probe(bracket.lower, bracket.below, ends[0].mismatch)
     high = Probe(bracket.upper, bracket.above, ends[1].mismatch)
-    searches = {k: _Search(k, low, high, tolerance) for k in indices}
+    searches = {k: _Search(k, low, high) for k in indices}
+    rough = bracket.width * arb((1, -_ROUGH_BITS // 2))
     for group in track([indices[i : i + 64] for i in range(0, len(indices), 64)], "eigenvalues"):
-        _run_together(counter, [searches[k].run() for k in group])
+        if ctx.prec > 2 * _ROUGH_BITS and len(indices) > _FEW:
+            with working_precision(_ROUGH_BITS):  # the first probes need few bits, and cost less with them
+                _run_together(counter, [searches[k].run(lambda _: rough) for k in group])
+        _run_together(counter, [searches[k].run(tolerance) for k in group])
     return {k: search.bracket(bracket.bits) for k, search in searches.items()}
 
 
@@ -79,8 +85,8 @@ def _run_together(counter: Counter, runs: list[Generator[arb, Probe, None]]) -> 
 class _Search:
     """Safeguarded interpolation for λ_k, which treats a cluster as one multiple root."""
 
-    def __init__(self, k: int, low: Probe, high: Probe, tolerance: Tolerance) -> None:
-        self.k, self.low, self.high, self.tolerance = k, low, high, tolerance
+    def __init__(self, k: int, low: Probe, high: Probe) -> None:
+        self.k, self.low, self.high = k, low, high
         self.crowd = self.bracket(0).crowd
         self.recent = [low, high]
         self.moves: list[arb] = []
@@ -91,13 +97,13 @@ class _Search:
         assert self.low.count is not None and self.high.count is not None
         return Bracket(self.low.lam, self.high.lam, self.low.count, self.high.count, bits)
 
-    def run(self) -> Generator[arb, Probe, None]:
-        settled = False
+    def run(self, tolerance: Tolerance) -> Generator[arb, Probe, None]:
+        settled, self.moves = False, []
         while True:
             width = self.high.lam - self.low.lam
             if not settled:  # the tolerance follows the size of λ, until the bracket shows that
                 ball = self.low.lam.union(self.high.lam)
-                gap = self.tolerance(ball).max(ball.abs_upper() * arb((1, 8 - ctx.prec))).upper()
+                gap = tolerance(ball).max(ball.abs_upper() * arb((1, 8 - ctx.prec))).upper()
                 settled = width < ball.abs_lower() / 4
             if width < 2.5 * gap:
                 return

@@ -15,10 +15,12 @@ from flint import arb
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.shooting.fixed_point import FixedSeries
 from mpsl.shooting.mesh import Cell
+from mpsl.shooting.packed import Powers, packed_end_values
 from mpsl.shooting.recurrence import Recurrence
 from mpsl.shooting.window import Window
 
 _NEGLIGIBLE_BITS = 10  # a term with this many bits before it is integrated is not worth computing
+_MAX_PACKED_BITS, _MAX_PACKED_NORM, _MIN_PACKED_POWERS = 700, 16, 8
 _COARSEN_BY = 29  # Python's integers have digits of 30 bits
 
 
@@ -36,21 +38,75 @@ class Expansion:
     error: arb
 
 
-def expand_cell(cell: Cell, window: Window) -> Expansion:
-    # Scaling f makes P and V alike in size, which keeps ‖M‖ near √(P K).
-    balance = round((cell.scales[1] - cell.scales[0]) / 2)
-    noise = 2 * cell.terms.bit_length()
-    bits = cell.bits + noise + max(0, math.ceil(-sum(cell.scales) / 2))
-    P_series, V_series, W = cell.segment.expand(cell.centre, cell.step, cell.terms)
-    P, V, G = (
-        FixedSeries.of(series, tail, bits, scale)
-        for series, tail, scale in zip(
-            (P_series, V_series, W * -window.radius),
-            cell.wide.tails(cell.terms),
-            (balance, -balance, -balance),
-            strict=True,
+@dataclass(frozen=True)
+class EndValues:
+    """The same two solutions at z = -1 and at z = 1."""
+
+    left: Powers
+    right: Powers
+    bits: int
+    balance: int
+    error: arb
+
+
+class _FixedCell:
+    """A cell's coefficients in fixed point, with `noise` bits to spare for rounding."""
+
+    def __init__(self, cell: Cell, window: Window) -> None:
+        self.cell = cell
+        # Scaling f makes P and V alike in size, which keeps ‖M‖ near √(P K).
+        self.balance = balance = round((cell.scales[1] - cell.scales[0]) / 2)
+        self.noise = 2 * cell.terms.bit_length()
+        self.bits = cell.bits + self.noise + max(0, math.ceil(-sum(cell.scales) / 2))
+        P, V, W = cell.segment.expand(cell.centre, cell.step, cell.terms)
+        self.P, self.V, self.G = (
+            FixedSeries.of(series, tail, self.bits, scale)
+            for series, tail, scale in zip(
+                (P, V, W * -window.radius),
+                cell.wide.tails(cell.terms),
+                (balance, -balance, -balance),
+                strict=True,
+            )
         )
-    )
+
+    def error(self, residual: arb) -> arb:
+        """Bound the error of a polynomial whose residual is at most that many units."""
+        P, K = self.cell.P, self.cell.K
+        largest = (P * arb((1, self.balance))).max(K * arb((1, -self.balance)))
+        return (residual * arb((1, -self.bits)) * (1 + largest) * (P * K).sqrt().cosh()).upper()
+
+    def suits_packing(self) -> bool:
+        """Packing pays for many powers of ε, until the series are long enough for fast products."""
+        fade = 2 * self.bits - (self.P.norm * self.G.norm).bit_length()
+        balanced = max(self.P.norm, self.V.norm + self.G.norm) >> self.bits < _MAX_PACKED_NORM
+        return balanced and self.bits <= _MAX_PACKED_BITS and fade * _MIN_PACKED_POWERS < self.bits
+
+
+def expand_cell(cell: Cell, window: Window) -> Expansion:
+    return _power_by_power(_FixedCell(cell, window))
+
+
+def end_values(cell: Cell, window: Window) -> EndValues:
+    fixed = _FixedCell(cell, window)
+    if fixed.suits_packing():
+        left, right, residual = packed_end_values(fixed.P, fixed.V, fixed.G, fixed.noise - 2, 2 * cell.terms)
+        return EndValues(left, right, fixed.bits, fixed.balance, fixed.error(residual))
+    expansion = _power_by_power(fixed)
+    left, right = [], []
+    for first, second in expansion.powers:
+        (y1, Y1), (y2, Y2), (f1, F1), (f2, F2) = map(_at_both_ends, (first.y, second.y, first.f, second.f))
+        left.append((y1, y2, -f1, -f2))  # f starts at an odd power
+        right.append((Y1, Y2, F1, F2))
+    return EndValues(left, right, fixed.bits, fixed.balance, expansion.error)
+
+
+def _at_both_ends(terms: list[int]) -> tuple[int, int]:
+    even, odd = sum(terms[::2]), sum(terms[1::2])
+    return even - odd, even + odd
+
+
+def _power_by_power(fixed: _FixedCell) -> Expansion:
+    cell, P, V, G, bits, noise = fixed.cell, fixed.P, fixed.V, fixed.G, fixed.bits, fixed.noise
     one, log_rho = 1 << bits, approx_log2(cell.wide.rho)
     latest = _Power(P, V, 0, [[0] * cell.terms, [0] * cell.terms], [(one, 0), (0, one)])
     powers, residual = [latest.columns], latest.residual()
@@ -70,9 +126,7 @@ def expand_cell(cell: Cell, window: Window) -> Expansion:
         else:
             residual += latest.residual_of_source(G, 0)
             break
-    largest = (cell.P * arb((1, balance))).max(cell.K * arb((1, -balance)))
-    growth = (1 + largest) * (cell.P * cell.K).sqrt().cosh()
-    return Expansion(powers, bits, balance, (residual * arb((1, -bits)) * growth).upper())
+    return Expansion(powers, bits, fixed.balance, fixed.error(residual))
 
 
 class _Power:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import accumulate, repeat
 from operator import mul
 
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 
-from mpsl.arithmetic.bounds import plus_minus
+from mpsl.arithmetic.bounds import approx_log2, plus_minus
 from mpsl.shooting.ends import Sliver
 from mpsl.shooting.mesh import Cell
-from mpsl.shooting.series import expand_cell
+from mpsl.shooting.series import end_values
 from mpsl.shooting.sweep import Matrix
 from mpsl.shooting.window import Window
 
@@ -30,28 +30,29 @@ class Step:
     P: arb
     K: arb
 
+    def shortened(self) -> "Step":
+        """Move the powers of ε that the working precision cannot see into the errors."""
+        powers, errors = list(self.powers), self.errors
+        while len(powers) > 2 and approx_log2(powers[-2][0]) < -ctx.prec:
+            errors = [error + abs(entry) for error, entry in zip(errors, powers.pop(), strict=True)]
+        return Step([[+entry for entry in power] for power in powers], errors, self.P, self.K)
+
 
 def steps_across(cell: Cell | Sliver, window: Window) -> list[Step]:
     """Return the steps into the centre of a cell and out of it, or the one across a sliver."""
     if isinstance(cell, Sliver):
         return [Step([(arb(1), arb(0), arb(0), arb(1))], cell.errors, cell.P, cell.K)]
-    expansion = expand_cell(cell, window)
-    unit = -expansion.bits
-    upper, lower = unit - expansion.balance, unit + expansion.balance
-    inwards: list[Matrix] = []
-    outwards: list[Matrix] = []
-    for first, second in expansion.powers:
-        (y1, Y1), (y2, Y2), (f1, F1), (f2, F2) = map(_at_both_ends, (first.y, second.y, first.f, second.f))
-        # f starts at an odd power, which turns its sign at -1. Going in takes the adjugate: det = 1.
-        inwards.append((arb((-f2, unit)), arb((-y2, upper)), arb((f1, lower)), arb((y1, unit))))
-        outwards.append((arb((Y1, unit)), arb((Y2, upper)), arb((F1, lower)), arb((F2, unit))))
-    errors = [expansion.error * arb((1, exponent - unit)) for exponent in (unit, upper, lower, unit)]
+    values = end_values(cell, window)
+    unit = -values.bits
+    upper, lower = unit - values.balance, unit + values.balance
+
+    def unscaled(a: int, b: int, c: int, d: int) -> Matrix:
+        return arb((a, unit)), arb((b, upper)), arb((c, lower)), arb((d, unit))
+
+    inwards = [unscaled(d, -b, -c, a) for a, b, c, d in values.left]  # the adjugate, since det = 1
+    outwards = [unscaled(*entries) for entries in values.right]
+    errors = [values.error * arb((1, exponent - unit)) for exponent in (unit, upper, lower, unit)]
     return [Step(powers, errors, cell.P, cell.K) for powers in (inwards, outwards)]
-
-
-def _at_both_ends(terms: list[int]) -> tuple[int, int]:
-    even, odd = sum(terms[::2]), sum(terms[1::2])
-    return even - odd, even + odd
 
 
 class Transfer:

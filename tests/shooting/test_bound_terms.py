@@ -125,7 +125,7 @@ def test_cauchy_tails_are_those_of_a_geometric_series():
 def test_the_errors_of_a_step_carry_the_scale_of_the_flux():
     window = Window(arb(0), arb(2**40))
     ((cell,),) = build_mesh([Span(equation(interval="0,2^-19").pieces[0])], window, 60)
-    expansion = series.expand_cell(cell, window)
+    expansion = series.end_values(cell, window)
     balance = arb((1, expansion.balance))
     assert balance > 2**18
     for step in steps_across(cell, window):

@@ -11,7 +11,7 @@ import mpsl
 from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.precision import working_precision
 from mpsl.problem.problem import equation_of
-from mpsl.shooting import counting, eigenvalues, series
+from mpsl.shooting import counting, eigenvalues, series, transfer
 from mpsl.shooting.counting import Counter
 from mpsl.shooting.domain import choose_parts
 from mpsl.shooting.ends import bound_sliver
@@ -52,6 +52,7 @@ EXACT_STEPS = {
 }
 
 
+@pytest.mark.parametrize("packed", [False, True], ids=["power by power", "packed"])
 @pytest.mark.parametrize("name", EXACT_STEPS)
 @pytest.mark.parametrize(
     ("terms", "bits", "precision", "negligible"),
@@ -65,7 +66,8 @@ EXACT_STEPS = {
     ],
     ids=["enough", "3 terms", "9 terms", "few fixed-point bits", "few ball bits", "few powers of lambda"],
 )
-def test_each_step_encloses_the_exact_matrix(name, terms, bits, precision, negligible, monkeypatch):
+def test_each_step_encloses_the_exact_matrix(name, packed, terms, bits, precision, negligible, monkeypatch):
+    monkeypatch.setattr(series._FixedCell, "suits_packing", lambda _: packed)
     monkeypatch.setattr(series, "_NEGLIGIBLE_BITS", negligible)
     problem, truth = EXACT_STEPS[name]
     window, widest = Window(arb(0.9), arb(9.2)), 0.0
@@ -83,7 +85,8 @@ def test_each_step_encloses_the_exact_matrix(name, terms, bits, precision, negli
                     for entry, true in zip(matrix, truth(to_arb(start), to_arb(stop), lam), strict=True):
                         assert entry.is_finite() and entry.contains(true)
                         widest = max(widest, float(entry.rad()))
-    starved = (terms, bits, precision, negligible) != (None, 90, 128, 4)
+    # The packed recurrence never cuts off a power of lambda.
+    starved = (terms, bits, precision) != (None, 90, 128) or (negligible > 4 and not packed)
     assert widest > 1e-12 if starved else widest < 1e-22
 
 
@@ -154,8 +157,7 @@ def test_too_short_a_barrier_leaves_the_count_undecided():
 
 
 def test_solve_refuses_when_more_bits_do_not_help(monkeypatch):
-    expand = series.expand_cell
-    monkeypatch.setattr("mpsl.shooting.transfer.expand_cell", lambda c, w: expand(replace(c, terms=12), w))
+    monkeypatch.setattr(transfer, "end_values", lambda c, w: series.end_values(replace(c, terms=12), w))
     monkeypatch.setattr(eigenvalues, "MAX_EXTRA_BITS", 80)
     with pytest.raises(mpsl.CertificationError, match="could not certify"):
         mpsl.solve(CHEBYSHEV, 2, 30)
