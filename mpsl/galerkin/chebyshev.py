@@ -31,6 +31,10 @@ class Expansion:
     coefficients: list[arb]
     error: arb
 
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
     def shortened(self, tolerance: arb) -> "Expansion":
         """Move the last coefficients into the error, as far as they sum to less than `tolerance`."""
         kept, dropped = len(self.coefficients), arb(0)

@@ -30,9 +30,11 @@ def predicted_order(model: Model) -> arb | None:
 
 def end_value(legendre: np.ndarray, model: Model, end: int, arithmetic: Arithmetic) -> Any:
     """Return z at an end or, under Dirichlet's condition, its slope into the interval."""
-    j = np.arange(len(legendre))
-    values = -(j * (j + 1) // 2) if model.dirichlet[end] else np.ones_like(j)
-    return arithmetic.integers(values * (-1) ** j if end == LEFT else values) @ legendre
+    if model.dirichlet[end]:
+        j = np.arange(len(legendre))
+        legendre = legendre * arithmetic.integers(-(j * (j + 1) // 2))
+    even, odd = legendre[::2].sum(), legendre[1::2].sum()
+    return even - odd if end == LEFT else even + odd
 
 
 @dataclass(frozen=True)

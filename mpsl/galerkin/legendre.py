@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from flint import fmpz
 
-from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.fixed import FixedMatrix, integer_type
 from mpsl.output.progress import track
 
 
@@ -44,12 +43,13 @@ def legendre_matrix(
     size, H = (len(moments) + 1) // 2, Multiplication(degrees)
     matrix = np.empty((size, size), dtype=moments.dtype)
     previous, column = np.zeros(len(moments) + 2, dtype=moments.dtype), moments
+    divisors = np.zeros_like(moments)  # (2m + 1) n, for the degrees m of column n
     for n in track(range(size), "assembling"):
         matrix[n, n:] = matrix[n:, n] = column[: size - n]
         if n + 1 < size:
-            odd = H.denominators[n + 1 : n + len(column) - 1]
-            numerators = H.numerators(column, n) * H.denominators[n] - previous[2:-2] * (odd * degrees[n])
-            previous, column = column, divide(numerators, odd * degrees[n + 1])
+            numerators = H.numerators(column, n) * H.denominators[n] - previous[2:-2] * divisors[1:-1]
+            divisors = H.denominators[n + 1 : n + len(column) - 1] * degrees[n + 1]
+            previous, column = column, divide(numerators, divisors)
     return matrix
 
 
@@ -64,7 +64,7 @@ def fixed_legendre_matrix(moments: np.ndarray, scale: int) -> FixedMatrix:
     """
     first = FixedMatrix.from_balls(np.asarray(moments), scale)
     length = len(moments)
-    degrees = np.array([fmpz(m) for m in range(length)], dtype=object)
+    degrees = np.array(list(map(integer_type(scale), range(length))), dtype=object)
     integers = legendre_matrix(first.integers, degrees, np.floor_divide)
     size = len(integers)
     return FixedMatrix(integers, scale, length * (first.radius + size * (size - 1) // 2))

@@ -95,32 +95,39 @@ def _approx_integral(model: Model, term: Term) -> arb:
 def summed_moments(
     model: Model, expanded: list[ExpandedTerm], count: int, arithmetic: Arithmetic
 ) -> np.ndarray:
+    parts, longest = [(part.term, part.g) for part in expanded], arithmetic.longest_recurrence(count)
+    # The long expansions share the change from T_m to P_m, which is most of their cost.
+    groups = [[(term, g)] for term, g in parts if g.degree <= longest]
+    groups.append([(term, g) for term, g in parts if g.degree > longest])
     total = arithmetic.array([arb(0)] * count)
-    for part in expanded:
-        moments = term_moments(model, part.term, part.g, count, arithmetic)
+    for group in filter(None, groups):
+        moments = term_moments(model, group, count, arithmetic)
         with arithmetic.guarded(_GUARD_BITS):
             total = total + moments
     return total
 
 
-def term_moments(model: Model, term: Term, g: Expansion, count: int, arithmetic: Arithmetic) -> np.ndarray:
-    """Return <g w, P_m> for m < count. Balls include the error of the expansion."""
-    degree = len(g.coefficients) - 1
-    short = degree <= arithmetic.longest_recurrence(count)
+def term_moments(
+    model: Model, terms: list[tuple[Term, Expansion]], count: int, arithmetic: Arithmetic
+) -> np.ndarray:
+    """Return <Σ g w, P_m> for m < count. Balls include the errors of the expansions."""
+    degree = max(g.degree for _, g in terms)
+    short = len(terms) == 1 and degree <= arithmetic.longest_recurrence(count)
     # In Clenshaw's recurrence radii grow by a factor 1 + √2 a step, although the errors do not.
     growth = 4 * degree // 3 if short and isinstance(arithmetic, Balls) else 0
     with arithmetic.guarded(_GUARD_BITS + growth):
-        weight = Weight.of(model, term)
+        parts = [(g, Weight.of(model, term)) for term, g in terms]
         if short:
-            moments = by_clenshaw(g, weight, count, arithmetic)
+            moments = by_clenshaw(*parts[0], count, arithmetic)
         else:
-            moments = arithmetic.array(by_convolution(g, weight, count))
-        return moments + arithmetic.scalar(plus_minus(g.error * weight.integral))
+            moments = arithmetic.array(by_convolution(parts, count))
+        error = sum((g.error * weight.integral for g, weight in parts), arb(0))
+        return moments + arithmetic.scalar(plus_minus(error))
 
 
 def by_clenshaw(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic) -> np.ndarray:
     """Return Σ c_j T_j(H) M, as the paper does."""
-    c, degree = arithmetic.array(g.coefficients), len(g.coefficients) - 1
+    c, degree = arithmetic.array(g.coefficients), g.degree
     M = weight.legendre_moments(count + degree, arithmetic)
     H = Multiplication(arithmetic.integers(np.arange(len(M))))
     later, current = np.zeros_like(M), M * c[degree]
@@ -130,21 +137,24 @@ def by_clenshaw(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic
     return current
 
 
-def by_convolution(g: Expansion, weight: Weight, count: int) -> list[arb]:
-    """Return the same moments as balls, in a time that is nearly linear in the degree of g.
+def by_convolution(parts: list[tuple[Expansion, Weight]], count: int) -> list[arb]:
+    """Return the sum of such moments as balls, in a time that is nearly linear in the degree of each g.
 
     As 2 T_j T_m = T_(j+m) + T_|j-m|, one product of polynomials gives the moments against T_m. Then
     P_m = Σ_j a_j a_(m-j) T_|m-2j| with a_j = binomial(2j, j) / 4^j, which is a convex combination.
     """
-    degree = len(g.coefficients) - 1
-    tau = weight.chebyshev_moments(count + degree)
-    product = arb_poly(g.coefficients[::-1]) * arb_poly(tau[count - 1 : 0 : -1] + tau)
-    middle = degree + count - 1
-    against_T = np.array([(product[middle + m] + product[middle - m]) / 2 for m in range(count)])
+    against_T = np.sum([_against_chebyshev(g, weight, count) for g, weight in parts], axis=0)
     a = np.cumprod(np.array([arb(1)] + [arb(2 * j - 1) / (2 * j) for j in range(1, count)]))
     moments = []
     for m in range(count):
         half = (m + 1) // 2
-        paired = 2 * np.sum(a[:half] * a[m : m - half : -1] * against_T[m:0:-2])
+        paired = 2 * ((a[:half] * a[m : m - half : -1]) @ against_T[m:0:-2]) if m else arb(0)
         moments.append(paired if m % 2 else paired + a[half] * a[half] * against_T[0])
     return moments
+
+
+def _against_chebyshev(g: Expansion, weight: Weight, count: int) -> np.ndarray:
+    tau = weight.chebyshev_moments(count + g.degree)
+    product = arb_poly(g.coefficients[::-1]) * arb_poly(tau[count - 1 : 0 : -1] + tau)
+    middle = g.degree + count - 1
+    return np.array([(product[middle + m] + product[middle - m]) / 2 for m in range(count)])

@@ -56,7 +56,7 @@ def low_degree(model, g, points):
 def test_the_truncation_of_g_reaches_the_moments(q, points):
     model = model_of(Problem(q=q))
     (term,) = model.piece.q
-    rough = moments.term_moments(model, term, low_degree(model, term.g, points), 20, Balls(200))
+    rough = moments.term_moments(model, [(term, low_degree(model, term.g, points))], 20, Balls(200))
     true = moments.potential_moments(model, 20, Balls(200))
     with working_precision(200):
         assert all(wide.is_finite() and wide.contains(x) for wide, x in zip(rough, true, strict=True))

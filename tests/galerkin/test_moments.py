@@ -110,5 +110,7 @@ def test_the_two_ways_to_apply_g_agree():
     model = model_of(Problem(q="exp(x)*cos(3*x)/((2-x)^(2/3)*x^(1/5))", interval="0,2"))
     (term,) = model.piece.q
     g, weight = expand(model, term.g, 100), Weight.of(model, term)
-    for one, other in zip(by_clenshaw(g, weight, 30, Balls(400)), by_convolution(g, weight, 30), strict=True):
+    for one, other in zip(
+        by_clenshaw(g, weight, 30, Balls(400)), by_convolution([(g, weight)], 30), strict=True
+    ):
         assert one.overlaps(other) and one.rad() + other.rad() < 1e-80

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from flint import arb, fmpz
+from flint import arb
 
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.fixed import FixedMatrix, largest, to_integer
+from mpsl.galerkin.fixed import FixedMatrix, integer_type, largest, to_int, to_integer
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
 
@@ -16,8 +16,6 @@ _RESIDUAL_BITS = 100
 _LEAST_GAIN = 4
 
 Pencil = tuple[FixedMatrix, FixedMatrix]
-
-_to_fmpz, _to_int = np.frompyfunc(fmpz, 1, 1), np.frompyfunc(int, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -32,11 +30,14 @@ class Trial:
     def of(cls, pencil: Pencil, Z: np.ndarray) -> "Trial":
         return cls(Z, *(matrix.integer_product(Z) for matrix in pencil))
 
-    def plus(self, other: "Trial", shift: int) -> "Trial":
-        """Return Z + 2^shift · other."""
-        return Trial(
-            self.Z + (other.Z << shift), self.KZ + (other.KZ << shift), self.BZ + (other.BZ << shift)
-        )
+    def __add__(self, other: "Trial") -> "Trial":
+        return Trial(self.Z + other.Z, self.KZ + other.KZ, self.BZ + other.BZ)
+
+    def shifted(self, shift: int) -> "Trial":
+        """Return 2^shift · Z."""
+        if not shift:
+            return self
+        return Trial(self.Z << shift, self.KZ << shift, self.BZ << shift)
 
     def columns(self, which: slice) -> "Trial":
         return Trial(self.Z[:, which], self.KZ[:, which], self.BZ[:, which])
@@ -70,26 +71,26 @@ def approx_refined(
     gaps = values[:, None] - values[wanted]
     for cluster, block in zip(clusters, blocks, strict=True):
         gaps[cluster, block] = np.inf
-    within = np.isinf(gaps[wanted])
+    within, whole = np.isinf(gaps[wanted]), integer_type(stiffness.scale)
 
-    trial = Trial(*[np.full((len(values), len(wanted)), fmpz(0), dtype=object)] * 3)
-    theta = np.zeros((len(wanted), len(wanted)), dtype=object)
-    # Each step is its floats times 2^exponent, in units of 2^-scale.
-    step, theta_step, exponent, previous = vectors[:, wanted], np.diag(values[wanted]), scale, math.inf
+    # In units of 2^-scale, the vectors are `trial` times 2^held, and a step its floats times 2^exponent.
+    short, held = _short_integers(vectors[:, wanted], scale, whole)
+    trial, previous = Trial.of(pencil, short), math.inf
+    theta = np.left_shift(*_short_integers(np.diag(values[wanted]), scale, whole))
     while True:
-        short, shift = _short_integers(step, exponent)
-        trial = trial.plus(Trial.of(pencil, short), shift)
-        theta = theta + np.left_shift(*_short_integers(theta_step, exponent))
         residual = trial.KZ - (np.hstack([trial.BZ[:, b] @ theta[b, b] for b in blocks]) >> scale)
-        length = largest(residual).bit_length()
+        length = largest(residual).bit_length() + held
         if length <= max(scale + stiffness.scale - bits, 0):
             break
         if length > previous - _LEAST_GAIN:
             raise Breakdown("the eigenvectors in float64 are too poor to refine")
-        previous, drop = length, max(0, length - _RESIDUAL_BITS)
-        components = vectors.T @ _to_int(residual >> drop).astype(float)
-        step, theta_step = -vectors @ (components / gaps), components[wanted] * within
-        exponent = drop - stiffness.scale
+        previous, drop = length, max(0, length - held - _RESIDUAL_BITS)
+        components = vectors.T @ to_int(residual >> drop).astype(float)
+        exponent = drop + held - stiffness.scale
+        theta = theta + np.left_shift(*_short_integers(components[wanted] * within, exponent, whole))
+        short, shift = _short_integers(-vectors @ (components / gaps), exponent, whole)
+        common = min(held, shift)
+        trial, held = trial.shifted(held - common) + Trial.of(pencil, short).shifted(shift - common), common
     return [_ritz_vectors(trial.columns(block), scale) for block in blocks]
 
 
@@ -108,7 +109,8 @@ def _ritz_vectors(trial: Trial, scale: int) -> Trial:
     return trial.combined(approx_all_vectors(trial.Z.T @ trial.KZ, trial.Z.T @ trial.BZ, scale))
 
 
-def _short_integers(floats: np.ndarray, exponent: int) -> tuple[np.ndarray, int]:
+def _short_integers(floats: np.ndarray, exponent: int, whole: type) -> tuple[np.ndarray, int]:
     """Return one-word integers n and a shift >= 0 such that n · 2^shift is about floats · 2^exponent."""
     shift = max(0, exponent + math.frexp(np.abs(floats).max())[1] - _STEP_BITS)
-    return _to_fmpz(np.ldexp(floats, exponent - shift).astype(np.int64).astype(object)), shift
+    words = np.ldexp(floats, exponent - shift).astype(np.int64).astype(object)
+    return np.frompyfunc(whole, 1, 1)(words), shift
