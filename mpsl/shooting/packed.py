@@ -54,8 +54,8 @@ def _width(P: FixedSeries, V: FixedSeries, G: FixedSeries, rows: int) -> int:
     """Return a width at which no slot overflows.
 
     With L above the norms of P and V + G, row n is at most L/n times the largest before it, plus
-    one unit. So no number passes 2 e^L < 2^(2L + 1), no slope L times that, and no sum of numbers
-    2 · rows² times that.
+    one unit. A unit is at most 1/2, so nothing grows from n = 2L on, and no number passes
+    (1 + L) e^L < 2^(2L + 1), no slope L times that, and no sum of numbers 2 · rows² times that.
     """
     L = (max(P.norm, V.norm + G.norm) >> V.bits) + 1
     return V.bits + max(V.bits, 2 * rows.bit_length() + 1) + 2 * L + L.bit_length() + 4
