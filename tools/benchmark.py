@@ -260,7 +260,7 @@ def own_peak_megabytes() -> float:
 
 
 def as_ratio(share: float, faster: bool) -> str:
-    return f"{1 / share:.3g}× faster" if faster else f"{share:.3g}× the time"
+    return f"{float(f'{1 / share:.3g}'):g}× faster" if faster else f"{share:.3g}× the time"
 
 
 def measure(number: int, row: Row) -> str:
