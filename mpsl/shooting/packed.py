@@ -9,7 +9,7 @@ from operator import mul
 from flint import arb, fmpz
 
 from mpsl.shooting.fixed_point import FixedSeries
-from mpsl.shooting.slots import Slots
+from mpsl.shooting.slots import Slots, shared_slots
 
 # For each power of ε, the entries y1, y2, f1, f2 of the fundamental matrix, in units.
 Powers = list[tuple[int, int, int, int]]
@@ -23,7 +23,7 @@ def packed_end_values(
     P, V and G have the same number of bits. Rows are added until about `noise` bits are dropped.
     """
     bits, one = V.bits, fmpz(1) << V.bits
-    slots = Slots(_width(P, V, G, most_rows), bits)
+    slots = shared_slots(_width(P, V, G, most_rows), bits)
     P_terms, V_terms, G_terms = ([fmpz(term) for term in series.terms] for series in (P, V, G))
     ys, fs = [one], [one << slots.width]
     y_sizes, f_sizes = [int(one)], [int(one)]

@@ -147,6 +147,8 @@ class _Search:
             # Brent's safeguard: interpolate only while the moves shrink.
             if low - gap < guess < high + gap and (len(self.moves) < 2 or move < self.moves[-2] / 2):
                 self.moves.append(move)
+                # Overshooting a little closes the bracket, and keeps clear of the undecided zone.
+                guess = (guess + gap if last <= low else guess - gap).mid()
                 return guess.max((low + gap).mid()).min((high - gap).mid()).mid()
         self.moves = []
         return ((low + high) / 2).mid()

@@ -1,6 +1,6 @@
 """Many fixed-point numbers side by side in one integer, so that one product serves them all."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from flint import fmpz
 
@@ -52,3 +52,7 @@ class Slots:
         tops = ones << (self.width - 1)
         kept = (ones << (self.width - self.bits)) - ones
         return ones, tops, tops + (ones << (self.bits - 1)), kept, tops >> self.bits
+
+
+# Neighbouring cells mostly have the same layout, and can share its masks.
+shared_slots = lru_cache(maxsize=4)(Slots)

@@ -43,15 +43,15 @@ def steps_across(cell: Cell | Sliver, window: Window) -> list[Step]:
     if isinstance(cell, Sliver):
         return [Step([(arb(1), arb(0), arb(0), arb(1))], cell.errors, cell.P, cell.K)]
     values = end_values(cell, window)
-    unit = -values.bits
-    upper, lower = unit - values.balance, unit + values.balance
+    scales = [arb((1, exponent)) for exponent in (0, -values.balance, values.balance, 0)]
+    unit, upper, lower, _ = (scale * arb((1, -values.bits)) for scale in scales)
 
     def unscaled(a: int, b: int, c: int, d: int) -> Matrix:
-        return arb((a, unit)), arb((b, upper)), arb((c, lower)), arb((d, unit))
+        return unit * a, upper * b, lower * c, unit * d
 
     inwards = [unscaled(d, -b, -c, a) for a, b, c, d in values.left]  # the adjugate, since det = 1
     outwards = [unscaled(*entries) for entries in values.right]
-    errors = [values.error * arb((1, exponent - unit)) for exponent in (unit, upper, lower, unit)]
+    errors = [values.error * scale for scale in scales]
     return [Step(powers, errors, cell.P, cell.K) for powers in (inwards, outwards)]
 
 
