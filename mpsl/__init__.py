@@ -8,7 +8,10 @@ from importlib import import_module
 from typing import Any
 
 from mpsl.errors import CertificationError, InputError, MpslError, UnsupportedError
+from mpsl.pickles import serve_retired_modules as _serve_retired_modules
 from mpsl.version import __version__
+
+_serve_retired_modules()
 
 _HOMES = {
     "Ball": "arithmetic.ball",
@@ -19,7 +22,7 @@ _HOMES = {
     "approx_galerkin": "galerkin.approx",
     "galerkin_matrices": "galerkin.stages",
     "galerkin_eigenfunction": "galerkin.eigenfunction",
-    "eigenfunctions": "shooting.eigenfunctions",
+    "eigenfunctions": "shooting.modes.eigenfunctions",
     "solve": "shooting.solve",
     "Spectrum": "shooting.spectrum",
     "write_tables": "tables.generate",
@@ -27,8 +30,8 @@ _HOMES = {
     "reference_table": "tables.table",
     "Table": "tables.table",
     "verify": "tables.verify",
-    "check": "tables.check.judge",
-    "assert_eigenvalues": "tables.check.judge",
+    "check": "checking.judge",
+    "assert_eigenvalues": "checking.judge",
     "study_convergence": "studies.convergence",
     "study_correction": "studies.correction",
     "study_precision": "studies.precision",

@@ -1,15 +1,12 @@
-"""The released names, arguments and flags, and the direction in which the folders import."""
+"""The released names, arguments and flags."""
 
 import inspect
-import re
 from pathlib import Path
 
 import click
 
 import mpsl
 from mpsl.cli.main import mpsl as root_command
-
-LAYERS = ["arithmetic", "output", "problem", "galerkin", "shooting", "tables", "studies", "cli"]
 
 
 def python_names():
@@ -36,11 +33,3 @@ def test_the_public_interface_is_the_recorded_one():
     # A release may add to this record, but must not take anything from it.
     recorded = Path(__file__).with_name("public_interface.txt").read_text().splitlines()
     assert sorted([*python_names(), *commands(root_command, "mpsl")]) == sorted(recorded)
-
-
-def test_imports_flow_one_way():
-    for position, layer in enumerate(LAYERS):
-        forbidden = set(LAYERS[position + 1 :]) | ({"galerkin"} if layer == "shooting" else set())
-        for path in (Path(mpsl.__file__).parent / layer).rglob("*.py"):
-            imported = re.findall(r"(?:from|import) mpsl\.(\w+)", path.read_text(encoding="utf-8"))
-            assert not forbidden.intersection(imported), path

@@ -10,6 +10,7 @@ from flint import arb
 
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import CertificationError, InputError
+from mpsl.pickles import stable_pickle
 
 if TYPE_CHECKING:
     import mpmath
@@ -55,6 +56,7 @@ def _round_to_place(x: Decimal, place: int) -> Decimal:
     return EXACT.quantize(x, EXACT.scaleb(1, place))
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class Ball:
     """A real number that is proved to lie within `rad` of `mid`, both exactly as written.

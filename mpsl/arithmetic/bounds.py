@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 _ZERO = arb(0)
 
@@ -38,6 +38,13 @@ def to_fraction(x: arb) -> Fraction:
     """Return the midpoint of a finite ball, exactly."""
     mantissa, exponent = x.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def scaled_floor(x: arb, scale: int) -> fmpz:
+    """Return the floor of 2^scale times the midpoint of a finite ball."""
+    mantissa, exponent = x.mid().man_exp()
+    shift = int(exponent) + scale
+    return mantissa << shift if shift >= 0 else mantissa >> min(-shift, mantissa.bit_length())
 
 
 def approx_log2(x: arb) -> float:

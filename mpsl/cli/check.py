@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
+from mpsl.checking.judge import check
+from mpsl.checking.report import remarks
 from mpsl.cli import options, streams
 from mpsl.problem.problem import Problem
-from mpsl.tables.check.judge import check
-from mpsl.tables.check.report import remarks
 
 
 @click.command(

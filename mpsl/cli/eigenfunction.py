@@ -4,7 +4,7 @@ import click
 
 from mpsl.cli import options
 from mpsl.problem.problem import Problem
-from mpsl.shooting.eigenfunctions import eigenfunctions
+from mpsl.shooting.modes.eigenfunctions import eigenfunctions
 
 
 @click.command(

@@ -8,8 +8,8 @@ from mpsl.cli import options, streams
 from mpsl.problem.problem import Problem
 from mpsl.tables.folder import EXPORT_SUFFIXES, Request
 from mpsl.tables.generate import choose_mapper, write_sweep
-from mpsl.tables.report import Outcome
 from mpsl.tables.sweep import plan_sweep
+from mpsl.tables.sweep_report import Outcome
 
 
 @click.command(

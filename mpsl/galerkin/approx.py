@@ -13,12 +13,13 @@ from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.correction import Correction
 from mpsl.galerkin.limits import check_bits, check_indices, check_memory, check_size
 from mpsl.galerkin.model import model_of
-from mpsl.galerkin.numbers import Arithmetic, Float64, Multiprecision
+from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
 from mpsl.galerkin.results import GalerkinTable, approx_order
 from mpsl.output.sheet import Cell, Sheet
+from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import Indices
 
@@ -26,6 +27,7 @@ from mpsl.request import Indices
 _LARGEST_ERROR = 1e-5
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class ApproxRow:
     """Floats, or mpmath numbers, for λ_k^(N) and μ_k^(N). `correction` is what μ takes off λ."""
@@ -36,17 +38,20 @@ class ApproxRow:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # mpmath would round its numbers to the global precision when they are unpickled.
-        return _restored_row, tuple(
-            getattr(x, "_mpf_", x) for x in (self.lambda_N, self.mu_N, self.correction)
-        )
+        numbers = self.lambda_N, self.mu_N, self.correction
+        return ApproxRow._restored, tuple(getattr(x, "_mpf_", x) for x in numbers)
+
+    @staticmethod
+    def _restored(*numbers: Any) -> "ApproxRow":
+        import mpmath
+
+        return ApproxRow(*(mpmath.mp.make_mpf(x) if isinstance(x, tuple) else x for x in numbers))
 
 
-def _restored_row(*numbers: Any) -> ApproxRow:
-    import mpmath
-
-    return ApproxRow(*(mpmath.mp.make_mpf(x) if isinstance(x, tuple) else x for x in numbers))
+_restored_row = ApproxRow._restored  # pickles of format 1 look for it here
 
 
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class ApproxSpectrum(GalerkinTable[ApproxRow]):
     """Rows without a proof, looked up by k. `bits` is None for float64."""

@@ -8,11 +8,11 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.galerkin.basis import Basis, galerkin_basis
-from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix, legendre_matrix
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.moments import ExpandedTerm, expanded_terms, summed_moments
-from mpsl.galerkin.numbers import Arithmetic, Balls
+from mpsl.galerkin.number_kinds import Arithmetic, Balls
 
 _GUARD_BITS = 32
 _DOMINANT_BITS = 4

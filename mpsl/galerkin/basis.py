@@ -16,9 +16,9 @@ import numpy as np
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.model import Model
-from mpsl.galerkin.numbers import Arithmetic
+from mpsl.galerkin.number_kinds import Arithmetic
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 
 _SMALL = arb(1) / 16

@@ -9,12 +9,12 @@ from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.disc import Disc
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import UnsupportedError
+from mpsl.formulas.evaluate import enclose, taylor
+from mpsl.formulas.expression import Expr
 from mpsl.galerkin.ellipse import Ellipse, best_ellipse
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.output.progress import track
-from mpsl.problem.evaluate import enclose, taylor
-from mpsl.problem.expression import Expr
 
 MAX_POINTS = 400_000
 MAX_SIZE_BITS = 8000
@@ -25,7 +25,7 @@ _SEARCH_BITS = 192
 
 
 @dataclass(frozen=True)
-class Expansion:
+class ChebyshevSeries:
     """|g - Σ c_j T_j| <= error on [-1, 1], for the exact numbers c_j in `coefficients`."""
 
     coefficients: list[arb]
@@ -35,16 +35,16 @@ class Expansion:
     def degree(self) -> int:
         return len(self.coefficients) - 1
 
-    def shortened(self, tolerance: arb) -> "Expansion":
+    def shortened(self, tolerance: arb) -> "ChebyshevSeries":
         """Move the last coefficients into the error, as far as they sum to less than `tolerance`."""
         kept, dropped = len(self.coefficients), arb(0)
         while kept > 1 and dropped + abs(self.coefficients[kept - 1]) < tolerance:
             kept -= 1
             dropped += abs(self.coefficients[kept])
-        return Expansion(self.coefficients[:kept], (self.error + dropped).upper())
+        return ChebyshevSeries(self.coefficients[:kept], (self.error + dropped).upper())
 
 
-def expand(model: Model, g: Expr, bits: int, weight: float = 0.0) -> Expansion:
+def expand(model: Model, g: Expr, bits: int, weight: float = 0.0) -> ChebyshevSeries:
     """Expand g(x(t)) to about `bits` bits of its size, or raise UnsupportedError if the degree is absurd.
 
     If g is to be multiplied by 2^weight, it does not count as negligible above 2^-weight.
@@ -56,7 +56,7 @@ def expand(model: Model, g: Expr, bits: int, weight: float = 0.0) -> Expansion:
         ellipse = analytic_ellipse(model, g, size, bits)
         points = _quick_length(ellipse.approx_points(tolerance))
 
-    def attempt(_bits: int) -> tuple[Expansion, float]:
+    def attempt(_bits: int) -> tuple[ChebyshevSeries, float]:
         expansion = interpolate(model, g, ellipse, points)
         return expansion.shortened(arb((1, tolerance))), approx_log2(expansion.error) - tolerance - 2
 
@@ -77,7 +77,7 @@ def analytic_ellipse(model: Model, g: Expr, size: float, bits: int) -> Ellipse:
     return ellipse
 
 
-def interpolate(model: Model, g: Expr, ellipse: Ellipse, points: int) -> Expansion:
+def interpolate(model: Model, g: Expr, ellipse: Ellipse, points: int) -> ChebyshevSeries:
     """Interpolate g at the zeros of T_points, by a cosine transform written as one DFT."""
     samples = _samples(model, g, points)
     spectrum = acb.dft(samples[::2] + samples[1::2][::-1])
@@ -87,7 +87,7 @@ def interpolate(model: Model, g: Expr, ellipse: Ellipse, points: int) -> Expansi
         coefficient = (value.real * cosine + value.imag * sine) * (2 if j else 1) / points
         coefficients.append(coefficient.mid())
         error += coefficient.rad()
-    return Expansion(coefficients, error.upper())
+    return ChebyshevSeries(coefficients, error.upper())
 
 
 def _approx_size(model: Model, g: Expr, weight: float) -> tuple[float, float]:

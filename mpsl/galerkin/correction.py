@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from flint import arb
 
+from mpsl.equation.equation import Term
+from mpsl.formulas.chart import Chart
+from mpsl.formulas.evaluate import constant, taylor
+from mpsl.formulas.expression import ONE, Expr, whole
 from mpsl.galerkin.model import Model, nonzero_difference
-from mpsl.galerkin.numbers import Arithmetic
+from mpsl.galerkin.number_kinds import Arithmetic
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.problem.chart import Chart
-from mpsl.problem.equation import Term
-from mpsl.problem.evaluate import constant, taylor
-from mpsl.problem.expression import ONE, Expr, whole
 
 LEFT, RIGHT = 0, 1
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -11,21 +12,25 @@ from flint import arb
 from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball
 from mpsl.arithmetic.bounds import Undecided, approx_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.equation.conditions import ProblemParameters
 from mpsl.errors import InputError
+from mpsl.formulas.algebra import add, multiply, negate
+from mpsl.formulas.decisions import compare
+from mpsl.formulas.evaluate import constant
+from mpsl.formulas.expression import ZERO
 from mpsl.galerkin.correction import LEFT, end_value
 from mpsl.galerkin.eigenpairs import eigenpairs_at
 from mpsl.galerkin.limits import check_indices, check_memory, check_size
 from mpsl.galerkin.model import Model, model_of
-from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.problem.algebra import add, multiply, negate
-from mpsl.problem.constants import as_text, compare, parse_constant
-from mpsl.problem.evaluate import constant
-from mpsl.problem.expression import ZERO
+from mpsl.parsing.constants import as_text, parse_constant
+from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import DEFAULT_DIGITS, MAX_INDEX, check_digits, whole_number
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class GalerkinEigenfunction:
     """The polynomial z_N, with ∫z_N² dx = 1 and positive just inside the left end.
@@ -38,7 +43,17 @@ class GalerkinEigenfunction:
     k: int
     digits: int
     coefficients: tuple[Ball, ...] = field(repr=False)
-    _model: Model = field(repr=False, compare=False)
+
+    @cached_property
+    def _model(self) -> Model:
+        return model_of(self.problem)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_model"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        vars(self).pop("_model", None)  # format 1 stored it
 
     def __call__(self, x: Any) -> Any:
         """Return a Ball around z_N at a point, or a list of them for several points.
@@ -57,7 +72,7 @@ class GalerkinEigenfunction:
         return self._at(x)[which]
 
     def _at(self, x: object) -> tuple[Ball, Ball]:
-        model, point = self._model, parse_constant(x, "the point x", self.problem.set)
+        model, point = self._model, parse_constant(x, "the point x", ProblemParameters(self.problem.set))
         if compare(point, model.piece.a) == -1 or compare(point, model.piece.b) == 1:
             raise InputError(f"the point x = {as_text(x, 'x'):.40} lies outside the interval")
         # Radii in Legendre's recurrence grow by up to 1.28 bits a step.
@@ -104,7 +119,7 @@ def galerkin_eigenfunction(
     coefficients = with_enough_precision(places + steep + N.bit_length() + 8, attempt)
     written = math.ceil((places + steep) * math.log10(2))
     return GalerkinEigenfunction(
-        problem, N, k, digits, tuple(enclosing_ball(c, written) for c in coefficients), model
+        problem, N, k, digits, tuple(enclosing_ball(c, written) for c in coefficients)
     )
 
 

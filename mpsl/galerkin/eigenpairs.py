@@ -12,7 +12,7 @@ from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.basis import Basis
 from mpsl.galerkin.limits import largest_size
 from mpsl.galerkin.model import Model
-from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 

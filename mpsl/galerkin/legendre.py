@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mpsl.galerkin.fixed import FixedMatrix, integer_type
+from mpsl.galerkin.fixed_matrix import FixedMatrix, integer_type
 from mpsl.output.progress import track
 
 

@@ -11,13 +11,13 @@ from flint import arb, ctx
 
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.precision import working_precision
+from mpsl.equation.equation import Condition, Piece, Term
+from mpsl.formulas.algebra import multiply, negate
+from mpsl.formulas.decisions import compare
+from mpsl.formulas.evaluate import constant
+from mpsl.formulas.expression import ZERO, Expr, Sum
+from mpsl.galerkin.paper_class import paper_piece
 from mpsl.galerkin.retry import with_enough_precision
-from mpsl.problem.algebra import multiply, negate
-from mpsl.problem.constants import compare
-from mpsl.problem.equation import Condition, Piece, Term
-from mpsl.problem.evaluate import constant
-from mpsl.problem.expression import ZERO, Expr, Sum
-from mpsl.problem.paper_class import paper_piece
 from mpsl.problem.problem import Problem, equation_of
 
 

@@ -13,13 +13,13 @@ from flint import arb, arb_poly
 
 from mpsl.arithmetic.bounds import approx_log2, plus_minus
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.chebyshev import Expansion, expand
+from mpsl.equation.equation import Term
+from mpsl.formulas.expression import ONE
+from mpsl.galerkin.chebyshev import ChebyshevSeries, expand
 from mpsl.galerkin.legendre import Multiplication
 from mpsl.galerkin.model import Model, nonzero_difference
-from mpsl.galerkin.numbers import Arithmetic, Balls
+from mpsl.galerkin.number_kinds import Arithmetic, Balls
 from mpsl.galerkin.retry import with_enough_precision
-from mpsl.problem.equation import Term
-from mpsl.problem.expression import ONE
 
 _GUARD_BITS = 40
 
@@ -61,7 +61,7 @@ class ExpandedTerm:
     """A term with the polynomial for its g, and a few digits of the integral of its weight."""
 
     term: Term
-    g: Expansion
+    g: ChebyshevSeries
     integral: arb
 
     def approx_size(self) -> float:
@@ -108,7 +108,7 @@ def summed_moments(
 
 
 def term_moments(
-    model: Model, terms: list[tuple[Term, Expansion]], count: int, arithmetic: Arithmetic
+    model: Model, terms: list[tuple[Term, ChebyshevSeries]], count: int, arithmetic: Arithmetic
 ) -> np.ndarray:
     """Return <Σ g w, P_m> for m < count. Balls include the errors of the expansions."""
     degree = max(g.degree for _, g in terms)
@@ -125,7 +125,7 @@ def term_moments(
         return moments + arithmetic.scalar(plus_minus(error))
 
 
-def by_clenshaw(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic) -> np.ndarray:
+def by_clenshaw(g: ChebyshevSeries, weight: Weight, count: int, arithmetic: Arithmetic) -> np.ndarray:
     """Return Σ c_j T_j(H) M, as the paper does."""
     c, degree = arithmetic.array(g.coefficients), g.degree
     M = weight.legendre_moments(count + degree, arithmetic)
@@ -137,7 +137,7 @@ def by_clenshaw(g: Expansion, weight: Weight, count: int, arithmetic: Arithmetic
     return current
 
 
-def by_convolution(parts: list[tuple[Expansion, Weight]], count: int) -> list[arb]:
+def by_convolution(parts: list[tuple[ChebyshevSeries, Weight]], count: int) -> list[arb]:
     """Return the sum of such moments as balls, in a time that is nearly linear in the degree of each g.
 
     As 2 T_j T_m = T_(j+m) + T_|j-m|, one product of polynomials gives the moments against T_m. Then
@@ -153,7 +153,7 @@ def by_convolution(parts: list[tuple[Expansion, Weight]], count: int) -> list[ar
     return moments
 
 
-def _against_chebyshev(g: Expansion, weight: Weight, count: int) -> np.ndarray:
+def _against_chebyshev(g: ChebyshevSeries, weight: Weight, count: int) -> np.ndarray:
     tau = weight.chebyshev_moments(count + g.degree)
     product = arb_poly(g.coefficients[::-1]) * arb_poly(tau[count - 1 : 0 : -1] + tau)
     middle = g.degree + count - 1

@@ -14,10 +14,11 @@ from mpsl.galerkin.correction import Correction
 from mpsl.galerkin.eigenpairs import eigenpairs_at
 from mpsl.galerkin.limits import check_indices, check_memory, check_size
 from mpsl.galerkin.model import Model, model_of
-from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.results import GalerkinTable, approx_order
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.output.sheet import Sheet
+from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
 
@@ -28,6 +29,7 @@ _LEAST_BITS = 64
 _GUARD_BITS = 8
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class GalerkinRow:
     """Balls for λ_k^(N) and μ_k^(N) and, if it was asked for, one for the true eigenvalue λ_k."""
@@ -37,6 +39,7 @@ class GalerkinRow:
     enclosure: Ball | None = None
 
 
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class GalerkinSpectrum(GalerkinTable[GalerkinRow]):
     """Proved rows, looked up by k."""

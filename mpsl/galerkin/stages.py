@@ -12,12 +12,13 @@ from flint import arb_mat
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
+from mpsl.formulas.evaluate import constant
 from mpsl.galerkin.eigenpairs import ball_assembly
 from mpsl.galerkin.limits import check_memory, check_size
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.moments import Weight
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.problem.evaluate import constant
+from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import DEFAULT_DIGITS, check_digits
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _NAMES = ("exponents", "weight_moments", "moments", "Q_hat", "R", "A", "B", "Q")
 
 
+@stable_pickle
 class GalerkinMatrices:
     """Each stage is a flint.arb_mat whose radii are at most 10^-digits, computed when it is first read.
 

@@ -1,1 +1,1 @@
-"""From text to a problem that the solvers can trust."""
+"""The problem as its user states it: options, files and the catalogue."""

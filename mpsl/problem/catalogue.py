@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Sheet
-from mpsl.problem.entries import ENTRIES, SOURCES, catalogue_name
+from mpsl.pickles import stable_pickle
+from mpsl.problem.named_problems import NAMED_PROBLEMS, SOURCES, catalogue_name
 
 if TYPE_CHECKING:
     from mpsl.problem.problem import Problem
 
 
+@stable_pickle
 class Catalogue(Result, Mapping[str, "Problem"]):
     """The problems by name. An alias serves as a key too, but is not listed."""
 
@@ -25,10 +27,10 @@ class Catalogue(Result, Mapping[str, "Problem"]):
         return isinstance(name, str) and catalogue_name(name) is not None
 
     def __iter__(self) -> Iterator[str]:
-        return iter(ENTRIES)
+        return iter(NAMED_PROBLEMS)
 
     def __len__(self) -> int:
-        return len(ENTRIES)
+        return len(NAMED_PROBLEMS)
 
     def to_dict(self) -> dict[str, Any]:
         listed = [
@@ -38,7 +40,7 @@ class Catalogue(Result, Mapping[str, "Problem"]):
                 "description": entry.description,
                 "problem": self[name].to_dict(),
             }
-            for name, entry in ENTRIES.items()
+            for name, entry in NAMED_PROBLEMS.items()
         ]
         return {"format": FORMAT_VERSION, "problems": listed}
 
@@ -50,7 +52,7 @@ class Catalogue(Result, Mapping[str, "Problem"]):
                 " ".join(f"{key}={value}" for key, value in entry.options.get("set", {}).items()),
                 entry.description,
             )
-            for name, entry in ENTRIES.items()
+            for name, entry in NAMED_PROBLEMS.items()
         ]
         return Sheet(("name", "alias", "parameters", "description"), rows, below=SOURCES)
 

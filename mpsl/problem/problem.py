@@ -8,14 +8,15 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NoReturn
 
+from mpsl.equation.analysis import analyse
+from mpsl.equation.conditions import ProblemParameters, condition_text
+from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
-from mpsl.problem.analysis import analyse
-from mpsl.problem.conditions import condition_text
-from mpsl.problem.constants import Parameters, as_text, as_texts
-from mpsl.problem.entries import ALL_NAMES, ENTRIES, catalogue_name
-from mpsl.problem.equation import Equation
-from mpsl.problem.parser import about, suggestion
-from mpsl.problem.tokens import NAME
+from mpsl.messages import about, suggestion
+from mpsl.parsing.constants import as_text, as_texts
+from mpsl.parsing.tokens import NAME
+from mpsl.pickles import stable_pickle
+from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name
 
 OPTIONS = ("q", "p", "w", "interval", "left", "right", "bc", "set")
 
@@ -23,6 +24,7 @@ Formula = str | int | float | Fraction | Decimal
 Pair = str | Iterable[Formula]
 
 
+@stable_pickle
 class Problem:
     """-(p y')' + q y = λ w y on a finite interval, with one condition at each end.
 
@@ -65,7 +67,7 @@ class Problem:
         both = "dirichlet" if bc is None else condition_text(bc, "bc")
         for name, value in (("left", left), ("right", right)):
             texts[name] = both if value is None else condition_text(value, name)
-        texts["interval"], parameters = ",".join(as_texts(interval, "interval")), Parameters(set)
+        texts["interval"], parameters = ",".join(as_texts(interval, "interval")), ProblemParameters(set)
         fields = {
             **texts,
             "interval": tuple(as_texts(texts["interval"], "interval")),
@@ -82,11 +84,11 @@ class Problem:
         name, options = read_source(source)
         from_file = not (isinstance(source, str) and catalogue_name(source))
         with about(os.fsdecode(source)) if from_file else nullcontext():
-            return _named(name, overridden(options, overrides))
+            return Problem._named(name, overridden(options, overrides))
 
     def replace(self, **options: Any) -> "Problem":
         """Return the problem with these options changed. `set` changes only the parameters it names."""
-        return _named(self.name, overridden(self.to_dict(), options))
+        return Problem._named(self.name, overridden(self.to_dict(), options))
 
     @property
     def set(self) -> dict[str, str]:
@@ -114,13 +116,22 @@ class Problem:
         return hash((self.q, self.p, self.w, self.interval, self.left, self.right, self._set))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _named, (self.name, self.to_dict())
+        return Problem._named, (self.name, self.to_dict())
+
+    @staticmethod
+    def _named(name: str | None, options: Mapping[str, Any]) -> "Problem":
+        problem = Problem(**options)
+        object.__setattr__(problem, "name", name)
+        return problem
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Problem is immutable; use replace()")
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Problem is immutable; use replace()")
+
+
+_named = Problem._named  # pickles of format 1 look for it here
 
 
 def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
@@ -137,7 +148,7 @@ def read_source(source: str | os.PathLike[str]) -> tuple[str | None, dict[str, A
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a problem is a Problem, a catalogue name or a file, not {type(source).__name__}")
     if isinstance(source, str) and (name := catalogue_name(source)):
-        return name, dict(ENTRIES[name].options)
+        return name, dict(NAMED_PROBLEMS[name].options)
     path = os.fsdecode(source)
     if path != "-" and not os.path.exists(path) and not path.lower().endswith(".toml"):
         close = suggestion(path.lower(), ALL_NAMES) or "."
@@ -150,12 +161,6 @@ def read_source(source: str | os.PathLike[str]) -> tuple[str | None, dict[str, A
     return None if path == "-" else Path(path).stem, read_problem_file(path, OPTIONS)
 
 
-def _named(name: str | None, options: Mapping[str, Any]) -> Problem:
-    problem = Problem(**options)
-    object.__setattr__(problem, "name", name)
-    return problem
-
-
 def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Lay the overrides over the base. One that is None changes nothing."""
     for key in overrides:
@@ -164,7 +169,7 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
     given = {key: value for key, value in overrides.items() if value is not None}
     options = {key: value for key, value in base.items() if "bc" not in given or key not in ("left", "right")}
     options |= given
-    inherited, changed = Parameters(base.get("set")).texts, Parameters(given.get("set")).texts
+    inherited, changed = ProblemParameters(base.get("set")).texts, ProblemParameters(given.get("set")).texts
     options["set"] = inherited | changed
     # A parameter leaves together with the last formula that named it.
     while inherited and (
@@ -175,6 +180,6 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
 
 
 def _names_in(options: Mapping[str, Any]) -> frozenset[str]:
-    texts = list(Parameters(options.get("set")).texts.values())
+    texts = list(ProblemParameters(options.get("set")).texts.values())
     texts += [text for key, value in options.items() if key != "set" for text in as_texts(value, key)]
     return frozenset(NAME.findall(" ".join(texts)))

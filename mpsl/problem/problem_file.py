@@ -5,9 +5,10 @@ from decimal import Decimal
 from typing import Any
 
 from mpsl.errors import InputError
-from mpsl.problem.decoding import decode_text, read_bytes
-from mpsl.problem.limits import MAX_FILE_BYTES
-from mpsl.problem.parser import suggestion
+from mpsl.messages import suggestion
+from mpsl.reading.decoding import decode_text, read_bytes
+
+MAX_FILE_BYTES = 1_000_000
 
 # What word processors and web pages put in place of spaces, quotes and minus signs.
 _PASTED = str.maketrans("\u00a0\u202f\u2009“”„−", '   """-')

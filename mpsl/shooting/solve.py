@@ -8,8 +8,8 @@ from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
-from mpsl.shooting.between import find_between, parse_edges
-from mpsl.shooting.eigenvalues import EigenvalueFinder
+from mpsl.shooting.counting.approx_windows import EigenvalueFinder
+from mpsl.shooting.counting.between import find_between, parse_edges
 from mpsl.shooting.spectrum import Spectrum
 
 _DEFAULT_COUNT = 10
@@ -47,7 +47,7 @@ def solve(
         raise InputError("give either indices (-k) or a window (--between), not both")
     shift = index_base - 1
     with working_precision(bits_for_digits(digits + GUARD_DIGITS) + 64):
-        balls = {index + shift: certified_ball(bracket.ball, digits) for index, bracket in brackets.items()}
+        balls = {i + shift: certified_ball(bracket.around(i), digits) for i, bracket in brackets.items()}
     return Spectrum(
         problem, balls, digits, index_base, texts, {i + shift: edge for i, edge in at_edge.items()}
     )

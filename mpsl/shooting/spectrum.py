@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from mpsl.arithmetic.ball import Ball
 from mpsl.output.result import FORMAT_VERSION, ByIndex
 from mpsl.output.sheet import Sheet
+from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     import numpy
 
 
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class Spectrum(ByIndex[Ball]):
     """A mapping from each index k, counted from `index_base`, to a ball that contains λ_k.

@@ -5,42 +5,24 @@ Richardson's value is ρ^(N) = (2^p λ^(N) - λ^((N-1)/2)) / (2^p - 1), for odd 
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from flint import arb
 
-from mpsl.arithmetic.ball import Ball
 from mpsl.errors import CertificationError
 from mpsl.galerkin.approx import ApproxRow, approx_rows
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.correction import predicted_order
 from mpsl.galerkin.model import model_of
-from mpsl.galerkin.numbers import Float64
+from mpsl.galerkin.number_kinds import Float64
 from mpsl.galerkin.results import approx_order
 from mpsl.output.sheet import Cell, Sheet
 from mpsl.problem.problem import Problem
 from mpsl.request import DEFAULT_DIGITS
 from mpsl.studies.measurement import approx_power_law, scientific
+from mpsl.studies.rows import CorrectionRow
 from mpsl.studies.yardstick import Quantity, Yardstick, computed
 
 ERRORS = ("lambda_error", "mu_error", "rho_error", "lambda_float64", "mu_float64", "rho_float64")
-
-
-@dataclass(frozen=True)
-class CorrectionRow:
-    """Proved relative errors of λ^(N), μ^(N) and ρ^(N): without rounding, then as float64 gives them.
-
-    An error is None where ρ^(N) does not exist, or where float64 breaks down.
-    """
-
-    N: int
-    k: int
-    lambda_error: Ball
-    mu_error: Ball
-    rho_error: Ball | None
-    lambda_float64: Ball | None
-    mu_float64: Ball | None
-    rho_float64: Ball | None
 
 
 class Comparison:

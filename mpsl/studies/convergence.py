@@ -8,10 +8,12 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.limits import MAX_SIZE, check_memory
 from mpsl.output.progress import track
 from mpsl.output.sheet import Cell, Sheet
+from mpsl.pickles import stable_pickle
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
 from mpsl.studies.measurement import is_known, scientific
 from mpsl.studies.plan import Defaults, ProblemLike, Sizes, make_plan
 from mpsl.studies.plots import convergence_figure
+from mpsl.studies.rows import ConvergenceRow
 from mpsl.studies.study import Study, bound_note
 from mpsl.studies.yardstick import ERROR_DIGITS, Yardstick
 
@@ -23,17 +25,7 @@ _LARGEST_N = (MAX_SIZE - 1) // 2
 _ORDER_DIGITS = 7
 
 
-@dataclass(frozen=True)
-class ConvergenceRow:
-    """Proved balls for δ_N = |λ^(N) - λ^(2N+1)|, order = log2(δ_N / δ_(2N+1)) and |λ^(N) - λ|."""
-
-    N: int
-    k: int
-    delta: Ball
-    order: Ball | None
-    error: Ball
-
-
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class ConvergenceStudy(Study[ConvergenceRow]):
     """One row for each N and k."""

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 from mpsl.arithmetic.ball import Ball
 from mpsl.errors import InputError
 from mpsl.galerkin.limits import MAX_SIZE, check_memory
+from mpsl.messages import about
 from mpsl.output.progress import track
 from mpsl.output.sheet import Cell, Sheet
-from mpsl.problem.parser import about
+from mpsl.pickles import stable_pickle
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, whole_number
 from mpsl.studies.comparison import ERRORS, Comparison, CorrectionRow, approx_fitted_order, error_sheet
-from mpsl.studies.measurement import approx_log10, fixed, is_known
+from mpsl.studies.measurement import approx_log10, is_known, to_places
 from mpsl.studies.plan import Defaults, ProblemLike, Sizes, make_plan
 from mpsl.studies.plots import correction_figure
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
@@ -24,6 +25,7 @@ _DEFAULTS = Defaults(indices=(1, 5, 10, 15, 20), sizes=(49, 69, 99, 139, 199), s
 _USUAL_STAND_IN = 799
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class CorrectionSummary:
     """For one k: the fitted orders, and the relative errors of μ at the stand-in's N.
@@ -39,6 +41,7 @@ class CorrectionSummary:
     stand_in_float64: Ball | None
 
 
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class CorrectionStudy(Study[CorrectionRow]):
     """One row for each N and k, and one summary for each k. `stand_in` is the N of the stand-in."""
@@ -69,7 +72,12 @@ class CorrectionStudy(Study[CorrectionRow]):
         header += ["stand_in_N", "stand_in_digits", "stand_in_float64_digits"]
         summaries: list[list[Cell]] = [
             [
-                *(each.k, error_kind(each.absolute), fixed(each.lambda_order, 2), fixed(each.mu_order, 2)),
+                *(
+                    each.k,
+                    error_kind(each.absolute),
+                    to_places(each.lambda_order, 2),
+                    to_places(each.mu_order, 2),
+                ),
                 *(self.stand_in, *map(_correct_digits, (each.stand_in_error, each.stand_in_float64))),
             ]
             for each in self.summaries
@@ -136,5 +144,5 @@ def _correct_digits(error: Ball | None) -> str | None:
     if error is None:
         return None
     if is_known(error):
-        return fixed(-approx_log10(error))
+        return to_places(-approx_log10(error))
     return f">{-error.upper.adjusted() - 1}" if error.upper else "all"

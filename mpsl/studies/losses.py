@@ -9,7 +9,7 @@ from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.model import Model
-from mpsl.galerkin.numbers import Arithmetic, Balls
+from mpsl.galerkin.number_kinds import Arithmetic, Balls
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 
 # References are this much sharper than one rounding of the floats that they judge.

@@ -41,7 +41,7 @@ def scientific(error: Ball | None, digits: int = 3) -> str | None:
     return "0"
 
 
-def fixed(value: float | None, places: int = 1) -> str | None:
+def to_places(value: float | None, places: int = 1) -> str | None:
     return None if value is None else f"{value:.{places}f}"
 
 

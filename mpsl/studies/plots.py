@@ -13,14 +13,11 @@ import numpy as np
 from mpsl.arithmetic.ball import Ball
 from mpsl.output.plot import new_figure
 from mpsl.studies.measurement import approx_log10, is_known
+from mpsl.studies.rows import ConvergenceRow, CorrectionRow, PrecisionRow
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from mpsl.studies.comparison import CorrectionRow
-    from mpsl.studies.convergence import ConvergenceRow
-    from mpsl.studies.precision import PrecisionRow
 
 Item = TypeVar("Item")
 
@@ -38,7 +35,7 @@ _MOST_TICKS = 7
 _MOST_LARGE_MARKS = 12
 
 
-def convergence_figure(rows: Sequence["ConvergenceRow"], predicted: float) -> "Figure":
+def convergence_figure(rows: Sequence[ConvergenceRow], predicted: float) -> "Figure":
     """Draw δλ and the true error against N, and the observed orders beside the predicted one."""
     figure, (errors, orders) = new_figure(1, 2, size=(9.5, 4.2))
     for place, k in enumerate(_spread(_distinct(row.k for row in rows), _MOST_CURVES)):
@@ -62,7 +59,7 @@ def convergence_figure(rows: Sequence["ConvergenceRow"], predicted: float) -> "F
     return figure
 
 
-def correction_figure(rows: Sequence["CorrectionRow"], absolute: Collection[int]) -> "Figure":
+def correction_figure(rows: Sequence[CorrectionRow], absolute: Collection[int]) -> "Figure":
     """Draw the errors against N for the middle k, and against k for the middle N."""
     figure, (left, right) = new_figure(1, 2, size=(9.5, 4.2))
     k, N = _middle(row.k for row in rows), _middle(row.N for row in rows)
@@ -73,7 +70,7 @@ def correction_figure(rows: Sequence["CorrectionRow"], absolute: Collection[int]
 
 
 def paper_figure(
-    columns: Iterable[tuple[str, Sequence["CorrectionRow"], Sequence["CorrectionRow"]]],
+    columns: Iterable[tuple[str, Sequence[CorrectionRow], Sequence[CorrectionRow]]],
 ) -> "Figure":
     """Draw two problems, each as (title, rows of one k, rows of one N), in the paper's layout."""
     figure, panels = new_figure(2, 2, size=(8.0, 6.0))
@@ -84,7 +81,7 @@ def paper_figure(
     return figure
 
 
-def precision_figure(rows: Sequence["PrecisionRow"], absolute: Collection[int]) -> "Figure":
+def precision_figure(rows: Sequence[PrecisionRow], absolute: Collection[int]) -> "Figure":
     """For the middle k, draw rounding beside truncation, and the digits lost by N and by stage."""
     figure, (lambdas, mus, by_size, by_stage) = new_figure(2, 2, size=(9.5, 7.2))
     k = _middle(row.k for row in rows)
@@ -124,7 +121,7 @@ def precision_figure(rows: Sequence["PrecisionRow"], absolute: Collection[int]) 
 
 
 def _draw_against_size(
-    axes: "Axes", rows: Sequence["CorrectionRow"], title: str, absolute: Collection[int]
+    axes: "Axes", rows: Sequence[CorrectionRow], title: str, absolute: Collection[int]
 ) -> None:
     sizes = [row.N for row in rows]
     _draw_errors(axes, sizes, rows, absolute)
@@ -133,7 +130,7 @@ def _draw_against_size(
 
 
 def _draw_against_index(
-    axes: "Axes", rows: Sequence["CorrectionRow"], title: str, absolute: Collection[int]
+    axes: "Axes", rows: Sequence[CorrectionRow], title: str, absolute: Collection[int]
 ) -> None:
     _draw_errors(axes, [row.k for row in rows], rows, absolute)
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
@@ -142,7 +139,7 @@ def _draw_against_index(
 
 
 def _draw_errors(
-    axes: "Axes", places: list[int], rows: Sequence["CorrectionRow"], absolute: Collection[int]
+    axes: "Axes", places: list[int], rows: Sequence[CorrectionRow], absolute: Collection[int]
 ) -> None:
     # Many marks would hide the line styles.
     dot, circle = (3, 5) if len(places) <= _MOST_LARGE_MARKS else (0, 2.2)

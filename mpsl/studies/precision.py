@@ -6,20 +6,21 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from mpsl.arithmetic.ball import Ball
 from mpsl.errors import CertificationError, InputError
 from mpsl.galerkin.approx import ApproxRow, approx_rows
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.limits import MIN_BITS, check_memory
-from mpsl.galerkin.numbers import Arithmetic, Float64, Multiprecision
+from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
 from mpsl.output.progress import track
 from mpsl.output.sheet import Cell, Sheet
+from mpsl.pickles import stable_pickle
 from mpsl.request import Indices, whole_number
 from mpsl.studies.crossover import Crossover, find_crossover
 from mpsl.studies.losses import ExactStages, digits_lost
-from mpsl.studies.measurement import fixed, is_known, scientific
+from mpsl.studies.measurement import is_known, scientific, to_places
 from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, listed, make_plan
 from mpsl.studies.plots import precision_figure
+from mpsl.studies.rows import Bits, PrecisionRow
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
 from mpsl.studies.yardstick import Yardstick, computed
 
@@ -37,32 +38,8 @@ _LARGEST_N = 1600
 # The correction is a difference of two references that agree in up to about 15 digits.
 _SPARE_DIGITS = 26
 
-Bits = int | str
 
-
-@dataclass(frozen=True)
-class PrecisionRow:
-    """One run. Each `*_lost` counts digits; the balls are proved errors, relative to λ_k.
-
-    Rounding is the distance of the float from λ^(N) or μ^(N), and truncation the distance of that
-    from λ. Where the eigensolver breaks down, what depends on it is None. So is `correction_lost`
-    where there is no correction.
-    """
-
-    bits: Bits
-    N: int
-    k: int
-    pencil: str
-    moments_lost: float | None
-    q_hat_lost: float | None
-    eigenvalue_lost: float | None
-    correction_lost: float | None
-    lambda_rounding: Ball | None
-    lambda_truncation: Ball
-    mu_rounding: Ball | None
-    mu_truncation: Ball
-
-
+@stable_pickle
 @dataclass(frozen=True)
 class PrecisionSummary:
     """For one precision, k and pencil: the N from which rounding outweighs truncation.
@@ -81,6 +58,7 @@ class PrecisionSummary:
     mu_extrapolated: bool
 
 
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class PrecisionStudy(Study[PrecisionRow]):
     """One row for each precision, k, pencil and N, and one summary for each run of N."""
@@ -96,7 +74,7 @@ class PrecisionStudy(Study[PrecisionRow]):
         rows: list[list[Cell]] = [
             [
                 *(row.bits, row.k, row.pencil, row.N),
-                *(fixed(getattr(row, f"{stage}_lost")) for stage in stages),
+                *(to_places(getattr(row, f"{stage}_lost")) for stage in stages),
                 *(scientific(getattr(row, name), 2) or "breakdown" for name in errors),
             ]
             for row in self.rows

@@ -7,7 +7,7 @@ from flint import arb
 
 from mpsl.arithmetic.ball import Ball, enclosing_ball
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
-from mpsl.galerkin.numbers import Arithmetic
+from mpsl.galerkin.number_kinds import Arithmetic
 from mpsl.galerkin.solve import GalerkinSpectrum, solve_galerkin
 from mpsl.problem.problem import Problem
 from mpsl.shooting.solve import solve

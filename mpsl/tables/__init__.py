@@ -1,1 +1,1 @@
-"""Stored tables of eigenvalues: writing them, proving them again, and judging other solvers."""
+"""Stored tables of eigenvalues: writing them, and proving them again."""

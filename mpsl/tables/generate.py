@@ -11,8 +11,8 @@ from mpsl.output.files import PathLike, clearing_leftovers, make_folder
 from mpsl.output.progress import track
 from mpsl.request import DEFAULT_DIGITS, Indices, whole_number
 from mpsl.tables.folder import EXPORT_SUFFIXES, DiskFullError, Files, Folder, Request
-from mpsl.tables.report import Outcome, Status, SweepReport
 from mpsl.tables.sweep import Member, Sources, Sweep, plan_sweep
+from mpsl.tables.sweep_report import Outcome, Status, SweepReport
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

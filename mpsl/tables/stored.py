@@ -10,11 +10,12 @@ from typing import Any, NamedTuple, TypeVar
 
 from mpsl.arithmetic.ball import Ball, keeps_promise
 from mpsl.errors import InputError
+from mpsl.messages import about
 from mpsl.output.files import source_name
 from mpsl.output.result import FORMAT_VERSION
-from mpsl.problem.decoding import decode_text, read_bytes
-from mpsl.problem.parser import about
 from mpsl.problem.problem import OPTIONS, Problem
+from mpsl.reading.decoding import decode_text, read_bytes
+from mpsl.reading.json_objects import without_repeats
 from mpsl.request import MAX_DIGITS, MAX_INDEX, check_digits, check_index_base, whole_number
 
 MAX_TABLE_BYTES = 64 * 10**6
@@ -121,15 +122,6 @@ def _parse_json(text: str) -> object:
 def _number(text: str) -> int | Decimal:
     # JSON has one kind of number, so another program may have written k = 5 back as 5.0.
     return int(text[:-2]) if text.endswith(".0") else Decimal(text)
-
-
-def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    # Readers differ on which of two equal keys counts, so one could be verified and the other used.
-    members = dict(pairs)
-    if len(members) < len(pairs):
-        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"the key {key!r:.40} stands twice in one object")
-    return members
 
 
 def _field(members: dict[str, Any], key: str, kind: type[Kind]) -> Kind:

@@ -15,9 +15,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from mpsl.equation.conditions import ProblemParameters
 from mpsl.errors import InputError
 from mpsl.output.files import PathLike
-from mpsl.problem.constants import Parameters, as_texts
+from mpsl.parsing.constants import as_texts
 from mpsl.problem.problem import Problem, overridden, read_source
 
 MAX_MEMBERS = 1_000_000
@@ -76,7 +77,7 @@ def plan_sweep(
 def _swept_values(values: Mapping[str, object]) -> dict[str, list[str]]:
     if not isinstance(values, Mapping):
         raise InputError('a sweep maps each parameter to its values, as in {"beta": ["1/2", "3/4"]}')
-    Parameters(dict.fromkeys(values, 0))  # refuses what cannot be a parameter's name
+    ProblemParameters(dict.fromkeys(values, 0))  # refuses what cannot be a parameter's name
     swept = {name: list(dict.fromkeys(as_texts(values[name], name))) for name in sorted(values)}
     for name, texts in swept.items():
         if not texts:

@@ -9,7 +9,8 @@ import flint
 
 from mpsl.errors import InputError
 from mpsl.output.files import PathLike, as_path
-from mpsl.problem.entries import catalogue_name
+from mpsl.pickles import stable_pickle
+from mpsl.problem.named_problems import catalogue_name
 from mpsl.shooting.spectrum import Spectrum
 from mpsl.tables.stored import promised_digits, read_stored
 from mpsl.version import __version__
@@ -17,6 +18,7 @@ from mpsl.version import __version__
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class Table(Spectrum):
     """A Spectrum with the `versions` of mpsl and FLINT that proved it."""

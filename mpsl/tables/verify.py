@@ -12,15 +12,15 @@ from decimal import Decimal
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.errors import CertificationError, InputError
+from mpsl.messages import about
 from mpsl.output.files import PathLike, as_path, source_name
 from mpsl.output.progress import track
-from mpsl.problem.parser import about
 from mpsl.request import MAX_DIGITS
 from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum
 from mpsl.tables.stored import Row, StoredTable, parse_stored, promised_digits, read_stored
 from mpsl.tables.table import reference_path
-from mpsl.tables.verification import Finding, TableVerdict, Verification
+from mpsl.tables.verify_report import Finding, TableVerdict, Verification
 
 _LEAST_DIGITS = 10
 _EXTRA_DIGITS = 50

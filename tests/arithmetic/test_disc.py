@@ -8,8 +8,8 @@ from flint import acb, arb
 from mpsl.arithmetic.bounds import to_arb
 from mpsl.arithmetic.disc import Disc, NotAnalytic, tightest
 from mpsl.arithmetic.precision import working_precision
-from mpsl.problem.expression import ANALYTIC_FUNCTIONS
-from tests.problem.helpers import MP, to_mp
+from mpsl.formulas.expression import ANALYTIC_FUNCTIONS
+from tests.formulas.helpers import MP, to_mp
 
 OPERATIONS = {
     **{name: (getattr(Disc, name), getattr(MP, name)) for name in ANALYTIC_FUNCTIONS},

@@ -11,7 +11,7 @@ from mpsl import CertificationError, InputError, Problem, approx_galerkin, solve
 from mpsl.galerkin.approx import approx_rows
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.model import model_of
-from mpsl.galerkin.numbers import Float64
+from mpsl.galerkin.number_kinds import Float64
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from tests.reference import GALERKIN
 

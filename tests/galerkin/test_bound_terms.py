@@ -12,7 +12,7 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin import chebyshev, eigenpairs
 from mpsl.galerkin.basis import Basis
 from mpsl.galerkin.ellipse import Ellipse, _by_many_discs
-from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair, _Cluster
@@ -52,7 +52,7 @@ def test_the_rounding_of_the_chebyshev_coefficients():
 
 
 def test_dropped_chebyshev_coefficients():
-    g = chebyshev.Expansion([arb(1), arb(0.125), arb(-0.0625)], arb(0.25)).shortened(arb(0.25))
+    g = chebyshev.ChebyshevSeries([arb(1), arb(0.125), arb(-0.0625)], arb(0.25)).shortened(arb(0.25))
     assert (g.coefficients, g.error) == ([1], 0.4375)
 
 

@@ -11,10 +11,10 @@ from mpsl import CertificationError, Problem, solve_galerkin
 from mpsl.arithmetic.bounds import Undecided, to_fraction
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin import chebyshev, moments, solve
-from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix, legendre_matrix
 from mpsl.galerkin.model import model_of
-from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.pencil import certified
 from mpsl.galerkin.pencil.certified import CertifiedPencil
 from mpsl.galerkin.pencil.float64 import Float64Solver

@@ -11,11 +11,11 @@ from mpsl import CertificationError, Problem
 from mpsl.arithmetic.bounds import to_arb, to_fraction
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.basis import Basis
-from mpsl.galerkin.chebyshev import Expansion
+from mpsl.galerkin.chebyshev import ChebyshevSeries
 from mpsl.galerkin.enclosure import comparison, enclose_true_eigenvalues, potential
-from mpsl.galerkin.enclosure.comparison import Comparison, free_basis
+from mpsl.galerkin.enclosure.comparison import ComparisonPencil, free_basis
 from mpsl.galerkin.enclosure.potential import ShiftedPotential
-from mpsl.galerkin.fixed import FixedMatrix, largest
+from mpsl.galerkin.fixed_matrix import FixedMatrix, largest
 from mpsl.galerkin.model import model_of
 
 DEGREE = 7
@@ -79,7 +79,7 @@ def forms_by_definition(u, w, robin, margin, depth, eta):
 )
 def test_the_pencil_is_the_one_in_the_proof(left, right, robin, depth, eta):
     model = model_of(Problem(q=Q, interval="1,5", left=left, right=right))
-    bound, basis = Comparison(ShiftedPotential(model, CEILING), DEGREE), free_basis(model, DEGREE)
+    bound, basis = ComparisonPencil(ShiftedPotential(model, CEILING), DEGREE), free_basis(model, DEGREE)
     (pencil,) = bound.pencils([basis], Fraction(depth), scale=80)
     with working_precision(250):
         functions = [
@@ -110,7 +110,7 @@ def test_the_bessel_sum_covers_the_worst_matrix_within_the_radius(sign):
 @pytest.mark.parametrize("name", ["matrix", "square_matrix"])
 def test_the_errors_of_both_moment_matrices_reach_the_pencil(monkeypatch, name):
     model = model_of(Problem(q=Q, interval="1,5", bc="neumann"))
-    bound, bases = Comparison(ShiftedPotential(model, CEILING), DEGREE), [free_basis(model, DEGREE)]
+    bound, bases = ComparisonPencil(ShiftedPotential(model, CEILING), DEGREE), [free_basis(model, DEGREE)]
     ((sharp, _),) = bound.pencils(bases, Fraction(1), scale=80)
     honest, offset = getattr(ShiftedPotential, name), 2**60
 
@@ -135,7 +135,7 @@ def test_each_cell_floor_lies_below_the_whole_cell(sign):
 
 
 def test_the_error_of_an_expansion_lowers_the_floors():
-    floors = potential._cell_floors(Expansion([arb(1)], arb(0.25)), 2, tolerance=arb(1))
+    floors = potential._cell_floors(ChebyshevSeries([arb(1)], arb(0.25)), 2, tolerance=arb(1))
     assert list(floors) == [0.75] * 3
 
 
@@ -145,7 +145,9 @@ def test_the_floors_hold_at_every_order_of_the_expansion(degree, steps, toleranc
     rng = random.Random(degree)
     coefficients = [rng.uniform(-1, 1) for _ in range(degree + 1)]
     with working_precision(64):
-        floors = potential._cell_floors(Expansion([*map(arb, coefficients)], arb(0)), steps, arb(tolerance))
+        floors = potential._cell_floors(
+            ChebyshevSeries([*map(arb, coefficients)], arb(0)), steps, arb(tolerance)
+        )
     for i, floor in enumerate(floors):
         t = np.cos(np.pi * (i + np.linspace(-0.5, 0.5, 101)) / steps)
         least = np.polynomial.chebyshev.chebval(t, coefficients).min()
@@ -168,13 +170,13 @@ def test_the_deficit_bounds_the_weighted_potential_between_the_samples_too(q, fu
     supremum = np.max((1 - t * t) * (float(CEILING) - function(t)))
     assert all(f.deficit(steps) > supremum for steps in (1, 2, 5, 16))
     assert supremum < f.deficit(2048) < 1.05 * supremum
-    margin = Comparison(f, 30).margin
+    margin = ComparisonPencil(f, 30).margin
     assert 30 * 31 - 1.5 * supremum - 1 < margin <= 30 * 31 - supremum
 
 
 def lower_bound(problem, degree, ceiling, depth, k=1):
     """Return the bound on Λ_k, or None."""
-    bound = Comparison(ShiftedPotential(model_of(problem), Fraction(ceiling)), degree)
+    bound = ComparisonPencil(ShiftedPotential(model_of(problem), Fraction(ceiling)), degree)
     with working_precision(128):
         found = bound.lower_bounds([k], Fraction(depth), 128)
         return to_fraction(found[k].value.lower()) if found else None
@@ -183,7 +185,7 @@ def lower_bound(problem, degree, ceiling, depth, k=1):
 def test_without_the_tail_term_the_bound_is_false(monkeypatch):
     problem, truth = Problem(q="10/(1-x^2)^(3/4)", bc="neumann"), Fraction("13.625629055919")
     assert truth - Fraction(1, 10**3) < lower_bound(problem, 20, 14, 1) < truth
-    monkeypatch.setattr(Comparison, "margin", 10**30)
+    monkeypatch.setattr(ComparisonPencil, "margin", 10**30)
     assert lower_bound(problem, 20, 14, 1) > truth
 
 

@@ -12,7 +12,7 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.chebyshev import expand
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.moments import Weight, by_clenshaw, by_convolution
-from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.number_kinds import Balls
 
 COUNT = 23
 

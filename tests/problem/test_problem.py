@@ -5,7 +5,7 @@ import pytest
 from flint import ctx
 
 from mpsl import InputError, Problem, UnsupportedError, problems
-from mpsl.problem.paper_class import paper_piece
+from mpsl.galerkin.paper_class import paper_piece
 from mpsl.problem.problem import as_problem, equation_of
 from tests.reference import TRUE_EIGENVALUES
 

@@ -10,19 +10,21 @@ from flint import acb, arb, arb_poly, ctx
 import mpsl
 from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.disc import Disc
-from mpsl.problem.expression import ZERO, End, Number
+from mpsl.formulas.expression import ZERO, End, Number
 from mpsl.problem.problem import equation_of
-from mpsl.shooting import mode, series
-from mpsl.shooting.barriers import survey
-from mpsl.shooting.counting import checkpoints
-from mpsl.shooting.domain import Part, choose_parts, part_around
-from mpsl.shooting.ends import Sliver, bound_sliver
-from mpsl.shooting.fixed_point import FixedSeries
-from mpsl.shooting.mesh import Span, build_mesh
-from mpsl.shooting.sizes import Sizes
-from mpsl.shooting.sweep import directions, sweep
-from mpsl.shooting.transfer import Step, Transfer, steps_across
-from mpsl.shooting.window import Window
+from mpsl.shooting.cells import series
+from mpsl.shooting.cells.coefficient_bounds import CoefficientBounds
+from mpsl.shooting.cells.fixed_series import FixedSeries
+from mpsl.shooting.cells.mesh import Section, build_mesh
+from mpsl.shooting.cells.products import directions, sweep
+from mpsl.shooting.cells.sliver import Sliver, bound_sliver
+from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
+from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.approx_cuts import choose_parts, part_around
+from mpsl.shooting.counting.barriers import survey
+from mpsl.shooting.counting.counter import checkpoints
+from mpsl.shooting.counting.parts import Part
+from mpsl.shooting.modes import mode
 
 
 @pytest.fixture(autouse=True)
@@ -107,7 +109,7 @@ def test_a_cell_counts_every_residual_and_its_growth(upper, terms, lengths, scal
         method = getattr(series._Power, name)
         monkeypatch.setattr(series._Power, name, lambda *a, m=method: shares.append(m(*a)) or shares[-1])
     window = Window(arb(-upper), arb(upper))
-    ((cell,),) = build_mesh([Span(equation(q="4").pieces[0])], window, 60)
+    ((cell,),) = build_mesh([Section(equation(q="4").pieces[0])], window, 60)
     expansion = series.expand_cell(replace(cell, terms=terms, scales=scales), window)
     growth = 5 * arb(2).cosh()
     assert len(shares) == 2 * len(expansion.powers)
@@ -118,13 +120,13 @@ def test_a_cell_counts_every_residual_and_its_growth(upper, terms, lengths, scal
 
 def test_cauchy_tails_are_those_of_a_geometric_series():
     discs = [Disc(acb(bound)) for bound in (1, 3, 5)]
-    sizes = Sizes(arb(2), discs, Window(arb(-7), arb(7)))
+    sizes = CoefficientBounds(arb(2), discs, Window(arb(-7), arb(7)))
     assert list(sizes.tails(4)) == [arb(bound) / 8 for bound in (1, 3, 35)] and sizes.K == 38
 
 
 def test_the_errors_of_a_step_carry_the_scale_of_the_flux():
     window = Window(arb(0), arb(2**40))
-    ((cell,),) = build_mesh([Span(equation(interval="0,2^-19").pieces[0])], window, 60)
+    ((cell,),) = build_mesh([Section(equation(interval="0,2^-19").pieces[0])], window, 60)
     expansion = series.end_values(cell, window)
     balance = arb((1, expansion.balance))
     assert balance > 2**18
@@ -153,8 +155,8 @@ def test_no_stretch_between_checkpoints_can_hold_two_zeros():
     step = Step([], [], arb(0.5), arb(0.5))
     assert checkpoints([step] * 8) == [3, 6, 8]
     for lam in range(200, 400, 20):
-        (cells,) = build_mesh([Span(equation().pieces[0])], Window(arb(lam - 1), arb(lam)), 400)
-        assert all(cell.step * 2 * arb(lam).sqrt() < arb.pi() for cell in cells)
+        (cells,) = build_mesh([Section(equation().pieces[0])], Window(arb(lam - 1), arb(lam)), 400)
+        assert all(cell.patch.step * 2 * arb(lam).sqrt() < arb.pi() for cell in cells)
 
 
 @pytest.mark.parametrize("spread", [0, 2**-12])
@@ -252,8 +254,8 @@ def test_a_blurred_point_gets_every_cell_that_it_may_lie_in(monkeypatch):
 def test_a_tail_cut_too_early_leaves_a_wide_ball_around_the_truth(cut):
     # y = 2 π^(-1/4) x exp(-x²/2) meets both conditions exactly, with λ = 3.
     well = equation(q="x^2", interval="0,48", right="2303,48")
-    part = Part([Span(well.pieces[0], stop=cut)], (arb(0), arb(1)), None)
-    early = mode.Mode(well, part, 1, arb(3), Window(arb(2), arb(4)), 100)
+    part = Part([Section(well.pieces[0], stop=cut)], (arb(0), arb(1)), None, Window(arb(2), arb(4)))
+    early = mode.Mode(well, part, 1, arb(3), part.window, 100)
     for x in (Fraction(1, 2), 44 * cut):
         y, _ = early.at(Number(x))
         assert y.contains(2 * to_arb(x) * to_arb(-x * x / 2).exp() / arb.pi().root(4))
@@ -265,8 +267,13 @@ def test_a_tail_cut_too_early_leaves_a_wide_ball_around_the_truth(cut):
 def test_the_norm_counts_what_may_lie_beyond_a_cut():
     # |y f| is 1e-13 at the cut, and all that is known beyond it is q - λ w > 2^-20.
     well = equation(q="x^2", interval="0,48", right="2303,48")
-    part = Part([Span(well.pieces[0], stop=Fraction(1, 8))], (arb(0), arb(1)), None)
-    y, _ = mode.Mode(well, part, 1, arb(3), Window(arb(2), arb(3 + 2**-20)), 100).at(Number(Fraction(1)))
+    part = Part(
+        [Section(well.pieces[0], stop=Fraction(1, 8))],
+        (arb(0), arb(1)),
+        None,
+        Window(arb(2), arb(3 + 2**-20)),
+    )
+    y, _ = mode.Mode(well, part, 1, arb(3), part.window, 100).at(Number(Fraction(1)))
     assert 1e-8 < y.rad() < 1e-5
 
 
@@ -278,7 +285,7 @@ def test_a_sliver_holds_for_the_whole_window():
 def test_a_cell_counts_the_tails_of_its_coefficients():
     # Eight terms of x^8 are all zero, so nothing but Cauchy's estimate knows of q.
     window = Window(arb(-(2**-90)), arb(2**-90))
-    ((cell,),) = build_mesh([Span(equation(q="1e-9*x^8").pieces[0])], window, 60)
+    ((cell,),) = build_mesh([Section(equation(q="1e-9*x^8").pieces[0])], window, 60)
     assert 1e-9 / 9 < series.expand_cell(replace(cell, terms=8), window).error < 1
 
 

@@ -11,16 +11,19 @@ import mpsl
 from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.precision import working_precision
 from mpsl.problem.problem import equation_of
-from mpsl.shooting import counting, eigenvalues, series, transfer
-from mpsl.shooting.counting import Counter
-from mpsl.shooting.domain import choose_parts
-from mpsl.shooting.ends import bound_sliver
-from mpsl.shooting.fixed_point import FixedSeries
-from mpsl.shooting.mesh import Span, build_mesh
-from mpsl.shooting.roots import Bracket, close_in
-from mpsl.shooting.segment import shifted
-from mpsl.shooting.transfer import Transfer, steps_across
-from mpsl.shooting.window import Window
+from mpsl.shooting import retry
+from mpsl.shooting.cells import series, transfer
+from mpsl.shooting.cells.fixed_series import FixedSeries
+from mpsl.shooting.cells.mesh import Section, build_mesh
+from mpsl.shooting.cells.segment import shifted
+from mpsl.shooting.cells.sliver import bound_sliver
+from mpsl.shooting.cells.transfer import Transfer, steps_across
+from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting import counter as counting
+from mpsl.shooting.counting.approx_cuts import choose_parts
+from mpsl.shooting.counting.approx_search import close_in
+from mpsl.shooting.counting.bracket import Bracket
+from mpsl.shooting.counting.counter import Counter
 from tests.reference import TRUE_EIGENVALUES, exact
 
 CHEBYSHEV = mpsl.Problem(p="sqrt(1-x^2)", w="1/sqrt(1-x^2)")
@@ -72,11 +75,11 @@ def test_each_step_encloses_the_exact_matrix(name, packed, terms, bits, precisio
     problem, truth = EXACT_STEPS[name]
     window, widest = Window(arb(0.9), arb(9.2)), 0.0
     with working_precision(128):
-        (cells,) = build_mesh([Span(equation_of(problem).pieces[0])], window, 90)
+        (cells,) = build_mesh([Section(equation_of(problem).pieces[0])], window, 90)
     for cell in cells:
         with working_precision(precision):
             steps = steps_across(replace(cell, terms=terms or cell.terms, bits=bits), window)
-        nodes = [2 * s - 1 for s in (cell.limits[0], sum(cell.limits) / 2, cell.limits[1])]
+        nodes = [2 * s - 1 for s in (cell.patch.limits[0], sum(cell.patch.limits) / 2, cell.patch.limits[1])]
         for lam in (window.lower, arb(4), window.upper):
             with working_precision(128):
                 matrices = next(Transfer(steps, window).at([lam]))
@@ -93,8 +96,8 @@ def test_each_step_encloses_the_exact_matrix(name, packed, terms, bits, precisio
 def test_the_derivative_in_lambda_encloses_the_exact_one():
     window, lam = Window(arb(1), arb(9)), arb(8)
     with working_precision(128):
-        cell = build_mesh([Span(equation_of(mpsl.Problem()).pieces[0])], window, 90)[0][0]
-        length = to_arb(cell.limits[1] - cell.limits[0])
+        cell = build_mesh([Section(equation_of(mpsl.Problem()).pieces[0])], window, 90)[0][0]
+        length = to_arb(cell.patch.limits[1] - cell.patch.limits[0])
         truth = -length * (lam.sqrt() * length).sin() / (2 * lam.sqrt())
         for terms, limit in ((5, 100), (cell.terms, 1e-20)):
             steps = steps_across(replace(cell, terms=terms), window)
@@ -158,7 +161,7 @@ def test_too_short_a_barrier_leaves_the_count_undecided():
 
 def test_solve_refuses_when_more_bits_do_not_help(monkeypatch):
     monkeypatch.setattr(transfer, "end_values", lambda c, w: series.end_values(replace(c, terms=12), w))
-    monkeypatch.setattr(eigenvalues, "MAX_EXTRA_BITS", 80)
+    monkeypatch.setattr(retry, "MAX_EXTRA_BITS", 80)
     with pytest.raises(mpsl.CertificationError, match="could not certify"):
         mpsl.solve(CHEBYSHEV, 2, 30)
     ball = mpsl.solve(CHEBYSHEV, 2, 1)[2]
@@ -171,4 +174,4 @@ def test_undecided_work_is_retried_with_more_bits():
             raise Undecided("not yet")
         return ctx.prec
 
-    assert eigenvalues.with_enough_bits(attempt, 50) > 300
+    assert retry.with_enough_bits(attempt, 50) > 300

@@ -6,14 +6,14 @@ import pytest
 from flint import arb, ctx
 
 import mpsl
-from mpsl.shooting import mesh
+from mpsl.shooting.cells.approx_mesh import Mesher
 from tests.reference import assert_encloses
 
 
 @pytest.fixture
 def meshers(monkeypatch):
-    made, start = [], mesh._Mesher.__init__
-    monkeypatch.setattr(mesh._Mesher, "__init__", lambda *a: made.append(a[0]) or start(*a))
+    made, start = [], Mesher.__init__
+    monkeypatch.setattr(Mesher, "__init__", lambda *a: made.append(a[0]) or start(*a))
     return made
 
 

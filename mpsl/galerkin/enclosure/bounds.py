@@ -12,14 +12,13 @@ from functools import reduce
 from flint import arb, ctx
 
 from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
-from mpsl.arithmetic.bounds import approx_log2, to_arb
+from mpsl.arithmetic.bounds import approx_log2, scaled_floor, to_arb
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import CertificationError
 from mpsl.galerkin.eigenpairs import eigenpairs_at
-from mpsl.galerkin.enclosure.comparison import Comparison, LowerBound
+from mpsl.galerkin.enclosure.comparison import ComparisonPencil, LowerBound
 from mpsl.galerkin.enclosure.potential import ShiftedPotential, approx_interior_values
 from mpsl.galerkin.enclosure.refusal import too_small
-from mpsl.galerkin.fixed import to_integer
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.results import approx_order
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
@@ -45,7 +44,7 @@ def enclose_true_eigenvalues(model: Model, N: int, upper: Mapping[int, arb], dig
     with working_precision(bits_for_digits(digits + GUARD_DIGITS) + _LEAST_BITS + math.ceil(max(size, 0))):
         h = model.half_length()
         h_squared = h * h
-        search = _Search(
+        search = _CeilingSearch(
             model,
             N,
             digits,
@@ -72,7 +71,7 @@ def _fit_for_ceilings(model: Model, N: int, upper: dict[int, arb]) -> dict[int, 
 
 
 @dataclass(frozen=True)
-class _Search:
+class _CeilingSearch:
     """`upper` holds Λ_k^(N), and `finest` the radius that the digits ask for, both scaled to (-1, 1)."""
 
     model: Model
@@ -111,10 +110,12 @@ class _Search:
         own = self._bounds_above(bound.value, self._comparison(self.upper[k]), [k])
         return own.get(k, bound).value.max(bound.value)
 
-    def _comparison(self, ceiling: arb) -> Comparison:
-        return Comparison(ShiftedPotential(self.model, _fraction_above(ceiling)), self.N + 1)
+    def _comparison(self, ceiling: arb) -> ComparisonPencil:
+        return ComparisonPencil(ShiftedPotential(self.model, _fraction_above(ceiling)), self.N + 1)
 
-    def _bounds_above(self, floor: arb, comparison: Comparison, group: list[int]) -> dict[int, LowerBound]:
+    def _bounds_above(
+        self, floor: arb, comparison: ComparisonPencil, group: list[int]
+    ) -> dict[int, LowerBound]:
         ceiling = to_arb(comparison.potential.ceiling)
         depth = _fraction_above(ceiling - floor)
 
@@ -134,4 +135,4 @@ class _Search:
 
 def _fraction_above(x: arb) -> Fraction:
     """Return a short binary fraction that exceeds x by very little."""
-    return Fraction(int(to_integer(x.upper(), _GRID_BITS)) + 1, 2**_GRID_BITS)
+    return Fraction(int(scaled_floor(x.upper(), _GRID_BITS)) + 1, 2**_GRID_BITS)

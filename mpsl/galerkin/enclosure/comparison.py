@@ -18,13 +18,13 @@ from functools import cached_property
 import numpy as np
 from flint import arb
 
-from mpsl.arithmetic.bounds import certified_sign, to_arb
+from mpsl.arithmetic.bounds import certified_sign, scaled_floor, to_arb
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.basis import Basis
 from mpsl.galerkin.enclosure.potential import ShiftedPotential
-from mpsl.galerkin.fixed import FixedMatrix, largest, to_integer
+from mpsl.galerkin.fixed_matrix import FixedMatrix, largest
 from mpsl.galerkin.model import Model
-from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.pencil.certified import CertifiedPencil
 
 # The lines c_0 + c_1 t that vanish at the Dirichlet ends, by whether (left, right) are such ends.
@@ -45,7 +45,7 @@ class LowerBound:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparisonPencil:
     """The lower bounds that polynomials of this degree give under the potential's ceiling C."""
 
     potential: ShiftedPotential
@@ -55,7 +55,7 @@ class Comparison:
     def margin(self) -> int:
         """A whole number that is at most D. There is no lower bound unless it is positive."""
         deficit = self.potential.deficit(steps=2 ** (max(self.degree, 32).bit_length() + 2))
-        return self.degree * (self.degree + 1) - int(to_integer(deficit, 0)) - 1
+        return self.degree * (self.degree + 1) - int(scaled_floor(deficit, 0)) - 1
 
     def lower_bounds(self, indices: list[int], depth: Fraction, bits: int) -> dict[int, LowerBound]:
         """Bound Λ_k for those indices whose bound lies within δ = `depth` of the ceiling.

@@ -16,17 +16,17 @@ from flint import acb, arb, ctx, fmpq
 
 from mpsl.arithmetic.bounds import approx_log2
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.chebyshev import MAX_SIZE_BITS, Expansion, expand
-from mpsl.galerkin.fixed import FixedMatrix
+from mpsl.equation.equation import Term
+from mpsl.formulas.algebra import MINUS_ONE
+from mpsl.formulas.evaluate import constant, value_at
+from mpsl.formulas.expression import ONE, ZERO, Number, Power, Product, Sum
+from mpsl.galerkin.chebyshev import MAX_SIZE_BITS, ChebyshevSeries, expand
+from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix
 from mpsl.galerkin.model import Model, nonzero_difference
 from mpsl.galerkin.moments import potential_moments
-from mpsl.galerkin.numbers import Balls
+from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.problem.algebra import MINUS_ONE
-from mpsl.problem.equation import Term
-from mpsl.problem.evaluate import constant, value_at
-from mpsl.problem.expression import ONE, ZERO, Number, Power, Product, Sum
 
 _ROUGH_BITS = 64
 _MOST_EXTRA_BITS = 500
@@ -123,7 +123,7 @@ def _weighted_floors(model: Model, term: Term, steps: int) -> np.ndarray:
     return np.frompyfunc(arb.min, 2, 1)(floors * least, floors * most)
 
 
-def _cell_floors(g: Expansion, steps: int, tolerance: arb) -> np.ndarray:
+def _cell_floors(g: ChebyshevSeries, steps: int, tolerance: arb) -> np.ndarray:
     """Return, for 0 <= i <= steps, a lower bound on g(cos θ) for |θ - π i / steps| <= r = π / (2 steps).
 
     Σ c_j cos jθ is expanded about each centre, until Lagrange's remainder Σ |c_j| (j r)^m / m! is below

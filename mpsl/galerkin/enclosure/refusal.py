@@ -4,21 +4,21 @@ from functools import reduce
 
 from flint import arb
 
+from mpsl.arithmetic.bounds import scaled_floor
 from mpsl.errors import CertificationError
-from mpsl.galerkin.enclosure.comparison import Comparison
+from mpsl.galerkin.enclosure.comparison import ComparisonPencil
 from mpsl.galerkin.enclosure.potential import approx_interior_values
-from mpsl.galerkin.fixed import to_integer
 from mpsl.galerkin.limits import MAX_SIZE, largest_size
 from mpsl.galerkin.model import Model
 
 
-def too_small(comparison: Comparison, k: int, upper: arb, digits: int) -> CertificationError:
+def too_small(comparison: ComparisonPencil, k: int, upper: arb, digits: int) -> CertificationError:
     """Return the error for eigenvalue k (from 1), whose Λ_k^(N) is in `upper`."""
     model, degree = comparison.potential.model, comparison.degree
     N, h = degree - 1, model.half_length()
     for_index = arb(2 * max(degree * (degree + 1) - comparison.margin, 0)).sqrt()
     for_problem = _approx_size_for_barrier(model, upper).max(_approx_size_for_ends(model))
-    advised = max(2 * N + 1, int(to_integer(for_index.max(for_problem), 0)))
+    advised = max(2 * N + 1, int(scaled_floor(for_index.max(for_problem), 0)))
     most = min(MAX_SIZE, largest_size(digits, copies=2))
     remedies = [f"N = {advised} or more"] if advised <= most else []
     if k > 1 and for_problem.mid() < N:

@@ -17,7 +17,7 @@ from flint import arb
 from mpsl.arithmetic.bounds import Undecided, approx_log2, plus_minus
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError
-from mpsl.galerkin.fixed import FixedMatrix, largest
+from mpsl.galerkin.fixed_matrix import FixedMatrix, largest
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.inertia import Congruence, counts_below, inverse_norm_bound
 from mpsl.galerkin.pencil.reduction import Breakdown

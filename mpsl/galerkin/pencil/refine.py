@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb
 
+from mpsl.arithmetic.bounds import scaled_floor
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.fixed import FixedMatrix, integer_type, largest, to_int, to_integer
+from mpsl.galerkin.fixed_matrix import FixedMatrix, integer_type, largest, to_int
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
 
@@ -99,7 +100,7 @@ def approx_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -> n
     with working_precision(scale):
         _, vectors = MultiprecisionSolver().approx_lowest(stiffness, mass, len(mass), inverted=False)
         unit = arb(largest(mass)).sqrt()
-        return np.frompyfunc(lambda x: to_integer(x * unit, scale), 1, 1)(vectors)
+        return np.frompyfunc(lambda x: scaled_floor(x * unit, scale), 1, 1)(vectors)
 
 
 def _ritz_vectors(trial: Trial, scale: int) -> Trial:

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mpsl.arithmetic.ball import EXACT, Ball
-from mpsl.studies.comparison import CorrectionRow, approx_fitted_order
+from mpsl.pickles import stable_pickle
+from mpsl.studies.comparison import approx_fitted_order
 from mpsl.studies.measurement import approx_log10, exceeds
 from mpsl.studies.paper.experiments import FIGURE_INDEX, Experiment
 from mpsl.studies.paper.tables import OpeningRow, TableRow
+from mpsl.studies.rows import CorrectionRow
 
 HOLDS, MOSTLY, FAILS = "holds", "mostly holds", "fails"
 
@@ -18,6 +20,7 @@ _CLAIMED_MU_ORDERS = {"paper-q2-nd": 7, "paper-q2-rr": 5}
 _CODES_TOLERANCE_DIGITS = 13
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class Claim:
     """A claim holds if no case is an exception, and mostly holds if at most one in twenty is."""

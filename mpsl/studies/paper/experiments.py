@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mpsl.output.progress import track
+from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
-from mpsl.studies.comparison import Comparison, CorrectionRow
+from mpsl.studies.comparison import Comparison
+from mpsl.studies.rows import CorrectionRow
 
 FIGURE_INDEX = 15
 
@@ -36,6 +38,7 @@ class Scope:
     scan_count: int = 20
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class Experiment:
     """The errors for one problem: against N at k = 15, and against k at one N.

@@ -9,6 +9,7 @@ from mpsl.output.files import PathLike, check_writable, make_folder, write_atomi
 from mpsl.output.plot import check_plot_target, require_matplotlib, save_figure
 from mpsl.output.result import FORMAT_VERSION
 from mpsl.output.sheet import Cell, Sheet
+from mpsl.pickles import stable_pickle
 from mpsl.request import whole_number
 from mpsl.studies.comparison import error_sheet
 from mpsl.studies.paper.claims import Claim, judge_claims
@@ -37,6 +38,7 @@ _FILE_NAMES = (
 Progress = Callable[[str], object]
 
 
+@stable_pickle
 @dataclass(frozen=True, repr=False)
 class PaperStudy(Report):
     """The rows of the opening table and of both convergence tables, and the claims with their verdicts."""

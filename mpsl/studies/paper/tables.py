@@ -14,9 +14,10 @@ from flint import arb
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.output.sheet import Cell, Sheet
+from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
 from mpsl.studies.convergence import study_convergence
-from mpsl.studies.measurement import approx_log10, fixed, scientific
+from mpsl.studies.measurement import approx_log10, scientific, to_places
 from mpsl.studies.yardstick import ERROR_DIGITS, Yardstick
 
 TABLES = {number: [f"paper-q{number}-{ends}" for ends in ("nd", "dn", "nn", "rr")] for number in (1, 2)}
@@ -31,6 +32,7 @@ _OPENING_VALUES = {
 _TABLE_INDICES = (5, 10, 20)
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class OpeningRow:
     """One code's value for `paper-intro`. `correct_digits` is -log10 of its relative error."""
@@ -42,6 +44,7 @@ class OpeningRow:
     correct_digits: float
 
 
+@stable_pickle
 @dataclass(frozen=True)
 class TableRow:
     """One entry of a convergence table. `*_agrees` says that the printed value is correctly rounded."""
@@ -101,7 +104,7 @@ def opening_sheet(rows: Sequence[OpeningRow]) -> Sheet:
     header = ["k", "lambda", *(name for code in CODES for name in (code, f"{code}_digits"))]
     table: dict[int, list[Cell]] = {row.k: [row.k, row.true] for row in rows}
     for row in rows:
-        table[row.k] += [row.printed, fixed(row.correct_digits)]
+        table[row.k] += [row.printed, to_places(row.correct_digits)]
     above = ["The opening table: paper-intro, the three codes as printed, and their correct digits."]
     return Sheet(header, list(table.values()), above)
 

@@ -1,0 +1,298 @@
+"""The roles of a Grid's columns: the index, each code's values, and the errors that it claims."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from statistics import median
+
+from mpsl.errors import InputError
+from mpsl.reading import column_names
+from mpsl.reading.grid import Cell, Grid, approx_values, counts_up
+from mpsl.reading.numerals import Blank, Numeral
+from mpsl.request import MAX_INDEX
+
+# A column's name, or its position counted from 1.
+Choice = str | int
+
+# The balls in these columns of `mpsl galerkin` bound λ^(N) and μ^(N), and claim nothing about λ.
+_GALERKIN_COLUMNS = ("lambda_N", "mu_N")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value to judge. `k` counts from 1, and is 0 where a file counted from 0 unannounced."""
+
+    k: int
+    value: Numeral | Blank
+    claimed_error: Fraction | None
+    place: str
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    entries: list[Entry]
+    has_indices: bool
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user said about the columns. `k` is in the user's order and counts from 1."""
+
+    values: Sequence[Choice] = ()
+    index: Choice | None = None
+    errors: Sequence[Choice] = ()
+    k: Sequence[int] | None = None
+    index_base: int = 1
+
+
+def find_columns(grid: Grid, choices: Choices) -> list[Column]:
+    """Return each code's values, and add to the table's notes whatever was guessed or left out."""
+    return _Roles(grid, choices).columns()
+
+
+class _Roles:
+    def __init__(self, grid: Grid, choices: Choices) -> None:
+        self.grid, self.choices = grid, choices
+        self.cells = [grid.column(i) for i in range(grid.width)]
+        self.names = [*grid.names, *[""] * grid.width][: grid.width]
+        self.values = list(dict.fromkeys(map(self._position, choices.values)))
+        self.codes: list[int] = []  # the columns of values, chosen or not
+        self.errors = list(dict.fromkeys(map(self._position, choices.errors)))
+        self.free = [
+            i for i in range(grid.width) if i not in self.values + self.errors and self._is_numeric(i)
+        ]
+
+    def columns(self) -> list[Column]:
+        index = self._take_index()
+        self.free = [i for i in self.free if not self._is_row_number(i)]
+        values, errors = self._values_and_errors()
+        claims = self._pair(values, errors)
+        indices = self._indices(index)
+        return [self._column(i, claims.get(i), indices, index, len(values) == 1) for i in values]
+
+    def _title(self, i: int) -> str:
+        return self.names[i] or f"column {i + 1}"
+
+    def _position(self, choice: Choice) -> int:
+        text = str(choice).strip()
+        titles = [self._title(i) for i in range(len(self.names))]
+        for spell in (str, str.casefold):
+            found = [i for i, title in enumerate(titles) if spell(title) == spell(text)]
+            if len(found) == 1 and isinstance(choice, str):
+                return found[0]
+        if text in map(str, range(1, len(titles) + 1)):
+            return int(text) - 1
+        listed = ", ".join(f"{i + 1} {title!r:.30}" for i, title in enumerate(titles[:20]))
+        raise InputError(f"no single column is called {text!r:.40}; give a name or a number from: {listed}")
+
+    def _is_numeric(self, i: int) -> bool:
+        """Say whether the column could be a code's, even one that failed in every row."""
+        cells, name = self.cells[i], self.names[i]
+        if any(isinstance(cell, Numeral) for cell in cells) or column_names.names_values(name):
+            return True
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        if texts:  # numbers in a form that cannot be read must not pass for labels
+            numeric = all(re.match(r"\W?[0-9]+[.,][0-9]", text) for text in texts)
+            return numeric and not column_names.names_bookkeeping(name)
+        failed = any(isinstance(cell, Blank) and cell.text for cell in cells)
+        return len(self.cells) == 1 or ((failed or bool(name)) and not column_names.names_bookkeeping(name))
+
+    def _is_stray_text(self, i: int) -> bool:
+        return (
+            bool(self.names[i])
+            and not self._is_numeric(i)
+            and not column_names.names_bookkeeping(self.names[i])
+        )
+
+    def _is_whole(self, i: int) -> bool:
+        numbers = [cell for cell in self.cells[i] if isinstance(cell, Numeral)]
+        return bool(numbers) and all(number.is_whole for number in numbers)
+
+    def _ratios(self, i: int, j: int) -> list[float]:
+        pairs = zip(self.cells[i], self.cells[j], strict=True)
+        both = [(a.approx, b.approx) for a, b in pairs if isinstance(a, Numeral) and isinstance(b, Numeral)]
+        return [abs(a / b) for a, b in both if b]
+
+    def _resembles(self, i: int, others: Sequence[int]) -> bool:
+        ratios = (self._ratios(i, j) for j in others if j != i)
+        return any(found and 0.9 < median(found) < 1.1 for found in ratios)
+
+    def _is_small_beside(self, i: int, j: int) -> bool:
+        ratios = self._ratios(i, j)
+        return bool(ratios) and median(ratios) < 0.01
+
+    def _take_index(self) -> int | None:
+        choice = self.choices.index
+        if choice is None:
+            index = self._guess_index()
+        else:
+            index = None if str(choice).casefold() == "none" else self._position(choice)
+        if index in self.values + self.errors:
+            raise InputError(f"{self._title(index)!r} cannot be the index column and hold values too")
+        self.free = [i for i in self.free if i != index]
+        return index
+
+    def _guess_index(self) -> int | None:
+        ranks = {i: column_names.index_rank(self.names[i]) for i in self.free}
+        named = sorted((rank, i) for i, rank in ranks.items() if rank is not None)
+        if named:
+            return named[0][1]
+        if len(self.free) + len(self.values) < 2 or not self.free:
+            return None
+        first = self.free[0]
+        possible = [
+            i for i in self.free if not column_names.has_role(self.names[i]) and not self._is_row_number(i)
+        ]
+        counting = [
+            i for i in possible if counts_up(self.cells[i]) and (i == first or len(self.cells[i]) > 1)
+        ]
+        if counting:
+            return counting[0]
+        if first not in possible or not self._is_whole(first) or first > min(self.values, default=first):
+            return None
+        rest = self.free[1:] + self.values
+        if self._resembles(first, rest) and self.names[first]:
+            return None
+        if self._resembles(first, rest) or all(self._looks_like_errors(i, first) for i in rest):
+            raise InputError(
+                f"the whole numbers in {self._title(first)} may be indices or eigenvalues; "
+                f"give --index-column {first + 1} or --index-column none"
+            )
+        return first
+
+    def _looks_like_errors(self, i: int, j: int) -> bool:
+        values = approx_values(self.cells[i])
+        grows = len(values) > 1 and all(a < b for a, b in pairwise(values))
+        return not self.names[i] and not grows and max(self._ratios(i, j), default=1) < 1e-4
+
+    def _is_row_number(self, i: int) -> bool:
+        """Say whether this is the nameless count that pandas and R put before the named columns."""
+        return i == 0 and not self.names[0] and any(self.names) and counts_up(self.cells[0])
+
+    def _is_bookkeeping(self, i: int) -> bool:
+        """Say whether the column is named like a timing, say, or is a nameless flag that never changes."""
+        if self.names[i]:
+            return column_names.names_bookkeeping(self.names[i])
+        return (
+            i > self.free[0] and len(self.cells[i]) > 1 and len(set(self.cells[i])) == 1 and self._is_whole(i)
+        )
+
+    def _values_and_errors(self) -> tuple[list[int], list[int]]:
+        if len(self.cells) == 1 and self.free:
+            return self.free, []
+        errors = [i for i in self.free if column_names.names_errors(self.names[i])]
+        aside = [i for i in self.free if i not in errors and self._is_bookkeeping(i)]
+        values = [i for i in self.free if i not in errors + aside]
+        # Whatever its name, a column that is close to a code's values is one too.
+        values = sorted(values + [i for i in errors + aside if self._resembles(i, values + self.values)])
+        errors, aside = ([i for i in group if i not in values] for group in (errors, aside))
+        everyone = sorted(values + self.values)
+        for before, i in pairwise(everyone):
+            if (
+                i in values
+                and not self.names[i]
+                and before not in errors
+                and self._is_small_beside(i, before)
+            ):
+                values.remove(i)
+                errors.append(i)
+                self.grid.notes.append(
+                    f"Column {i + 1} is read as the claimed errors of column {before + 1}; "
+                    "--column overrides that."
+                )
+        if not self.values:
+            self.grid.notes += [
+                f"The column {self._title(i)!r:.40} is not checked; --column selects it."
+                for i in aside + [i for i in range(len(self.cells)) if self._is_stray_text(i)]
+            ]
+        if not values and not self.values:
+            raise InputError("no column holds eigenvalues; name one with --column")
+        self.codes = sorted(values + self.values)
+        return self.values or values, self.errors or errors
+
+    def _pair(self, values: list[int], errors: list[int]) -> dict[int, int]:
+        """Map each code to its errors: by the user's order, else by name, else the nearest on the left."""
+        if self.errors and len(errors) == len(values):
+            return dict(zip(values, errors, strict=True))
+        claims: dict[int, int] = {}
+        for i in errors:
+            name = self.names[i].casefold()
+            named = [
+                j for j in self.codes if self.names[j] and self._mentions(name, self.names[j].casefold())
+            ]
+            nearest = max((j for j in self.codes if j < i), default=self.codes[0])
+            owner = max(named, key=lambda j: len(self.names[j]), default=nearest)
+            if claims.setdefault(owner, i) != i:
+                self.grid.notes.append(
+                    f"The column {self._title(i)!r:.40} is not checked; --error-column selects it."
+                )
+        return claims
+
+    @staticmethod
+    def _mentions(name: str, code: str) -> bool:
+        return code in name and set(column_names.words(code)) <= set(column_names.words(name))
+
+    def _indices(self, index: int | None) -> list[int]:
+        grid, asked = self.grid, self.choices.k
+        if index is None:
+            if asked is not None and len(asked) != len(grid.rows):
+                raise InputError(f"k names {len(asked)} indices, but there are {len(grid.rows)} values")
+            if asked is None and len(grid.rows) > MAX_INDEX:
+                raise InputError(f"there are more than {MAX_INDEX} values, which is the limit")
+            return list(asked or range(1, len(grid.rows) + 1))
+        base = self.choices.index_base if grid.index_base is None else grid.index_base
+        found = []
+        for cell, place in zip(self.cells[index], grid.places, strict=True):
+            if not (isinstance(cell, Numeral) and cell.is_whole and 0 <= cell.value <= MAX_INDEX):
+                raise InputError(
+                    f"{place}: {_shown(cell)} in {self._title(index)!r:.40} is no index, that is, no whole "
+                    f"number from 0 to {MAX_INDEX}; if the column holds no indices, give --index-column none"
+                )
+            found.append(int(cell.value) + 1 - base)
+        if max(found) > MAX_INDEX:
+            raise InputError(f"only the first {MAX_INDEX} eigenvalues can be computed")
+        if absent := sorted(set(asked or ()) - set(found)):
+            raise InputError(f"no row has the index {absent[0] - 1 + self.choices.index_base}, which k names")
+        return found
+
+    def _column(
+        self, i: int, claims: int | None, indices: list[int], index: int | None, alone: bool
+    ) -> Column:
+        wanted = set(self.choices.k or indices)
+        entries = []
+        for row, (k, place) in enumerate(zip(indices, self.grid.places, strict=True)):
+            value = self._number(i, row) if k in wanted else None
+            if value is not None:
+                entries.append(Entry(k, value, self._claim(value, i, claims, row), place))
+        if not entries:
+            raise InputError(f"there are no values in {self._title(i)!r:.40}")
+        name = "lambda" if alone and not self.names[i] else self._title(i)
+        return Column(name, entries, index is not None or self.choices.k is not None)
+
+    def _number(self, i: int, row: int) -> Numeral | Blank | None:
+        cell = self.cells[i][row]
+        if isinstance(cell, str):
+            raise InputError(
+                f"{self.grid.places[row]}: cannot read {cell!r:.50} in {self._title(i)!r:.40} as a number; "
+                "correct it, or choose other columns with --column"
+            )
+        return cell
+
+    def _claim(self, value: Numeral | Blank, i: int, claims: int | None, row: int) -> Fraction | None:
+        if isinstance(value, Blank):
+            return None
+        claim = None if claims is None else self._number(claims, row)
+        if claims is not None and isinstance(claim, Numeral):
+            name = self.names[claims]
+            scale = abs(value.exact) if column_names.names_relative(name) or "%" in name else 1
+            return abs(claim.exact) * scale / (100 if "%" in name else 1)
+        return abs(value.radius.exact) if value.radius and self.names[i] not in _GALERKIN_COLUMNS else None
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, Blank):
+        cell = cell.text
+    return f"{str(cell)!r:.40}" if cell else "an empty cell"

@@ -1,0 +1,1 @@
+"""From formulas to an `Equation`, whose every property is proved."""

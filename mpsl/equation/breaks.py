@@ -1,0 +1,137 @@
+"""Break points: a formula as one branch without abs or sign between each two neighbouring points."""
+
+from collections.abc import Callable, Iterator
+from functools import cmp_to_key, partial
+from itertools import pairwise
+from typing import NamedTuple
+
+from mpsl.equation.approx_zeros import check_break_count, proposed_zeros
+from mpsl.equation.cover import Unproved, prove_sign
+from mpsl.equation.span import Span
+from mpsl.equation.split import Splitter
+from mpsl.errors import UnsupportedError
+from mpsl.formulas.algebra import add, is_constant, multiply, number, rational_line
+from mpsl.formulas.decisions import compare, decided
+from mpsl.formulas.expression import Call, Expr, Number, Power, Product, Sum, children, whole
+from mpsl.formulas.functions import call, power
+from mpsl.messages import about
+
+
+class Piecewise(NamedTuple):
+    """Points in increasing order, both ends included, and the formula that holds between each two."""
+
+    points: list[Expr]
+    branches: list[Expr]
+
+    def pieces(self) -> Iterator[tuple[Span, Expr]]:
+        outer = self.points[0], self.points[-1]
+        for (a, b), branch in zip(pairwise(self.points), self.branches, strict=True):
+            yield Span(a, b, outer), branch
+
+
+def piecewise(expr: Expr, a: Expr, b: Expr) -> Piecewise:
+    """Cut (a, b) where an argument of abs or sign, a divisor or the base of a root is found to vanish."""
+    return _Cutter(a, b).cut(expr)
+
+
+def cut_at_zeros(formula: Piecewise) -> Piecewise:
+    points, branches = formula.points[:1], []
+    for span, branch in formula.pieces():
+        zeros = sorted(proposed_zeros(branch, span), key=cmp_to_key(_order))
+        for point in (*zeros, span.b):
+            if point is span.b or _order(points[-1], point):
+                points.append(point)
+                branches.append(branch)
+        check_break_count(len(points) - 2)
+    return Piecewise(points, branches)
+
+
+def overlay(first: Piecewise, second: Piecewise) -> tuple[Piecewise, Piecewise]:
+    """Return the two formulas, each cut at the points of both."""
+    points, mine, theirs = first.points[:1], [], []
+    i = j = 0
+    while i < len(first.branches):
+        mine.append(first.branches[i])
+        theirs.append(second.branches[j])
+        order = _order(first.points[i + 1], second.points[j + 1])
+        points.append(first.points[i + 1] if order <= 0 else second.points[j + 1])
+        i, j = i + (order <= 0), j + (order >= 0)
+    check_break_count(len(points) - 2)
+    return Piecewise(points, mine), Piecewise(points, theirs)
+
+
+def _order(x: Expr, y: Expr) -> int:
+    return decided(compare(x, y), "two break points are the same")
+
+
+class _Cutter:
+    def __init__(self, a: Expr, b: Expr) -> None:
+        self._ends = [a, b]
+        self._known: dict[int, Piecewise] = {}  # the formula outlives this, which keeps the ids unique
+
+    def cut(self, expr: Expr) -> Piecewise:
+        if id(expr) not in self._known:
+            self._known[id(expr)] = self._compute(expr)
+        return self._known[id(expr)]
+
+    def _compute(self, expr: Expr) -> Piecewise:
+        inner = list(map(self.cut, children(expr)))
+        match expr:
+            case Call(name, _) if name in ("abs", "sign"):
+                argument = cut_at_zeros(inner[0])
+                return Piecewise(argument.points, [_resolved(name, u, span) for span, u in argument.pieces()])
+            case Call("log", _):
+                inner = [cut_at_zeros(inner[0])]
+            case Power(_, exponent) if (whole(exponent) or 0) <= 0:
+                inner = [cut_at_zeros(inner[0])]
+        pairs = zip(inner, children(expr), strict=True)
+        if all(len(formula.branches) == 1 and formula.branches[0] is child for formula, child in pairs):
+            return Piecewise(self._ends, [expr])
+        match expr:
+            case Call(name, _):
+                return _mapped(partial(call, name), inner[0])
+            case Power(_, exponent):
+                return _mapped(partial(power, exponent=exponent), inner[0])
+        assert isinstance(expr, Sum | Product)
+        return _combined(add if isinstance(expr, Sum) else multiply, inner)
+
+
+def _mapped(function: Callable[[Expr], Expr], formula: Piecewise) -> Piecewise:
+    branches = []
+    for span, branch in formula.pieces():
+        with about(span):
+            branches.append(function(branch))
+    return Piecewise(formula.points, branches)
+
+
+def _combined(operation: Callable[[Expr, Expr], Expr], operands: list[Piecewise]) -> Piecewise:
+    """Combine by halves, so that a sum of n steps costs n log n."""
+    if len(operands) == 1:
+        return operands[0]
+    half = len(operands) // 2
+    first, second = overlay(_combined(operation, operands[:half]), _combined(operation, operands[half:]))
+    return Piecewise(first.points, list(map(operation, first.branches, second.branches)))
+
+
+def _resolved(name: str, u: Expr, span: Span) -> Expr:
+    """Return abs(u) or sign(u) on a span where u is proved to keep one sign."""
+    if is_constant(u):
+        return call(name, u)
+    side = number(_sign_inside(u, span))
+    return multiply(side, u) if name == "abs" else side
+
+
+def _sign_inside(u: Expr, span: Span) -> int:
+    if isinstance(span.a, Number) and isinstance(span.b, Number) and (line := rational_line(u)):
+        at_ends = [line[0] * point + line[1] for point in (span.a.value, span.b.value)]
+        if min(at_ends) >= 0 or max(at_ends) <= 0:
+            return 1 if max(at_ends) > 0 else -1
+    part, signs = Splitter(span).leading(u)
+    try:
+        prove_sign(part.g, span, signs[0])
+    except Unproved as failure:
+        raise UnsupportedError(
+            f"the break point near {failure.place} cannot be located exactly: an argument of abs, sign, "
+            "heaviside, min or max may vanish there. Write the point itself, as in abs(x - 1/3)"
+        ) from None
+    return signs[0]

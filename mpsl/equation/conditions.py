@@ -1,0 +1,176 @@
+"""Boundary conditions, from a name, a pair of coefficients or an equation."""
+
+from collections.abc import Callable, Mapping
+
+from mpsl.equation.equation import Condition
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.algebra import VARIABLE, add, is_constant, multiply, subtract
+from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
+from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Product, Sum
+from mpsl.messages import suggestion
+from mpsl.parsing.constants import Parameters, as_text, as_texts
+from mpsl.parsing.parser import Parser
+from mpsl.parsing.tokens import NAME, Token
+
+_NAMED = {"dirichlet": Condition(ONE, ZERO), "neumann": Condition(ZERO, ONE)}
+_COUPLED = ("periodic", "antiperiodic", "semiperiodic", "quasiperiodic", "floquet", "bloch", "coupled")
+_AT_SINGULAR_ENDS = ("friedrichs", "bounded", "finite", "none", "limitpoint", "limitcircle")
+_FORMS = "give dirichlet, neumann, a pair such as 5,8 for 5y + 8py' = 0, or an equation such as \"y'=y\""
+_NOT_SEPARATED = "periodic and other coupled conditions are not supported; each end needs its own condition"
+
+# Stand-ins for the three unknowns while an equation is parsed.
+_UNKNOWNS = {name: Call(name, VARIABLE) for name in ("y", "y'", "py'")}
+_OTHER_UNKNOWNS = ("u", "pu", "du", "dy", "psi", "ψ")
+
+
+class ProblemParameters(Parameters):
+    """The parameters of a problem, whose conditions need the name y for the unknown."""
+
+    reserved = Parameters.reserved | {"y"}
+
+
+def condition_text(value: object, what: str) -> str:
+    """Return the condition as the text that a problem stores."""
+    if isinstance(value, str) and "=" in value:
+        return as_text(value, what)
+    text = ",".join(as_texts(value, what))
+    return text.lower() if text.lower() in _NAMED else text
+
+
+def parse_condition(
+    text: str, parameters: Mapping[str, Expr], end: End, inverse_p: Callable[[], Expr]
+) -> Condition:
+    """Read the condition at one end. `inverse_p` gives 1/p there, and is called only for y'."""
+    if text in _NAMED:
+        return _NAMED[text]
+    if "=" in text:
+        alpha, slope, beta = _EquationParser(text, parameters, end).coefficients()
+        if _settled(slope) is not ZERO:
+            beta = add(beta, multiply(slope, inverse_p()))
+    else:
+        pair = as_texts(text, "a condition")
+        if len(pair) == 2 and pair[0].lower() in _NAMED:
+            raise InputError("a condition is for one end; give --left and --right to make them differ")
+        if len(pair) != 2:
+            word = "".join(filter(str.isalpha, text.lower()))
+            if word in _COUPLED:
+                raise UnsupportedError(_NOT_SEPARATED)
+            if word.startswith(_AT_SINGULAR_ENDS):
+                raise UnsupportedError(
+                    f"singular ends, which take no usual condition, are not supported; {_FORMS}"
+                )
+            close = suggestion(word, _NAMED) if NAME.fullmatch(text) else ""
+            raise InputError(f"unknown condition {text!r:.40}{close or '; ' + _FORMS}")
+        alpha, beta = (Parser(entry, parameters, with_x=False).formula() for entry in pair)
+    condition = Condition(_settled(alpha), _settled(beta))
+    if condition.alpha is ZERO and condition.beta is ZERO:
+        raise InputError("both coefficients of the condition are zero; at least one must not be")
+    return condition
+
+
+def _settled(coefficient: Expr) -> Expr:
+    return checked_constant(coefficient) if decided(sign(coefficient), "a coefficient is zero") else ZERO
+
+
+class _EquationParser(Parser):
+    """Reads an equation that is linear in y, y' and py', where "2y" needs no multiplication sign."""
+
+    def __init__(self, text: str, parameters: Mapping[str, Expr], end: End) -> None:
+        super().__init__(text, parameters, with_x=False)
+        self._end = end
+        self._past_unknown = -1
+        self.tokens = _with_unknowns(self.tokens)
+
+    def coefficients(self) -> list[Expr]:
+        left = self.sum()
+        self.expect("=")
+        found = _linear(subtract(left, self.formula()))
+        if sign(found.get("", ZERO)) != 0:
+            raise InputError("the condition must be homogeneous: every term needs y, y' or py'")
+        return [found.get(name, ZERO) for name in _UNKNOWNS]
+
+    def multiplication(self) -> Token | None:
+        token = self.next
+        follows_unknown = token.kind == "name" and self.at == self._past_unknown
+        if token.kind == "unknown" or follows_unknown or self._is_p(token):
+            return token
+        return super().multiplication()
+
+    def atom(self) -> Expr:
+        token = self.next
+        if token.text.lower() in ("lambda", "λ") and token.text not in self.parameters:
+            self.fail(token, "conditions that depend on the eigenvalue are not supported", UnsupportedError)
+        if token.text in _OTHER_UNKNOWNS and token.text not in self.parameters:
+            self.fail(token, "write the unknown as y, its derivative as y' and the flux as py'")
+        if self._is_p(token):
+            return self._flux_with_p_at_point()
+        if token.kind != "unknown":
+            return super().atom()
+        if token.text == "py'" and "p" in self.parameters:
+            self.fail(token, "p could be the parameter or the coefficient here; rename the parameter")
+        self._step_over_name()
+        return _UNKNOWNS[token.text]
+
+    def _is_p(self, token: Token) -> bool:
+        return token.text == "p" and "p" not in self.parameters
+
+    def _flux_with_p_at_point(self) -> Expr:
+        """Read p(a) y'(a)."""
+        token = self.next
+        self._step_over_name()
+        self.take("*")
+        if self.next.text != "y'":
+            self.fail(token, "p can appear only in the flux py'")
+        self._step_over_name()
+        return _UNKNOWNS["py'"]
+
+    def _step_over_name(self) -> None:
+        self.at += 1
+        if self.take("("):
+            self._check_point()
+            self.expect(")")
+        self._past_unknown = self.at
+
+    def _check_point(self) -> None:
+        token = self.next
+        if token.text not in self.parameters and self.take("a", "b"):
+            here = token.text == ("a" if self._end.direction > 0 else "b")
+        else:
+            point = self.sum()
+            here = is_constant(point) and compare(point, self._end.point) == 0
+        if not here:
+            self.fail(
+                token, f"this end is at x = {show(self._end.point)}; {_NOT_SEPARATED}", UnsupportedError
+            )
+
+
+def _with_unknowns(tokens: list[Token]) -> list[Token]:
+    """Join y, y', py', p y' and p*y' into one token each."""
+    joined: list[Token] = []
+    for token in tokens:
+        recent = [earlier.text.lower() for earlier in joined[-3:]]
+        if token.text == "'" and recent[-1:] in (["y"], ["py"]):
+            flux = next((s for s in (["p", "*", "y"], ["p", "y"], ["py"]) if recent[-len(s) :] == s), None)
+            used = len(flux or "y")
+            joined[-used:] = [Token("unknown", "py'" if flux else "y'", joined[-used].position)]
+        else:
+            joined.append(Token("unknown", "y", token.position) if token.text in ("y", "Y") else token)
+    return joined
+
+
+def _linear(expr: Expr) -> dict[str, Expr]:
+    """Return the coefficient of each unknown, and under "" the constant term."""
+    if is_constant(expr):
+        return {"": expr}
+    if isinstance(expr, Call) and expr.name in _UNKNOWNS:
+        return {expr.name: ONE}
+    if isinstance(expr, Sum):
+        terms = list(map(_linear, expr.terms))
+        return {name: add(*(term.get(name, ZERO) for term in terms)) for name in ("", *_UNKNOWNS)}
+    if isinstance(expr, Product):
+        varying = [factor for factor in expr.factors if not is_constant(factor)]
+        if len(varying) == 1:
+            fixed = filter(is_constant, expr.factors)
+            scale = multiply(*fixed)
+            return {name: multiply(scale, c) for name, c in _linear(varying[0]).items()}
+    raise InputError("the condition must be linear in y, y' and py'")

@@ -1,0 +1,1 @@
+"""Real formulas in one variable: trees, exact algebra, and evaluation in balls."""

@@ -1,0 +1,1 @@
+"""From users' text and numbers to formulas."""

@@ -1,0 +1,169 @@
+"""Exact constants from users' text and from Python's numbers, and the parameters that name them."""
+
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+
+from flint import fmpq, fmpz
+
+from mpsl.errors import InputError
+from mpsl.formulas.decisions import checked_constant
+from mpsl.formulas.expression import Expr
+from mpsl.formulas.limits import check_rational_bits
+from mpsl.messages import about
+from mpsl.parsing.parser import RESERVED, Parser
+from mpsl.parsing.tokens import NAME
+
+_MAX_CHAIN = 10
+
+
+def as_text(value: object, what: str) -> str:
+    """Return the formula or number as one line of text. A float is the decimal that it prints as."""
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if isinstance(value, numbers.Rational | fmpq | fmpz) and not isinstance(value, bool):
+        top, bottom = fmpz(int(value.numerator)), fmpz(int(value.denominator))
+        with about(what):
+            check_rational_bits(max(top.bit_length(), bottom.bit_length()))
+        return str(fmpq(top, bottom))
+    if getattr(value, "ndim", None) == 0 and not isinstance(value, numbers.Number):
+        return as_text(value.item(), what)  # type: ignore[attr-defined]
+    if type(value).__name__ == "constant" and getattr(value, "name", None) in ("pi", "e = exp(1)"):
+        return value.name.split()[0]  # type: ignore[attr-defined]  # mpmath's pi and e are exact
+    if type(value).__name__ == "mpf":
+        return _mpf_text(value)
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        return str(value)
+    if callable(value):
+        raise InputError(
+            f'{what} must be a formula as text, such as "exp(x)": a Python function proves nothing'
+        )
+    raise InputError(f"{what} must be text or a real number, not {type(value).__name__}")
+
+
+def as_texts(values: object, what: str) -> list[str]:
+    """Return the entries of comma-separated text, which may stand in brackets, or of an iterable."""
+    if isinstance(values, str):
+        entries = _outside_brackets(values)
+        inner = values.strip()
+        if len(entries) == 1 and inner.startswith(("(", "[")) and inner.endswith((")", "]")):
+            unwrapped = _outside_brackets(inner[1:-1])
+            entries = unwrapped if len(unwrapped) > 1 else entries
+        return [as_text(entry, what) for entry in entries]
+    if isinstance(values, Mapping | bytes | set | frozenset):
+        raise InputError(f"{what} must be text or a sequence, not {type(values).__name__}")
+    if isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0:
+        return [as_text(value, what) for value in values]
+    return [as_text(values, what)]
+
+
+def parse_constant(value: object, what: str, parameters: Mapping[str, object] | None = None) -> Expr:
+    """Return the exact constant that the text or number stands for. `what` names it in errors."""
+    text = as_text(value, what)
+    known = parameters if isinstance(parameters, Parameters) else Parameters(parameters)
+    with about(what):
+        return checked_constant(Parser(text, known, with_x=False).formula())
+
+
+def parse_constants(
+    values: object, what: str, parameters: Mapping[str, object] | None = None
+) -> list[tuple[str, Expr]]:
+    """Return each constant of a comma-separated text or an iterable, beside its text."""
+    known = parameters if isinstance(parameters, Parameters) else Parameters(parameters)
+    return [(text, parse_constant(text, what, known)) for text in as_texts(values, what)]
+
+
+class Parameters(Mapping[str, Expr]):
+    """Named constants, each parsed on first use. One may be defined through others.
+
+    A name may be written in another letter case than it was given in, if always in the same one.
+    """
+
+    reserved = RESERVED
+
+    def __init__(self, values: object = None) -> None:
+        self.texts: dict[str, str] = {}
+        self._values: dict[str, Expr] = {}
+        self._pending: set[str] = set()
+        self._spellings: dict[str, str] = {}
+        for name, value in _assignments(values):
+            if not isinstance(name, str) or not NAME.fullmatch(name):
+                raise InputError(
+                    f"set: {name!r:.40} is not a name; use letters, digits and _, as in beta=3/4"
+                )
+            if name in self.reserved:
+                raise InputError(f"set: {name} already has a meaning; give the parameter another name")
+            if name in self.texts:
+                raise InputError(f"set: {name:.40} is given twice")
+            self.texts[name] = as_text(value, f"parameter {name:.40}")
+
+    def __getitem__(self, spelling: str) -> Expr:
+        name = self._name(spelling) or spelling
+        if (other := self._spellings.setdefault(name, spelling)) != spelling:
+            raise InputError(f"both {other:.40} and {spelling:.40} appear, but only {name:.40} has a value")
+        if name not in self._values:
+            if name in self._pending:
+                raise InputError(f"{name:.40} is defined through itself")
+            if len(self._pending) > _MAX_CHAIN:
+                raise InputError(f"more than {_MAX_CHAIN} parameters are defined through one another")
+            self._pending.add(name)
+            self._values[name] = parse_constant(self.texts[name], f"parameter {name:.40}", self)
+            self._pending.remove(name)
+        return self._values[name]
+
+    def __contains__(self, spelling: object) -> bool:
+        return isinstance(spelling, str) and self._name(spelling) is not None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.texts)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def unused(self) -> list[str]:
+        return [name for name in self.texts if name not in self._values]
+
+    def _name(self, spelling: str) -> str | None:
+        if spelling in self.texts:
+            return spelling
+        alike = [name for name in self.texts if name.lower() == spelling.lower()]
+        return alike[0] if len(alike) == 1 and spelling.lower() not in self.reserved else None
+
+
+def _assignments(values: object) -> Iterator[tuple[object, object]]:
+    """Yield the names and values of a mapping, of "a=1,b=2", or of a list of such texts."""
+    if isinstance(values, Mapping):
+        yield from values.items()
+    elif values is not None:
+        for text in as_texts(values, "set"):
+            for entry in filter(str.strip, _outside_brackets(text)):
+                name, equals, value = entry.partition("=")
+                if not equals:
+                    raise InputError(f"set: write NAME=VALUE, as in beta=3/4, not {entry!r:.40}")
+                yield name.strip(), value
+
+
+def _outside_brackets(text: str) -> list[str]:
+    """Split the text at the commas that no bracket encloses."""
+    entries, start, depth = [], 0, 0
+    for position, character in enumerate(text):
+        depth += (character in "([") - (character in ")]")
+        if character == "," and depth == 0:
+            entries.append(text[start:position])
+            start = position + 1
+    return [*entries, text[start:]]
+
+
+def _mpf_text(value: object) -> str:
+    """Return the shortest decimal that rounds to an mpmath float, whatever mpmath's precision is now."""
+    from mpmath.libmp import from_str, prec_to_dps, to_str
+
+    raw = value._mpf_  # type: ignore[attr-defined]
+    bits = max(53, raw[3])
+    # Trailing zero bits are not stored, so the float may have had a few more than it shows.
+    digits = prec_to_dps(bits)
+    for count in range(digits - 1, digits + 4):
+        text = to_str(raw, count)
+        if from_str(text, bits, "n") == raw:
+            break
+    return text

@@ -1,0 +1,67 @@
+"""A formula cut into numbers, names and signs, and errors that point at one of them."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import fmpz
+
+from mpsl.errors import InputError
+from mpsl.formulas.limits import MAX_CHARACTERS, check_magnitude, check_rational_bits
+
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}π][^\W{_SUPERSCRIPTS}]*")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)"
+    rf"|(?P<name>[π∞]|{NAME.pattern})|(?P<raised>⁻?[{_SUPERSCRIPTS}]+)|(?P<sign>\*\*|==|\S)"
+)
+# One character for another, so that positions stay those of the text as typed.
+_TYPOGRAPHY = str.maketrans("−–‐‑×·⋅∗÷∕′’\u200b\ufeff", "----****//''  ")
+_LOWERED = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
+_SYNONYMS = {"**": "^", "==": "=", "π": "pi", "∞": "inf"}
+
+
+class Token(NamedTuple):
+    kind: str  # "number", "name", "sign" or "end"
+    text: str
+    position: int
+
+
+def tokenize(text: str) -> list[Token]:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(
+            f"the formula is too long: {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}"
+        )
+    tokens = []
+    for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY)):
+        kind, word, position = match.lastgroup or "", match[0], match.start()
+        if kind == "raised":
+            spelled = tokenize("^" + word.translate(_LOWERED))
+            tokens += [token._replace(position=position) for token in spelled[:-1]]
+        else:
+            tokens.append(Token(kind, _SYNONYMS.get(word, word), position))
+    return [*tokens, Token("end", "", len(text))]
+
+
+def decimal_value(word: str) -> Fraction:
+    """Return the exact value of a number token."""
+    mantissa, _, exponent = word.lower().replace("d", "e").partition("e")
+    before, _, after = mantissa.partition(".")
+    digits = (before + after).lstrip("0")
+    if not digits:
+        return Fraction(0)
+    shift = float(exponent or 0) - len(after)  # exact for every exponent that passes the next check
+    check_magnitude((shift + len(digits) - 1) * 3.3219)
+    check_rational_bits(len(digits) * 3)
+    top = int(fmpz(digits))  # int() alone refuses long strings
+    return Fraction(top * 10 ** int(shift)) if shift >= 0 else Fraction(top, 10 ** int(-shift))
+
+
+def pointing_at(text: str, position: int, message: str) -> str:
+    """Return the message, then the text around `position` with a caret under it."""
+    start = max(0, position - 50)
+    lead = "..." if start else ""
+    window = "".join(c if c.isprintable() else " " for c in text[start : position + 25])
+    tail = "..." if len(text) > position + 25 else ""
+    caret = " " * (len(lead) + position - start) + "^"
+    return f"{message} (at character {position + 1})\n  {lead}{window}{tail}\n  {caret}"

@@ -1,0 +1,145 @@
+"""Whatever the user hands over, to a Grid. A file's format is told by its contents, never its name."""
+
+import io
+import json
+import math
+import os
+import re
+import warnings
+from typing import Any
+
+from mpsl.errors import InputError
+from mpsl.output.files import source_name
+from mpsl.reading.decoding import decode_text, read_bytes
+from mpsl.reading.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, check_size, upright
+from mpsl.reading.json_objects import without_repeats
+from mpsl.reading.layout import read_grid
+from mpsl.reading.lines import content_lines
+from mpsl.reading.nested import read_object
+from mpsl.reading.numerals import decimal_marks, is_blank, tidy
+
+MAX_BYTES = 10 * 10**6
+
+_NPY_SIGNATURE = b"\x93NUMPY"
+_NOT_SPACE = re.compile(r"\S")
+_BARE_KEY = re.compile(r"([{,])\s{0,40}([0-9]{1,9}):")  # of a dict as Python prints it
+_CLOSER = {"[": "]", "{": "}", "(": ")"}
+_LIST_OPENING = re.compile(r"\s*(?:[\w\[\]]{1,40}\s*=\s*)?(?:(?:np\.)?array|matrix|Any)?(?=[\[{(])")
+
+
+def values_name(values: Any) -> str:
+    return source_name(values) if isinstance(values, str | os.PathLike) else "values"
+
+
+def read_source(values: Any, mark: str | None) -> Grid:
+    """Read a path ("-" for standard input) or a Python object. `mark` is the user's decimal mark."""
+    data = read_bytes(values, MAX_BYTES) if isinstance(values, str | os.PathLike) else None
+    name = values_name(values)
+    text = None if data is None or data.startswith(_NPY_SIGNATURE) else decode_text(data, name)
+    try:
+        if text is not None:
+            grid = upright(_read_text(text, mark))
+        else:
+            grid = upright(read_object(values if data is None else _load_npy(data), mark))
+        check_size(len(grid.rows), MAX_ROWS, "rows")
+        check_size(grid.width, MAX_COLUMNS, "columns")
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return grid
+
+
+def _read_text(text: str, mark: str | None) -> Grid:
+    if not text.strip():
+        raise InputError("it is empty")
+    # Counted before any slow work; mpsl's own JSON takes seven lines a row.
+    check_size(text.count("\n"), MAX_CELLS, "lines")
+    check_size(sum(map(text.count, ",;\t|&[{(")), 2 * MAX_CELLS, "cells")
+    check_size(len(text.split(maxsplit=2 * MAX_CELLS)), 2 * MAX_CELLS, "cells")
+    # Mathematica breaks a long number with a backslash.
+    lines = content_lines(tidy(re.sub(r"(?<=[0-9.`])\\\n ?", "", text)))
+    body = "\n".join(line.text for line in lines if not line.is_comment).strip()
+    if opening := _LIST_OPENING.match(body):
+        body = body[opening.end() :]
+        if _BARE_KEY.match(body):
+            body = _BARE_KEY.sub(r'\1"\2":', body)
+        listed = _load_json(body) if re.match(r'[\[{\s]+"|\[?\s*\{\s*\}', body) else _load_brackets(body)
+        if listed is not None:
+            return read_object(listed, mark)
+    return read_grid(lines, mark)
+
+
+def _load_json(text: str) -> Any:
+    """Parse one JSON document, or one a line. Numbers stay text."""
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
+    )
+    documents, position = [], 0
+    try:
+        while position < len(text):
+            document, end = decoder.raw_decode(text, position)
+            documents.append(document)
+            following = _NOT_SPACE.search(text, end)
+            position = following.start() if following else len(text)
+    except json.JSONDecodeError as error:
+        near = text[max(error.pos - 20, 0) : error.pos + 20]
+        cause = "cut short" if error.pos >= len(text) else "not valid"
+        raise InputError(f"the JSON is {cause}: {error.msg}, near {near!r}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _load_brackets(text: str) -> list[Any] | None:
+    """Parse a list as JSON, Python, numpy, Julia or Mathematica print it, or return None if it is none."""
+    open_lists: list[list[Any]] = [[]]
+    closers = []
+    for token in re.findall(r"\([^()\s,]{1,80}j\)|,(?=\s*,)|[\[\]{}()]|[^\s,;\[\]{}()]+", text):
+        if token in _CLOSER:
+            closers.append(_CLOSER[token])
+            open_lists.append([])
+        elif token in _CLOSER.values():
+            finished = open_lists.pop()
+            # Accountants write a negative number in parentheses.
+            if not closers or token != closers.pop() or (token == ")" and _is_one_number(finished)):
+                return None
+            open_lists[-1].append(finished)
+        elif not closers:
+            return None
+        elif token == "...":
+            raise InputError("the list is abridged with '...'; write it out in full")
+        else:
+            open_lists[-1].append(token.strip("'\","))
+    words = [token for token in re.findall(r"[^\s,;\[\]{}()]+", text[:1000]) if not is_blank(token)]
+    if words and not any(map(decimal_marks, words)):
+        return None
+    if closers:
+        raise InputError(f"the list is cut short: a closing {closers[-1]!r} is missing")
+    return open_lists[0][0] if len(open_lists[0]) == 1 else open_lists[0]
+
+
+def _is_one_number(items: list[Any]) -> bool:
+    return len(items) == 1 and isinstance(items[0], str)
+
+
+def _load_npy(data: bytes) -> Any:
+    """Load an array, looking at its header first: it may promise terabytes, or a pickle."""
+    from numpy.lib import format as npy
+
+    stream = io.BytesIO(data)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first_version = npy.read_magic(stream) == (1, 0)
+            shape, _, dtype = (npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0)(
+                stream
+            )
+            if dtype.hasobject:
+                raise InputError("it holds pickled objects, which are never loaded; save numbers or text")
+            check_size(max(math.prod(shape), *shape, 0), MAX_CELLS, "cells")
+            if math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
+                raise InputError("the .npy file is cut short")
+            array = npy.read_array(io.BytesIO(data), allow_pickle=False)
+            return array.astype(str) if dtype.kind == "S" else array
+    except InputError:
+        raise
+    except Exception as error:  # numpy parses the header as a Python literal, which fails in many ways
+        raise InputError(f"the .npy file is damaged: {error!s:.100}") from None

@@ -1,0 +1,1 @@
+"""Crossing the interval: cells, their series, and their transfer matrices."""

@@ -1,0 +1,196 @@
+"""Choosing cells that are short enough for a fast series. `cell` and `mesh` check every choice."""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from flint import ctx
+
+from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.disc import NotAnalytic
+from mpsl.equation.equation import Piece
+from mpsl.errors import CertificationError
+from mpsl.formulas.algebra import subtract
+from mpsl.formulas.evaluate import constant
+from mpsl.formulas.expression import ONE, End, Number
+from mpsl.shooting.cells.cell import MAX_OSCILLATION, Cell, Patch, Scales
+from mpsl.shooting.cells.coefficient_bounds import CoefficientBounds
+from mpsl.shooting.cells.segment import Segment, coefficients, exponent_at, exponents, is_smooth
+from mpsl.shooting.cells.sliver import sliver_below
+from mpsl.shooting.cells.window import Window
+
+MAX_CELLS = 100_000
+
+_CELLS_PER_FORECAST = 1000
+_HALF = Fraction(1, 2)
+_LOWEST_RUNG, _FIRST_RUNG, _HIGHEST_RUNG = 3, 7, 200
+_CLEARANCE = 0.97  # the discs tried have this share of the radius √2^rung, which often meets a pole
+_LOG_FAIR_RHO, _SPARE_TERMS = 1.6, 16  # a cell that converges more slowly is cheaper in two halves
+_FEWEST_TERMS = 3
+_MAX_PHASE_IN_END_CHART = 2.0
+_LOG2_OF_E, _LOG2_OF_3 = 1.443, 1.58
+
+
+class Run(NamedTuple):
+    """Adjoining cells of one segment, by falling s, and whether a sliver takes the rest down to s = 0."""
+
+    segment: Segment
+    cells: list[Cell]
+    with_sliver: bool = False
+
+
+def _too_many_cells() -> CertificationError:
+    return CertificationError(
+        f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells; "
+        "shorten the interval, or replace a very high barrier by a Dirichlet condition"
+    )
+
+
+class Mesher:
+    def __init__(self, window: Window, bits: int) -> None:
+        self.window, self.bits = window, bits
+        self.rung = _FIRST_RUNG
+        self.made = 0
+
+    def cover(self, piece: Piece, start: Fraction, stop: Fraction) -> list[Run]:
+        """Cover these fractions of the piece from left to right."""
+        smooth = is_smooth(piece, piece.left), is_smooth(piece, piece.right)
+        turn = stop if all(smooth) else min(max(_HALF, start), stop)
+        runs = self._towards(piece, piece.left, smooth[0], start, turn)[::-1] if start < turn else []
+        if turn < stop:
+            runs += self._towards(piece, piece.right, smooth[1], 1 - stop, 1 - turn)
+        return runs
+
+    def _towards(self, piece: Piece, end: End, smooth: bool, near: Fraction, far: Fraction) -> list[Run]:
+        """Cover these fractions of the piece, measured from the end, starting with the far side."""
+        linear = Segment(piece, end, shift=self.window.centre)
+        if smooth or near:
+            return [self._bisect(linear, near, far)]
+        reach = far
+        while not self._is_calm(linear, reach / 2, reach):
+            reach /= 2
+            self._check_width(reach, far)
+        runs = [self._bisect(linear, reach, far)] if reach < far else []
+        curved = Segment(piece, end, reach, _chart_power(linear.shifted, end, self.bits), self.window.centre)
+        return [*runs, self._bisect(curved, Fraction(0), Fraction(1))]
+
+    def _is_calm(self, segment: Segment, near: Fraction, far: Fraction) -> bool:
+        own = _bounds(Patch(segment, near, far, self.window), 1)
+        return own is not None and (own.log_P + own.log_K) / 2 < math.log2(_MAX_PHASE_IN_END_CHART)
+
+    def _bisect(self, segment: Segment, near: Fraction, far: Fraction) -> Run:
+        cells: list[Cell] = []
+        # Close to a singular end the coefficients fade, and errors count against the largest so far.
+        fading = segment.chart.power > 1
+        scales = (-math.inf, -math.inf)
+        pending = [(near, far)]
+        while pending:
+            near, far = pending.pop()
+            if fading and not near and self._is_negligible(segment, far, scales):
+                return Run(segment, cells, with_sliver=True)
+            cell = self._cell(segment, near, far, scales)
+            if isinstance(cell, int):
+                self._check_width(far - near, far if near else Fraction(1))
+                pending += pairwise(near + (far - near) * i / cell for i in range(cell + 1))
+                continue
+            cells.append(cell)
+            if fading:
+                scales = max(scales[0], approx_log2(cell.P)), max(scales[1], approx_log2(cell.K))
+            self.made += 1
+            if self.made > MAX_CELLS:
+                raise _too_many_cells()
+            if pending and not self.made % _CELLS_PER_FORECAST:
+                self._forecast(segment, pending[0][0], near, scales)
+        return Run(segment, cells)
+
+    def _forecast(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> None:
+        """Refuse early if most of what remains needs cells too short for the limit."""
+        width = (far - near) / (2 * MAX_CELLS)
+        starts = (near + (far - near) * i / 9 for i in range(1, 9))
+        if sum(isinstance(self._cell(segment, s, s + width, scales), int) for s in starts) > 4:
+            raise _too_many_cells()
+
+    def _is_negligible(self, segment: Segment, far: Fraction, scales: Scales) -> bool:
+        try:
+            sliver = sliver_below(segment, far, self.window)
+        except NotAnalytic:
+            return False
+        return max(approx_log2(sliver.P) - scales[0], approx_log2(sliver.K) - scales[1]) < -self.bits
+
+    def _cell(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> Cell | int:
+        """Return the cell, or else the number of parts to split it into."""
+        patch = Patch(segment, near, far, self.window)
+        own = _bounds(patch, 1)
+        if own is None:
+            return 2
+        if own.least_oscillation > MAX_OSCILLATION * MAX_CELLS**2:
+            raise _too_many_cells()
+        if not own.P * own.K < MAX_OSCILLATION:
+            excess = (own.log_P + own.log_K - math.log2(MAX_OSCILLATION)) / 2
+            return 3 if 1 < excess < _LOG2_OF_3 and segment.chart.power == 1 else 2
+        scales = max(scales[0], own.log_P), max(scales[1], own.log_K)
+        terms = self._climb(patch, scales)
+        if terms > self.bits / _LOG_FAIR_RHO + _SPARE_TERMS:
+            return 2
+        return Cell(patch, _radius(self.rung), max(_FEWEST_TERMS, math.ceil(terms)), self.bits, scales)
+
+    def _climb(self, patch: Patch, scales: Scales) -> float:
+        """Move from the last cell's rung to the one that promises the fewest terms, and return those."""
+
+        def terms_on(rung: int) -> float:
+            wide = _bounds(patch, _radius(rung))
+            return math.inf if wide is None else _approx_terms(wide, self.bits, scales)
+
+        best = terms_on(self.rung)
+        for way in (1, -1) if best < math.inf else (-1,):
+            start = self.rung
+            while _LOWEST_RUNG <= self.rung + way <= _HIGHEST_RUNG and best > _FEWEST_TERMS:
+                other = terms_on(self.rung + way)
+                if best < math.inf and other > best - 0.5:
+                    break
+                best, self.rung = other, self.rung + way
+            if self.rung != start:
+                break
+        return best
+
+    @staticmethod
+    def _check_width(width: Fraction, place: Fraction) -> None:
+        if width * 2 ** (ctx.prec - 8) < place:
+            raise Undecided("a cell is too short for the working precision")
+
+
+def _radius(rung: int) -> float:
+    return _CLEARANCE * 2 ** (rung / 2)
+
+
+def _bounds(patch: Patch, rho: float) -> CoefficientBounds | None:
+    try:
+        return patch.bounds(rho)
+    except NotAnalytic:
+        return None
+
+
+def _approx_terms(wide: CoefficientBounds, bits: int, scales: Scales) -> float:
+    """Return about how many terms give errors of 2^-bits, from the growth exp(ρ √(P V))."""
+    log_rho = approx_log2(wide.rho)
+    log_growth = log_rho + (wide.log_P + approx_log2(wide.V)) / 2
+    growth = _LOG2_OF_E * 2**log_growth if log_growth < 60 else math.inf
+    return 2 + (bits + growth + max(wide.log_P - scales[0], wide.log_K - scales[1])) / log_rho
+
+
+def _chart_power(piece: Piece, end: End, bits: int) -> int:
+    """Return the m for a chart t = length · s^m at this end.
+
+    A common denominator of the exponents makes the coefficients analytic at s = 0. Where none is
+    small, m is so large that s <= 1/2 is a negligible sliver; s is then a logarithmic coordinate.
+    """
+    slowest = min(
+        approx_log2(constant(subtract(ONE, exponent_at(term, end))))
+        for terms in coefficients(piece)
+        for term in terms
+    )
+    logarithmic = (bits + 8) << math.ceil(max(0, -slowest))
+    found = list(exponents(piece, end))
+    denominators = [e.value.denominator for e in found if isinstance(e, Number)]
+    return min(math.lcm(*denominators), logarithmic) if len(denominators) == len(found) else logarithmic

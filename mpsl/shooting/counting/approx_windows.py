@@ -1,0 +1,212 @@
+"""From indices to proved brackets: which windows to expand, and at what precision.
+
+One expansion over a wide window serves many eigenvalues. For a few at high precision it is
+cheaper to locate them roughly and then expand over ever narrower windows.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from flint import arb
+
+from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
+from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.precision import bits_for_digits
+from mpsl.equation.equation import Equation
+from mpsl.errors import CertificationError
+from mpsl.output.progress import track
+from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.approx_cuts import choose_parts
+from mpsl.shooting.counting.approx_phase import ApproxPhase
+from mpsl.shooting.counting.approx_search import Tolerance, close_in
+from mpsl.shooting.counting.bracket import Bracket
+from mpsl.shooting.counting.counter import Counter, Probe
+from mpsl.shooting.retry import precision_for, with_enough_bits
+
+_ROUGH_BITS = 64
+_DIRECT_BITS = 160  # up to here a second stage costs more than it saves
+_BITS_PER_SHARED_EIGENVALUE = 64  # a wide window costs as much as bits/64 narrow ones
+_MAX_WINDOW_BYTES = 5e8
+_CHEAP_DECAY = 100
+_GAIN_PER_STAGE = 4
+_SLACK = 64  # a bracket this many targets wide still leaves more than one guard digit
+_WRAPPING_BITS = 5
+_MAX_WINDOWS = 400
+_SHORTEST_LEAP, _LONGEST_LEAP = 2**3, 2**16
+_MARGINS_IN_A_WINDOW = 997  # a prime, so that the spare edges miss round numbers
+_PHASE_DOUBT, _TURNS_BELOW, _TURNS_ABOVE = 0.01, 1.75, 0.5  # how far the phase at λ_k may be from k
+_SPREAD_OF_A_GROUP, _ONE_GROUP_UP_TO = 3, 60
+_LAST_STAGE_STRETCH = 1.25
+
+
+class EigenvalueFinder:
+    def __init__(self, equation: Equation) -> None:
+        self.equation = equation
+        self.phase = with_enough_bits(self._survey, _ROUGH_BITS)
+        self._least_bits = self.phase.offset_bits + _ROUGH_BITS // 2
+
+    def find(self, indices: list[int], digits: int) -> dict[int, Bracket]:
+        """Return a bracket for each of the sorted indices, narrow enough for that many digits."""
+        tolerance = self.tolerance(digits)
+        located: dict[int, Bracket] = {}
+        for group in _groups(indices):
+            located |= self._locate(group, bits_for_digits(digits + GUARD_DIGITS), tolerance)
+        found: dict[int, Bracket] = {}
+        bracket = None
+        for k in track(indices, "refining"):
+            if bracket is None or k > bracket.above:
+                bracket = self.refine(k, located[k], tolerance)
+            found[k] = bracket
+        return found
+
+    def tolerance(self, digits: int) -> Tolerance:
+        """Aim at the promise, in smaller units than 1 if the whole spectrum is small."""
+        unit = self.phase.spacing.min(arb(1)).mid()
+        return lambda lam: target_radius(lam / unit, digits) * unit
+
+    def refine(self, k: int, bracket: Bracket, tolerance: Tolerance) -> Bracket:
+        while True:
+            with precision_for(_ROUGH_BITS):
+                target = tolerance(bracket.ball)
+                if bracket.width < _SLACK * target:
+                    return bracket
+                scale = approx_log2(bracket.ball.abs_upper() + self.phase.spacing)
+                needed, known = (math.ceil(scale - approx_log2(size)) for size in (target, bracket.width))
+            goal = _stage(needed, _GAIN_PER_STAGE * max(known, _ROUGH_BITS // 2))
+            # Inside a cluster of m eigenvalues a new bit costs what the earlier ones did, up to m.
+            cost = min(bracket.crowd, max(1, bracket.bits / max(known, 1)))
+            bits = max(goal + _WRAPPING_BITS, bracket.bits + math.ceil(cost * (goal - known)) + 4)
+            bracket = with_enough_bits(partial(self._narrow, k, bracket, tolerance), bits)
+
+    def count_near(self, lam: arb, side: int) -> Probe:
+        """Return a count at an exact point a little to one side of the ball."""
+
+        def attempt(bits: int) -> Probe:
+            gap = self.phase.height(lam) * arb(2) ** -((bits - self._least_bits) // 2) + lam.rad()
+            points = [(lam.mid() + side * gap * factor).mid() for factor in (2, 3, 5)]
+            for probe in self._counter(Window(min(points), max(points)), bits).probe(points):
+                if probe.count is not None and side * (probe.lam - lam) > 0:
+                    return probe
+            raise Undecided("the count at the edge of the window is undecided")
+
+        return with_enough_bits(attempt, self._least_bits + _ROUGH_BITS // 2)
+
+    def _survey(self, bits: int) -> ApproxPhase:
+        phase = ApproxPhase(self.equation)
+        if phase.offset_bits > bits:
+            raise Undecided("q is too large beside the spacing of the eigenvalues")
+        return phase
+
+    def _counter(self, window: Window, bits: int) -> Counter:
+        return Counter(
+            choose_parts(self.equation, window, bits, self.phase.decay(window.upper)), window, bits
+        )
+
+    def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, bits: int) -> Bracket:
+        counter = self._counter(Window(bracket.lower, bracket.upper), bits)
+        narrower = close_in(counter, bracket.with_bits(bits), [k], tolerance)[k]
+        if not narrower.width < (bracket.width / 16).max(_SLACK * tolerance(narrower.ball)):
+            raise Undecided(f"eigenvalue {k} is not located closely enough")
+        return narrower
+
+    def _locate(self, indices: list[int], bits: int, tolerance: Tolerance) -> dict[int, Bracket]:
+        """Expand the window that the phase suggests, and neighbouring ones for what it missed."""
+        with precision_for(self._least_bits):
+            upper = self.phase.inverse((1 + _PHASE_DOUBT) * indices[-1] + _TURNS_ABOVE)
+            lower = self._affordable(
+                self.phase.inverse((1 - _PHASE_DOUBT) * indices[0] - _TURNS_BELOW), upper
+            )
+        windows = [(lower, upper, indices)]
+        found: dict[int, Bracket] = {}
+        for _ in range(_MAX_WINDOWS):
+            lower, upper, wanted = windows.pop()
+            aim = max(bits if _is_direct(wanted, bits) else _stage(bits, _ROUGH_BITS), self._least_bits)
+            aim += _WRAPPING_BITS + self._approx_log_cells(wanted[-1], upper)
+            whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), aim)
+            found |= inside
+            with precision_for(aim):
+                if missed := [k for k in wanted if k <= whole.below]:
+                    upper = whole.lower if whole.crowd else self._skip_down(whole)
+                    lower = self._beyond(upper, missed[0] - whole.below - 2)
+                    lower = self._affordable(lower.min(upper - 8 * (whole.upper - upper)).mid(), upper)
+                    windows.append((lower, upper, missed))
+                if missed := [k for k in wanted if k > whole.above]:
+                    upper = self._beyond(whole.upper, missed[-1] - whole.above + 1)
+                    reach = (2 if whole.crowd else 8) * whole.width
+                    windows.append((whole.upper, upper.max(whole.upper + reach).mid(), missed))
+            if not windows:
+                return found
+        raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")
+
+    def _approx_log_cells(self, k: int, lam: arb) -> int:
+        """Errors add up over the cells, which the zeros, the barriers and the break points call for."""
+        with precision_for(self._least_bits):
+            decay = int(float(self.phase.decay(lam).min(arb(_CHEAP_DECAY))))
+        return (k + 4 * decay + 4 * (len(self.equation.pieces) - 1)).bit_length()
+
+    def _skip_down(self, empty: Bracket) -> arb:
+        """Leap towards the next eigenvalue below an empty window; a Robin end can put it far down."""
+        edge, factor = empty.lower, _SHORTEST_LEAP
+        while True:
+            probe = self.count_near((empty.upper - factor * (empty.upper - edge)).mid(), -1)
+            if probe.count == empty.below:
+                edge, factor = probe.lam, min(factor * factor, _LONGEST_LEAP)
+            elif factor > _SHORTEST_LEAP:
+                factor = _SHORTEST_LEAP
+            else:
+                return edge
+
+    def _beyond(self, lam: arb, turns: int) -> arb:
+        """Return a λ about that many eigenvalues away."""
+        return self.phase.inverse(float(self.phase.at(lam)) + turns)
+
+    def _affordable(self, lower: arb, upper: arb) -> arb:
+        """Raise a lower edge that would need a much finer mesh than the upper one does."""
+        limit = 4 * (self.phase.decay(upper) + math.pi * self.phase.at(upper)) + _CHEAP_DECAY
+        while self.phase.decay(lower) > limit:
+            lower = (upper - (upper - lower) / 4).mid()
+        return lower
+
+    def _search(
+        self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int
+    ) -> tuple[Bracket, dict[int, Bracket]]:
+        # The margins offer other edges where an eigenvalue or a zero of y sits on the first.
+        margin = (upper - lower + self.phase.spacing) / _MARGINS_IN_A_WINDOW
+        lows, highs = (
+            [(edge + side * margin * i).mid() for i in range(3)] for edge, side in ((lower, -1), (upper, 1))
+        )
+        counter = self._counter(Window(lows[-1], highs[-1]), bits)
+        whole = Bracket.between(_first_count(counter, lows), _first_count(counter, highs), bits)
+        inside = [k for k in indices if whole.below < k <= whole.above]
+        return whole, close_in(counter, whole, inside, tolerance)
+
+
+def _first_count(counter: Counter, points: list[arb]) -> Probe:
+    for point in points:
+        (probe,) = counter.probe([point])
+        if probe.count is not None:
+            return probe
+    raise Undecided("the number of zeros of the solution is undecided")
+
+
+def _is_direct(indices: list[int], bits: int) -> bool:
+    """Say whether one wide window at full precision is the cheaper way, and fits in memory."""
+    approx_bytes = (indices[-1] + 10) * bits * bits / 3
+    shared = len(indices) > bits / _BITS_PER_SHARED_EIGENVALUE and approx_bytes < _MAX_WINDOW_BYTES
+    return bits <= _DIRECT_BITS or shared
+
+
+def _stage(needed: int, affordable: int) -> int:
+    """Return the bits to aim at next, on a ladder that ends exactly at `needed`."""
+    while needed > affordable * _LAST_STAGE_STRETCH:
+        needed = needed // _GAIN_PER_STAGE + 4
+    return needed
+
+
+def _groups(indices: list[int]) -> Iterator[list[int]]:
+    """Split sorted indices so that low ones do not pay for the fine mesh of high ones."""
+    while indices:
+        floor = indices[-1] // _SPREAD_OF_A_GROUP if indices[-1] > _ONE_GROUP_UP_TO else 0
+        yield [k for k in indices if k > floor]
+        indices = [k for k in indices if k <= floor]

@@ -1,0 +1,89 @@
+"""Where q - λ w is proved positive for a whole window of λ."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import to_arb
+from mpsl.arithmetic.disc import NotAnalytic
+from mpsl.equation.equation import Equation, Piece
+from mpsl.formulas.evaluate import constant, enclose_near_end
+from mpsl.formulas.expression import End
+from mpsl.shooting.cells.segment import Segment, exponent_at, is_smooth, times_power
+from mpsl.shooting.cells.window import Window
+
+_MAX_STEPS = 4000
+_SHORTEST_AT_END = Fraction(1, 2**40)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The part of a piece between two fractions of its length.
+
+    `approx_decay` is about the log of the factor by which solutions decay across a barrier.
+    """
+
+    piece: int
+    start: Fraction
+    stop: Fraction
+    is_barrier: bool
+    approx_decay: arb
+
+
+def survey(equation: Equation, window: Window) -> list[Stretch]:
+    """Cover the interval from left to right. Only `is_barrier` being set is a proved claim."""
+    stretches = []
+    for index, piece in enumerate(equation.pieces):
+        # Since w > 0, the highest λ is the worst.
+        left, right = (Segment(piece, end, shift=window.upper) for end in (piece.left, piece.right))
+        stretches += [Stretch(index, *found) for found in _half(left)]
+        for near, far, is_barrier, decay in reversed(list(_half(right))):
+            stretches.append(Stretch(index, 1 - far, 1 - near, is_barrier, decay))
+    return stretches
+
+
+def _half(segment: Segment) -> Iterator[tuple[Fraction, Fraction, bool, arb]]:
+    smooth = is_smooth(segment.shifted, segment.chart.end)
+    pending, steps = [(Fraction(0), Fraction(1, 2))], 0
+    while pending:
+        near, far = pending.pop()
+        middle, steps = (near + far) / 2, steps + 1
+        if near or smooth:
+            verdict = _judge(segment, to_arb(middle), to_arb(far - middle))
+        elif far < _SHORTEST_AT_END:
+            verdict = _judge_end(segment, far)
+        else:
+            verdict = None
+        if verdict or steps > _MAX_STEPS:
+            yield near, far, *(verdict or (False, arb(0)))
+        else:
+            pending += [(middle, far), (near, middle)]
+
+
+def _judge(segment: Segment, centre: arb, step: arb) -> tuple[bool, arb] | None:
+    """Say whether this is a barrier, and how strong; None if halves would tell more."""
+    try:
+        P, V, _ = segment.enclose(centre, step, arb(1))
+    except NotAnalytic:
+        return None
+    if V.real() > 0 and 4 * V.real() > V.centre.real:
+        return True, 2 * (P.centre.real * V.real().lower()).abs_lower().sqrt()
+    return (False, arb(0)) if V.real() < 0 or P.bound() * V.bound() < 1 else None
+
+
+def _judge_end(segment: Segment, far: Fraction) -> tuple[bool, arb] | None:
+    """The same for the last stretch at a singular end, where a well may be narrower still."""
+    if _is_positive_near(segment.shifted, segment.chart.end, constant(segment.chart.length) * to_arb(far)):
+        return True, arb(0)
+    outer_half = _judge(segment, to_arb(3 * far / 4), to_arb(far / 4))
+    return None if outer_half and outer_half[1] > 1 else (False, arb(0))
+
+
+def _is_positive_near(piece: Piece, end: End, reach: arb) -> bool:
+    strongest = max((exponent_at(term, end) for term in piece.q), key=lambda e: constant(e).mid())
+    try:
+        return enclose_near_end(times_power(piece.q, piece, end, strongest), end, reach).real() > 0
+    except NotAnalytic:
+        return False

@@ -1,0 +1,197 @@
+"""The public entry to the true eigenfunctions."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+from flint import arb
+
+from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.precision import bits_for_digits
+from mpsl.formulas.decisions import approx_ball
+from mpsl.formulas.expression import Expr
+from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
+from mpsl.output.progress import track
+from mpsl.output.result import FORMAT_VERSION, ByIndex
+from mpsl.output.sheet import Sheet
+from mpsl.pickles import stable_pickle
+from mpsl.problem.problem import Problem, as_problem, equation_of
+from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
+from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.approx_cuts import part_around
+from mpsl.shooting.counting.approx_windows import EigenvalueFinder
+from mpsl.shooting.counting.bracket import Bracket
+from mpsl.shooting.modes.mode import Mode
+from mpsl.shooting.modes.points import grid, parse_points
+from mpsl.shooting.retry import precision_for, with_enough_bits
+
+_GRID_STEPS = 20
+_PLOT_STEPS = 400
+_PLOT_STEPS_PER_ZERO = 16
+_PLOT_DIGITS = 4
+_MAX_CURVES_IN_LEGEND = 12
+_SPARE_BITS = 28
+_BITS_PER_NARROW_BIT = 10
+
+
+@stable_pickle
+class Eigenfunction:
+    """y_k with ∫w y² = 1, positive just inside the left end.
+
+    Calling it at a point, or at each of several, gives balls around y; `flux` gives p y'. A point is
+    an exact number or a constant such as "pi/4". Radii are at most 10^-digits · max(|y|, |p y'|).
+    """
+
+    def __init__(self, problem: Problem, index: int, bracket: Bracket, digits: int, index_base: int) -> None:
+        self.problem, self.k, self.digits = problem, index + index_base - 1, digits
+        self._index, self._bracket = index, bracket
+        needed = bits_for_digits(digits + GUARD_DIGITS) + _SPARE_BITS
+        self._bits = needed + needed // (_BITS_PER_NARROW_BIT - 1)
+        self._mode: Mode | None = None
+        with precision_for(self._bits):
+            self.eigenvalue = certified_ball(bracket.around(index), digits)
+
+    def __call__(self, x: Any) -> Any:
+        return self._component(x, 0)
+
+    def flux(self, x: Any) -> Any:
+        return self._component(x, 1)
+
+    def __repr__(self) -> str:
+        return f"<eigenfunction {self.k} of {self.problem}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Eigenfunction) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[Problem, int, int, int]:
+        return self.problem, self._index, self.k, self.digits
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_mode": None}
+
+    def _component(self, x: object, which: int) -> Ball | list[Ball]:
+        several = isinstance(x, Iterable) and not isinstance(x, str) and getattr(x, "ndim", 1) != 0
+        points = [point for _, point in parse_points(x if several else [x], self.problem)]
+        balls = [pair[which] for pair in self._enclose(points, self.digits)]
+        return balls if several else balls[0]
+
+    def _enclose(self, points: list[Expr], digits: int) -> list[tuple[Ball, Ball]]:
+        def evaluate(mode: Mode) -> list[tuple[Ball, Ball]]:
+            return [_balls(*mode.at(point), digits) for point in track(points, "points")]
+
+        def attempt(bits: int) -> list[tuple[Ball, Ball]]:
+            if self._mode and bits == self._bits:
+                with suppress(Undecided):  # it was made for other points, and may stop short of these
+                    return evaluate(self._mode)
+            mode = self._new_mode(bits, points)
+            found = evaluate(mode)
+            self._mode, self._bits = mode, bits
+            return found
+
+        return with_enough_bits(attempt, self._bits) if points else []
+
+    def _new_mode(self, bits: int, points: list[Expr]) -> Mode:
+        finder = EigenvalueFinder(equation_of(self.problem))
+        finder.phase.inverse(self._index)  # this samples a narrow well, which `height` has to know
+        # The norm comes from a derivative in λ, which costs as many bits as the window is narrow.
+        height = finder.phase.height(self._bracket.ball)
+        unit, tolerance = (height * arb((1, -n)) for n in (8 + bits // _BITS_PER_NARROW_BIT, bits))
+        self._bracket = finder.refine(self._index, self._bracket, lambda _: tolerance)
+        lam = self._bracket.around(self._index)
+        if not lam.rad() < unit:
+            raise Undecided("q is too large beside the spacing of the eigenvalues")
+        window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
+        part = part_around(finder.equation, window, bits, finder.phase.decay(window.upper), points)
+        return Mode(finder.equation, part, self._index, lam, window, bits)
+
+
+def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:
+    allowed = y.abs_lower().max(f.abs_lower()) / arb(10) ** (digits + GUARD_DIGITS)
+    if not (y.is_finite() and f.is_finite() and y.rad() < allowed and f.rad() < allowed):
+        raise Undecided("the eigenfunction is not enclosed closely enough")
+    return enclosing_ball(y, digits), enclosing_ball(f, digits)
+
+
+@stable_pickle
+@dataclass(frozen=True, repr=False)
+class Eigenfunctions(ByIndex[Eigenfunction]):
+    """A mapping from each index k to its eigenfunction.
+
+    `points[k]` lists (x, y, flux) at the points that were asked for, with x as text.
+    """
+
+    problem: Problem
+    _entries: dict[int, Eigenfunction]
+    digits: int
+    index_base: int
+    points: dict[int, list[tuple[str, Ball, Ball]]]
+
+    def to_dict(self) -> dict[str, Any]:
+        functions = [
+            {
+                "k": k,
+                "lambda": self[k].eigenvalue.to_dict(),
+                "points": [{"x": x, "y": y.to_dict(), "flux": f.to_dict()} for x, y, f in points],
+            }
+            for k, points in self.points.items()
+        ]
+        head = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "digits": self.digits}
+        return head | {"index_base": self.index_base, "eigenfunctions": functions}
+
+    def plot(self, path: str | PathLike[str]) -> None:
+        """Draw y and p y' against x."""
+        check_plot_target(path)
+        figure, panels = new_figure(2, size=(7.5, 6), sharex=True)
+        for k, function in self.items():
+            points = grid(self.problem, max(_PLOT_STEPS, _PLOT_STEPS_PER_ZERO * k))
+            values = function._enclose([point for _, point in points], min(self.digits, _PLOT_DIGITS))
+            xs = [float(approx_ball(point)) for _, point in points]
+            for axes, balls in zip(panels, zip(*values, strict=True), strict=True):
+                axes.plot(xs, list(map(float, balls)), label=f"k = {k}, λ = {float(function.eigenvalue):.8g}")
+        panels[0].set(title=plain_text(str(self.problem), 70), ylabel="eigenfunction y")
+        panels[1].set(xlabel="x", ylabel="flux p y′")
+        if len(self) <= _MAX_CURVES_IN_LEGEND:
+            figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        save_figure(figure, path)
+
+    def _sheet(self) -> Sheet:
+        rows = [(k, *point) for k, points in self.points.items() for point in points]
+        below = [
+            "The integral of w y^2 is 1, and flux is p y'. Every digit shown is proved, the last one rounded."
+        ]
+        return Sheet(["k", "x", "y", "flux"], rows, [str(self.problem)], below)
+
+
+def eigenfunctions(
+    problem: Problem | str | PathLike[str],
+    k: Indices | None = None,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    at: str | Iterable[object] | None = None,
+    index_base: int = 1,
+) -> Eigenfunctions:
+    """Prove the eigenfunctions with the indices k (by default the first), and evaluate them `at` points.
+
+    Without `at` the points are an even grid that includes the ends.
+    """
+    digits, index_base = check_digits(digits), check_index_base(index_base)
+    indices = parse_indices(index_base if k is None else k, index_base)
+    problem = as_problem(problem)
+    named = grid(problem, _GRID_STEPS) if at is None else parse_points(at, problem)
+    functions, values = {}, {}
+    for index, bracket in track(
+        EigenvalueFinder(equation_of(problem)).find(indices, digits).items(), "modes"
+    ):
+        function = Eigenfunction(problem, index, bracket, digits, index_base)
+        balls = function._enclose([point for _, point in named], digits)
+        values[function.k] = [(text, *pair) for (text, _), pair in zip(named, balls, strict=True)]
+        functions[function.k] = function
+        if len(indices) > _MAX_CURVES_IN_LEGEND:
+            function._mode = None  # many meshes would fill the memory; it is made again on demand
+    return Eigenfunctions(problem, functions, digits, index_base, values)

@@ -1,0 +1,180 @@
+"""One normalised eigenfunction, enclosed at the nodes of a mesh and from there at any point."""
+
+from bisect import bisect_left
+from functools import cache, reduce
+
+from flint import arb, arb_poly
+
+from mpsl.arithmetic.bounds import Undecided, certified_sign, plus_minus, to_arb
+from mpsl.equation.equation import Equation
+from mpsl.formulas.algebra import add, subtract
+from mpsl.formulas.decisions import compare, simplify
+from mpsl.formulas.evaluate import constant
+from mpsl.formulas.expression import End, Expr
+from mpsl.output.progress import track
+from mpsl.shooting.cells.cell import Cell
+from mpsl.shooting.cells.mesh import build_mesh
+from mpsl.shooting.cells.products import Matrix, Vector, apply, sweep
+from mpsl.shooting.cells.series import expand_cell
+from mpsl.shooting.cells.sliver import Sliver
+from mpsl.shooting.cells.transfer import Transfer, steps_across
+from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.parts import Part
+
+# A place, as an end of a piece and x minus that end. Unlike x itself, it stays sharp beside the end.
+Edge = tuple[End, arb]
+
+
+class Mode:
+    """The eigenfunction of index k, whose eigenvalue lies in the ball `lam`, well inside the window.
+
+    Everything is enclosed for all λ in that ball. Use it at the precision at which it was made.
+    A mirrored part is solved on its left half, where λ_k has no close neighbour of the other parity.
+    """
+
+    def __init__(self, equation: Equation, part: Part, k: int, lam: arb, window: Window, bits: int) -> None:
+        part.require(window)
+        if not part.is_whole or (part.mirrored and not equation.symmetric):
+            raise AssertionError(
+                "the eigenfunction needs a part from which only barriers at the ends are cut"
+            )
+        self._window, self._epsilon = window, window.epsilon(lam)
+        self._both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
+        # With k - 1 zeros, y is even for an odd k. Zero stands for no symmetry.
+        self._parity = (1 if k % 2 else -1) if part.mirrored else 0
+        left, right = part.left, part.right
+        if self._parity:
+            right = (arb(1), arb(0)) if self._parity > 0 else (arb(0), arb(-1))
+        self._cuts = [side for side, condition in ((0, left), (-1, right)) if condition is None]
+        self._cells = [cell for cells in build_mesh(part.sections, window, bits) for cell in cells]
+        steps, self._first_node = [], [0]
+        for cell in track(self._cells, "series"):
+            steps += steps_across(cell, window)
+            self._first_node.append(len(steps))
+        transfer = Transfer(steps, window)
+        nodes = _joined(next(transfer.at([lam])), left, right)
+        norm = _squared_norm(nodes, transfer.derivative_at(lam))
+        for y, f in (nodes[side] for side in self._cuts):
+            # Beyond a cut q - λ w > (upper - λ) w, and the energy there is at most |y f| at the cut.
+            norm += plus_minus(y * f / (window.upper - lam))
+        norm *= 2 if self._parity else 1
+        if not norm > 0:
+            raise Undecided("the norm of the eigenfunction is not separated from zero")
+        scale = norm.rsqrt()
+        self._nodes = [(y * scale, f * scale) for y, f in nodes]
+        self._edges = [*(_edge(cell, -1) for cell in self._cells), _edge(self._cells[-1], 1)]
+        self._polynomials = cache(self._expand)
+
+    def at(self, point: Expr) -> Vector:
+        """Enclose (y, f) at a point that is proved to lie in the closed interval."""
+        if not self._parity:
+            return self._on_mesh(point)
+        image = subtract(self._both_ends, point)
+        side = compare(point, image)
+        found = [] if side == 1 else [self._on_mesh(point)]
+        if side in (1, None):
+            y, f = self._on_mesh(image)
+            found.append((self._parity * y, -self._parity * f))
+        return reduce(_union, found)
+
+    def _on_mesh(self, point: Expr) -> Vector:
+        offset = cache(lambda end: constant(simplify(subtract(point, end.point))))
+        for side in self._cuts:
+            end, cut = self._edges[side]
+            if not (offset(end) < cut if side else offset(end) > cut):
+                raise Undecided("a point lies beyond the mesh")
+        # Even where rounding leaves the edges out of order, bisection ends on an edge that passed its test.
+        first = bisect_left(self._edges, True, 1, key=lambda edge: not edge[1] <= offset(edge[0])) - 1
+        last = bisect_left(
+            self._edges, True, 0, len(self._cells), key=lambda edge: edge[1] >= offset(edge[0])
+        )
+        if last <= first:
+            return self._nodes[self._first_node[first]]
+        return reduce(_union, (self._inside(i, offset(self._edges[i][0])) for i in range(first, last)))
+
+    def _inside(self, i: int, offset: arb) -> Vector:
+        """Enclose (y, f) at that offset from the end that cell i is measured from, if it lies in the cell."""
+        cell = self._cells[i]
+        if isinstance(cell, Sliver):
+            y, f = self._nodes[self._first_node[i]]
+            change = apply([plus_minus(error) for error in cell.errors], (y, f))
+            return y + change[0], f + change[1]
+        chart = cell.patch.segment.chart
+        s = chart.end.direction * offset / constant(chart.length)
+        if chart.power > 1:
+            s = (s.log() / chart.power).exp()
+        z = chart.end.direction * (s - cell.patch.centre) / cell.patch.step
+        z = z if abs(z) < 2 else arb(0, 1)
+        y_of, f_of = self._polynomials(i)
+        return y_of(z), f_of(z)
+
+    def _expand(self, i: int) -> tuple[arb_poly, arb_poly]:
+        """Return ball polynomials in z that enclose y and f across cell i."""
+        cell = self._cells[i]
+        assert isinstance(cell, Cell)
+        expansion = expand_cell(cell, self._window)
+        balance = arb((1, expansion.balance))
+        y, f = self._nodes[self._first_node[i] + 1]
+        weights = y, f / balance
+        y_of = f_of = arb_poly()
+        power = arb((1, -expansion.bits))
+        for j, columns in enumerate(expansion.powers):
+            for column, weight in zip(columns, weights, strict=True):
+                y_of += arb_poly(column.y).left_shift(2 * j) * (weight * power)
+                f_of += arb_poly(column.f).left_shift(2 * j).right_shift(1) * (weight * power)
+            power *= self._epsilon
+        error = plus_minus(expansion.error * (abs(weights[0]) + abs(weights[1])))
+        return y_of + error, (f_of + error) * balance
+
+
+def _joined(matrices: list[Matrix], left: Vector | None, right: Vector | None) -> list[Vector]:
+    """Return the eigenfunction at the nodes, from a sweep from each end to where it is largest.
+
+    At an eigenvalue the two solutions are proportional. Each is used only where it has grown.
+    """
+    backwards = [(d, -b, -c, a) for a, b, c, d in reversed(matrices)]
+    from_left = [sweep(matrices, start) for start in _starts(left, 1)]
+    from_right = [sweep(backwards, start)[::-1] for start in _starts(right, -1)]
+    sizes = [(one[0] * other[0]).abs_lower() for one, other in zip(from_left[0], from_right[0], strict=True)]
+    meeting = max(range(len(sizes)), key=sizes.__getitem__)
+    sign, split = certified_sign(from_left[0][meeting][0]), max(meeting, 1)
+    return _blended(from_left, meeting, sign)[:split] + _blended(from_right, meeting, sign)[split:]
+
+
+def _starts(condition: Vector | None, direction: int) -> list[Vector]:
+    """At a cut y grows away from the barrier, so it is a positive combination of two solutions."""
+    return [condition] if condition else [(arb(0), arb(direction)), (arb(1), arb(0))]
+
+
+def _blended(solutions: list[list[Vector]], node: int, y: int) -> list[Vector]:
+    """Enclose every positive combination of one or two solutions, scaled to that y at that node."""
+    factors = [y / solution[node][0] for solution in solutions]
+    if not factors[0] * factors[-1] > 0:
+        raise Undecided("the solutions from the two ends cannot be joined")
+    scaled = ([(y * c, f * c) for y, f in solution] for solution, c in zip(solutions, factors, strict=True))
+    return [reduce(_union, vectors) for vectors in zip(*scaled, strict=True)]
+
+
+def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:
+    """Return ∫w y², step by step.
+
+    (f ∂y/∂λ - y ∂f/∂λ)' = w y², and the bracket is zero where a step starts from fixed values.
+    """
+    total = arb(0)
+    for start, (y, f), derivative in zip(nodes, nodes[1:], derivatives, strict=False):
+        dy, df = apply(derivative, start)
+        total += f * dy - y * df
+    return total
+
+
+def _edge(cell: Cell | Sliver, side: int) -> Edge:
+    """Return the left edge of a cell for side -1, and the right one for 1."""
+    if isinstance(cell, Sliver):
+        return cell.end, side * cell.reach if side == cell.end.direction else arb(0)
+    chart = cell.patch.segment.chart
+    s = to_arb(cell.patch.limits[side == chart.end.direction])
+    return chart.end, chart.end.direction * constant(chart.length) * s**chart.power
+
+
+def _union(one: Vector, other: Vector) -> Vector:
+    return one[0].union(other[0]), one[1].union(other[1])
