@@ -23,6 +23,7 @@ _HOMES = {
     "galerkin_matrices": "galerkin.stages",
     "galerkin_eigenfunction": "galerkin.eigenfunction",
     "eigenfunctions": "shooting.modes.eigenfunctions",
+    "describe": "shooting.description",
     "solve": "shooting.solve",
     "Spectrum": "shooting.spectrum",
     "write_tables": "tables.generate",

@@ -25,6 +25,8 @@ _HOMES = {
         "galerkin.eigenfunction": "GalerkinEigenfunction",
         "galerkin.solve": "GalerkinRow GalerkinSpectrum",
         "galerkin.stages": "GalerkinMatrices",
+        "shooting.continuum": "Continuum",
+        "shooting.description": "Description",
         "shooting.counting.bracket": "Bracket",
         "shooting.modes.eigenfunctions": "Eigenfunction Eigenfunctions",
         "shooting.spectrum": "Spectrum",

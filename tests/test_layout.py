@@ -22,17 +22,27 @@ LAYERS = [
     "messages request",
     "arithmetic",
     "output formulas",
-    "reading parsing",
+    "reading parsing asymptotics",
     "equation",
     "problem",
     "galerkin shooting",
     "tables checking studies",
     "cli",
 ]
-SHOOTING_LAYERS = ["retry", "cells", "counting", "modes spectrum", "solve"]
+SHOOTING_LAYERS = ["retry continuum", "cells", "ends", "counting", "modes spectrum description", "solve"]
 
 # To make one of these is to claim that something is proved.
-CLAIMS = {"Bracket", "CoefficientBounds", "Part", "Probe", "Sliver", "Step", "Stretch"}
+CLAIMS = {
+    "Boundary",
+    "Bracket",
+    "CoefficientBounds",
+    "Continuum",
+    "Part",
+    "Probe",
+    "Sliver",
+    "Step",
+    "Stretch",
+}
 
 
 def imports(name):
@@ -81,5 +91,5 @@ def test_the_proofs_list_every_file_that_a_certified_digit_depends_on():
     table = (DOCS / "proofs.md").read_text(encoding="utf-8").split("## What a referee must read")[1]
     for folder, names in re.findall(r"^\| `([\w/]+)/` \| (.*) \|$", table.split("\n## ")[0], flags=re.M):
         listed |= {f"{folder.replace('/', '.')}.{name}" for name in re.findall(r"`(\w+)`", names)}
-    proving = ("arithmetic.", "formulas.", "parsing.", "equation.", "shooting.")
+    proving = ("arithmetic.", "formulas.", "asymptotics.", "parsing.", "equation.", "shooting.")
     assert listed == {name for name in FILES if name.startswith(proving) and ".approx_" not in name}

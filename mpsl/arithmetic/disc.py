@@ -26,7 +26,7 @@ class Disc:
         if not (centre.is_finite() and radius.is_finite()):
             raise NotAnalytic("a value is not finite")
         self.centre = centre
-        self.radius = radius.abs_upper()
+        self.radius = radius if radius is _ZERO else radius.abs_upper()
 
     def bound(self) -> arb:
         """An upper bound on |z|."""
@@ -43,6 +43,8 @@ class Disc:
         return Disc(self.centre - other.centre, self.radius + other.radius)
 
     def __mul__(self, other: "Disc") -> "Disc":
+        if self.radius is _ZERO:
+            return Disc(self.centre * other.centre, self.centre.abs_upper() * other.radius)
         mine, theirs = self.centre.abs_upper(), other.centre.abs_upper()
         return Disc(self.centre * other.centre, mine * other.radius + self.radius * (theirs + other.radius))
 
@@ -101,6 +103,10 @@ class Disc:
         one, side = Disc(acb(1)), Disc(acb(1 if self.centre.real.mid() > 0 else -1))
         small = (self * side * Disc(acb(-2))).exp()
         return side * (Disc(acb(2)) * (one + small).inverse() - one)
+
+    def sech(self) -> "Disc":
+        small = (self * Disc(acb(-1 if self.centre.real.mid() > 0 else 1))).exp()
+        return Disc(acb(2)) * small * (Disc(acb(1)) + small * small).inverse()
 
     def atan(self) -> "Disc":
         # The cuts are i·[1, ∞) and its mirror image; |atan'| = 1/(|z - i| |z + i|).

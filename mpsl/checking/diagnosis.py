@@ -34,7 +34,7 @@ def diagnose(
     judged = [(entry, verdicts[entry]) for entry in column.entries if entry in verdicts]
     found = exam.index_faults()
     has_distinct_indices = len(set(exam.indices)) == len(exam.indices)
-    if has_distinct_indices and any(verdict.ok is False for _, verdict in judged):
+    if exam.indices and has_distinct_indices and any(verdict.ok is False for _, verdict in judged):
         found += exam.count_faults()
     # Where the rows are misaligned, the errors are those of other eigenvalues and say nothing of the claims.
     return found or exam.understated([pair for pair in judged if pair[1].understated])
@@ -43,8 +43,12 @@ def diagnose(
 class _Examination:
     def __init__(self, column: Column, reference: Reference, rtol: float, index_base: int) -> None:
         self.column, self.reference, self.rtol, self.base = column, reference, rtol, index_base
-        self.entries = sorted(column.entries, key=lambda entry: entry.k)
-        self.from_zero = self.entries[0].k == 0
+        entries = sorted(column.entries, key=lambda entry: entry.k)
+        self.from_zero = entries[0].k == 0
+        if self.from_zero:
+            reference.prove([min(entries[-1].k + 1, MAX_INDEX)])
+        self.entries = [entry for entry in entries if reference.may_have(entry.k + self.from_zero)]
+        self.surplus = [entry.k for entry in entries[len(self.entries) :] if isinstance(entry.value, Numeral)]
         self.indices = [entry.k + self.from_zero for entry in self.entries]
 
     def index_faults(self) -> list[Diagnosis]:
@@ -55,6 +59,12 @@ class _Examination:
         if doubled:
             message = f"The index is repeated: more than one row has k = {self._listed(doubled)}."
             found.append(Diagnosis("duplicate_index", self._shown(doubled), message))
+        if self.surplus:
+            message = (
+                f"No eigenvalue was found for k = {self._listed(self.surplus)}. A code that cuts the "
+                f"interval finds states of its box there. {self.reference.continuum}"
+            )
+            found.append(Diagnosis("past_the_last", self._shown(self.surplus), message))
         return found
 
     def count_faults(self) -> list[Diagnosis]:
@@ -81,7 +91,12 @@ class _Examination:
         # A code that finds only the even eigenfunctions gets twice as far as its count.
         top, limit = min(max(near), MAX_INDEX), min(max(near) + 2 * len(values) + 10, MAX_INDEX)
         highest = sorted(value for value in values if not math.isnan(value))[-2:]
-        while highest and top < limit and float(self.reference.balls[max(top - REACH, 1)]) < highest[0]:
+        while (
+            highest
+            and top < limit
+            and self.reference.may_have(top)
+            and float(self.reference.balls[max(top - REACH, 1)]) < highest[0]
+        ):
             beyond = range(top + 1, min(top + len(values) // 4 + REACH, limit) + 1)
             self.reference.prove(beyond)
             top = beyond[-1]

@@ -25,6 +25,7 @@ from mpsl.reading.numerals import (
 )
 from mpsl.reading.sources import read_source, values_name
 from mpsl.request import MAX_DIGITS, MAX_INDEX, Indices, check_index_base, parse_indices
+from mpsl.shooting.continuum import Continuum
 
 DEFAULT_RTOL = "1e-10"
 
@@ -78,7 +79,7 @@ def check(
     checked = tuple(
         CheckedColumn(
             found.name,
-            tuple(_row(entry, verdicts.get(entry), index_base) for entry in found.entries),
+            tuple(_row(entry, verdicts.get(entry), reference, index_base) for entry in found.entries),
             tuple(diagnose(found, verdicts, reference, tolerance.rtol, index_base)),
         )
         for found in columns
@@ -129,11 +130,23 @@ def _choices(given: Choice | Sequence[Choice] | None) -> list[Choice]:
     return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
-def _row(entry: Entry, verdict: Verdict | None, index_base: int) -> CheckedRow:
+def _past_the_last(value: Numeral, continuum: Continuum, subject: str) -> str:
+    """Say why a value is wrong whose index has no eigenvalue below the continuum."""
+    if continuum.complete_below is None:
+        return f"no such eigenvalue: only {continuum.count} lie below the continuum"
+    if Fraction(continuum.complete_below) <= value.exact < Fraction(continuum.start.upper):
+        raise CertificationError(f"{subject} is undecided: the value is too close to the continuum")
+    return f"no such eigenvalue: only {continuum.count_below} lie below {continuum.complete_below}"
+
+
+def _row(entry: Entry, verdict: Verdict | None, reference: Reference, index_base: int) -> CheckedRow:
     k = entry.k - 1 + index_base
     if isinstance(entry.value, Blank):
         found = f"{entry.value.text} is not a finite real number" if entry.value.text else "the cell is empty"
         return CheckedRow(k, ok=False, note=f"{entry.place}: {found}")
+    if verdict is None and entry.k and reference.continuum:
+        reason = _past_the_last(entry.value, reference.continuum, f"{entry.place}: the verdict at k = {k}")
+        return CheckedRow(k, ok=False, value=str(entry.value), note=reason)
     if verdict is None:
         return CheckedRow(k, ok=False, value=str(entry.value), note="no eigenvalue has the index 0")
     if verdict.ok is None and not verdict.is_tie:

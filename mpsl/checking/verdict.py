@@ -15,6 +15,7 @@ from mpsl.checking.columns import Entry
 from mpsl.problem.problem import Problem
 from mpsl.reading.numerals import Numeral, rounded
 from mpsl.request import MAX_DIGITS
+from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.solve import solve
 
 FIRST_DIGITS = 20
@@ -59,22 +60,32 @@ class Verdict:
 
 
 class Reference:
-    """The certified eigenvalues of one problem, each kept at the most digits computed so far."""
+    """The certified eigenvalues of one problem, each kept at the most digits computed so far.
+
+    An index that `prove` leaves without a ball lies past the last eigenvalue, as `continuum` explains.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._digits: dict[int, int] = {}
         self.balls: dict[int, Ball] = {}
+        self.continuum: Continuum | None = None
 
     def prove(self, indices: Iterable[int], digits: int = FIRST_DIGITS) -> None:
-        lacking = sorted({k for k in indices if self._digits.get(k, 0) < digits})
+        lacking = sorted({k for k in indices if self._digits.get(k, 0) < digits and self.may_have(k)})
         if lacking:
-            self.balls |= solve(self._problem, lacking, digits).items()
+            spectrum = solve(self._problem, lacking, digits)
+            self.balls |= spectrum.items()
+            if len(spectrum) < len(lacking):
+                self.continuum = spectrum.continuum
             self._digits |= dict.fromkeys(lacking, digits)
+
+    def may_have(self, k: int) -> bool:
+        return self.continuum is None or self.continuum.lists(k)
 
 
 def decide(entries: Iterable[Entry], tolerance: Tolerance, reference: Reference) -> dict[Entry, Verdict]:
-    """Return a verdict for each entry that has a number and an index, refining λ until it is final.
+    """Return a verdict for each entry that has a number and an eigenvalue, refining λ until it is final.
 
     A verdict whose `ok` is still None belongs to a value on the very edge of the tolerance, as
     0.9999999999 is for λ = 1 and rtol = 1e-10. No ball decides that.
@@ -85,6 +96,9 @@ def decide(entries: Iterable[Entry], tolerance: Tolerance, reference: Reference)
     while pending:
         reference.prove((entry.k for entry in pending), digits)
         for entry, value in list(pending.items()):
+            if entry.k not in reference.balls:
+                del pending[entry]
+                continue
             verdicts[entry] = judge_value(value, entry.claimed_error, reference.balls[entry.k], tolerance)
             if verdicts[entry].is_final or digits >= _most_digits(value, entry.claimed_error, tolerance):
                 del pending[entry]

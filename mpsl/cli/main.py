@@ -19,6 +19,7 @@ PIPE_CLOSED = 141
 _SUMMARIES = {
     "solve": "Prove true eigenvalues, by index or in a window.",
     "eigenfunction": "Prove values of eigenfunctions, or plot them.",
+    "describe": "Show how a problem was read: its ends and its continuum.",
     "galerkin": "Run the corrected Legendre-Galerkin method.",
     "study": "Measure the Galerkin method against the true eigenvalues.",
     "table": "Write reference tables for many problems or a sweep.",

@@ -13,6 +13,7 @@ from mpsl.shooting.solve import solve
     Examples:
       mpsl solve --q "10/(1-x^2)^(3/4)" --bc neumann -k 1-20 --digits 50
       mpsl solve --q "a*exp(x)" --set a=1/2 --interval 0,pi --right "y'=y" -k 3
+      mpsl solve --q "-2/x" --interval 0,inf
       mpsl solve paper-intro --between 0,500
       mpsl solve string.toml -k 0-4 --index-base 0 --format json""",
 )

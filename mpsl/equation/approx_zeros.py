@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_poly
 
-from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.bounds import Undecided, to_fraction
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.span import Span
 from mpsl.errors import InputError
@@ -46,6 +46,30 @@ def proposed_zeros(expr: Expr, span: Span) -> list[Expr]:
     """Return points proved to lie strictly inside the span, in no order and perhaps repeated."""
     inside = [point for point in _solutions(expr, ZERO, span) if _is_inside(point, span)]
     return inside if rational_line(expr) else [point for point in inside if _may_vanish(expr, point)]
+
+
+def proposed_levels(expr: Expr, span: Span) -> list[Expr]:
+    """Return the whole numbers in about the formula's range."""
+    values = _approx_values(expr, span, 32) or [0.0]
+    check_break_count(max(values) - min(values))
+    return [number(n) for n in range(math.floor(min(values)), math.ceil(max(values)) + 1)]
+
+
+def proposed_floor(expr: Expr, span: Span) -> int:
+    with suppress(Undecided), working_precision(128):
+        value = value_at(expr, constant(span.a) * 0.4375 + constant(span.b) * 0.5625)
+        return math.floor(to_fraction(value) + Fraction(1, 2**64))
+    return 0
+
+
+def _approx_values(expr: Expr, span: Span, steps: int) -> list[float]:
+    values = []
+    with working_precision(128):
+        for step in range(steps + 1):
+            with suppress(Undecided):
+                x = constant(span.a) + (constant(span.b) - constant(span.a)) * step / steps
+                values.append(float(value_at(expr, x)))
+    return values
 
 
 def check_break_count(count: float) -> None:
@@ -117,12 +141,7 @@ def _angles(wave: Call, target: Expr, span: Span) -> list[Expr]:
     angles = [angle] if compare(multiply(target, target), ONE) == 0 else [angle, subtract(Pi(), angle)]
     if wave.name == "cos":
         angles = [subtract(angle, multiply(HALF, Pi())) for angle in angles]
-    approx_turns = []
-    with working_precision(128):
-        for step in range(9):
-            with suppress(Undecided):
-                x = constant(span.a) + (constant(span.b) - constant(span.a)) * step / 8
-                approx_turns.append(float(value_at(wave.argument, x)) / math.tau)
+    approx_turns = [value / math.tau for value in _approx_values(wave.argument, span, 8)]
     if not approx_turns:
         return []
     check_break_count((max(approx_turns) - min(approx_turns)) * len(angles))

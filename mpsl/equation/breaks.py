@@ -1,16 +1,16 @@
-"""Break points: a formula as one branch without abs or sign between each two neighbouring points."""
+"""Break points: a formula as one branch without abs, sign or floor between each two neighbouring points."""
 
 from collections.abc import Callable, Iterator
 from functools import cmp_to_key, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from mpsl.equation.approx_zeros import check_break_count, proposed_zeros
+from mpsl.equation.approx_zeros import check_break_count, proposed_floor, proposed_levels, proposed_zeros
 from mpsl.equation.cover import Unproved, prove_sign
 from mpsl.equation.span import Span
 from mpsl.equation.split import Splitter
 from mpsl.errors import UnsupportedError
-from mpsl.formulas.algebra import add, is_constant, multiply, number, rational_line
+from mpsl.formulas.algebra import add, is_constant, multiply, number, rational_line, subtract
 from mpsl.formulas.decisions import compare, decided
 from mpsl.formulas.expression import Call, Expr, Number, Power, Product, Sum, children, whole
 from mpsl.formulas.functions import call, power
@@ -35,9 +35,13 @@ def piecewise(expr: Expr, a: Expr, b: Expr) -> Piecewise:
 
 
 def cut_at_zeros(formula: Piecewise) -> Piecewise:
+    return _cut_at(formula, proposed_zeros)
+
+
+def _cut_at(formula: Piecewise, propose: Callable[..., list[Expr]]) -> Piecewise:
     points, branches = formula.points[:1], []
     for span, branch in formula.pieces():
-        zeros = sorted(proposed_zeros(branch, span), key=cmp_to_key(_order))
+        zeros = sorted(propose(branch, span), key=cmp_to_key(_order))
         for point in (*zeros, span.b):
             if point is span.b or _order(points[-1], point):
                 points.append(point)
@@ -80,6 +84,8 @@ class _Cutter:
             case Call(name, _) if name in ("abs", "sign"):
                 argument = cut_at_zeros(inner[0])
                 return Piecewise(argument.points, [_resolved(name, u, span) for span, u in argument.pieces()])
+            case Call("floor", _):
+                return _steps(inner[0])
             case Call("log", _):
                 inner = [cut_at_zeros(inner[0])]
             case Power(_, exponent) if (whole(exponent) or 0) <= 0:
@@ -113,6 +119,27 @@ def _combined(operation: Callable[[Expr, Expr], Expr], operands: list[Piecewise]
     return Piecewise(first.points, list(map(operation, first.branches, second.branches)))
 
 
+def _steps(argument: Piecewise) -> Piecewise:
+    """Return the floor of the argument, with each step proved to lie between two whole numbers."""
+    points, branches = argument.points[:1], list[Expr]()
+    for span, u in argument.pieces():
+        crossings = [
+            point for level in proposed_levels(u, span) for point in proposed_zeros(subtract(u, level), span)
+        ]
+        for step, _ in _cut_at(Piecewise([span.a, span.b], [u]), lambda *_, found=crossings: found).pieces():
+            points.append(step.b)
+            branches.append(call("floor", u) if is_constant(u) else _level(u, step))
+        check_break_count(len(points) - 2)
+    return Piecewise(points, branches)
+
+
+def _level(u: Expr, span: Span) -> Expr:
+    level = proposed_floor(u, span)
+    if [_sign_inside(subtract(u, number(n)), span) for n in (level, level + 1)] not in ([1, -1], [0, -1]):
+        raise UnsupportedError(f"the steps of floor cannot be located exactly {span}")
+    return number(level)
+
+
 def _resolved(name: str, u: Expr, span: Span) -> Expr:
     """Return abs(u) or sign(u) on a span where u is proved to keep one sign."""
     if is_constant(u):
@@ -132,6 +159,6 @@ def _sign_inside(u: Expr, span: Span) -> int:
     except Unproved as failure:
         raise UnsupportedError(
             f"the break point near {failure.place} cannot be located exactly: an argument of abs, sign, "
-            "heaviside, min or max may vanish there. Write the point itself, as in abs(x - 1/3)"
+            "heaviside, floor, min or max may vanish there. Write the point itself, as in abs(x - 1/3)"
         ) from None
     return signs[0]

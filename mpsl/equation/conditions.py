@@ -1,20 +1,25 @@
 """Boundary conditions, from a name, a pair of coefficients or an equation."""
 
 from collections.abc import Callable, Mapping
+from itertools import compress
 
 from mpsl.equation.equation import Condition
+from mpsl.equation.principal import vanishing
+from mpsl.equation.tail import Tail
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import VARIABLE, add, is_constant, multiply, subtract
 from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
-from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Product, Sum
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Product, Sum
 from mpsl.messages import suggestion
 from mpsl.parsing.constants import Parameters, as_text, as_texts
-from mpsl.parsing.parser import Parser
+from mpsl.parsing.parser import INFINITIES, Parser
 from mpsl.parsing.tokens import NAME, Token
 
 _NAMED = {"dirichlet": Condition(ONE, ZERO), "neumann": Condition(ZERO, ONE)}
 _COUPLED = ("periodic", "antiperiodic", "semiperiodic", "quasiperiodic", "floquet", "bloch", "coupled")
-_AT_SINGULAR_ENDS = ("friedrichs", "bounded", "finite", "none", "limitpoint", "limitcircle")
+_FRIEDRICHS, _BY_SIZE = ("principal", "friedrichs"), ("bounded", "decaying")
+_WORDS = (*_NAMED, *_FRIEDRICHS, *_BY_SIZE)
+_NO_CONDITION = ("finite", "none", "limitpoint", "limitcircle")
 _FORMS = "give dirichlet, neumann, a pair such as 5,8 for 5y + 8py' = 0, or an equation such as \"y'=y\""
 _NOT_SEPARATED = "periodic and other coupled conditions are not supported; each end needs its own condition"
 
@@ -34,38 +39,64 @@ def condition_text(value: object, what: str) -> str:
     if isinstance(value, str) and "=" in value:
         return as_text(value, what)
     text = ",".join(as_texts(value, what))
-    return text.lower() if text.lower() in _NAMED else text
+    return text.lower() if text.lower() in _WORDS else text
 
 
 def parse_condition(
-    text: str, parameters: Mapping[str, Expr], end: End, inverse_p: Callable[[], Expr]
+    text: str | None,
+    parameters: Mapping[str, Expr],
+    side: int,
+    point: Expr | None,
+    inverse_p: Callable[[], Expr],
+    singular: Tail | None,
 ) -> Condition:
-    """Read the condition at one end. `inverse_p` gives 1/p there, and is called only for y'."""
-    if text in _NAMED:
-        return _NAMED[text]
-    if "=" in text:
-        alpha, slope, beta = _EquationParser(text, parameters, end).coefficients()
-        if _settled(slope) is not ZERO:
-            beta = add(beta, multiply(slope, inverse_p()))
-    else:
-        pair = as_texts(text, "a condition")
-        if len(pair) == 2 and pair[0].lower() in _NAMED:
-            raise InputError("a condition is for one end; give --left and --right to make them differ")
-        if len(pair) != 2:
-            word = "".join(filter(str.isalpha, text.lower()))
-            if word in _COUPLED:
-                raise UnsupportedError(_NOT_SEPARATED)
-            if word.startswith(_AT_SINGULAR_ENDS):
-                raise UnsupportedError(
-                    f"singular ends, which take no usual condition, are not supported; {_FORMS}"
-                )
-            close = suggestion(word, _NAMED) if NAME.fullmatch(text) else ""
-            raise InputError(f"unknown condition {text!r:.40}{close or '; ' + _FORMS}")
-        alpha, beta = (Parser(entry, parameters, with_x=False).formula() for entry in pair)
-    condition = Condition(_settled(alpha), _settled(beta))
-    if condition.alpha is ZERO and condition.beta is ZERO:
+    """Read the condition, if one is given, at the left (0) or right (1) end. An infinite one has no point.
+
+    `inverse_p` gives 1/p there, and is called only for y'. `singular` is the tail of a singular end.
+    """
+    # The Friedrichs extension at a regular end is Dirichlet's.
+    if text is None or text in _FRIEDRICHS or (singular and text in _BY_SIZE):
+        return _NAMED["dirichlet"]
+    if text in _BY_SIZE:
+        raise InputError(f"this end is regular, so {text} picks out no solution: all are bounded; {_FORMS}")
+    alpha, slope, beta = map(_settled, _coefficients(text, parameters, side, point))
+    if slope is not ZERO and not singular:
+        slope, beta = ZERO, _settled(add(beta, multiply(slope, inverse_p())))
+    used = [c is not ZERO for c in (alpha, slope, beta)]
+    if not any(used):
         raise InputError("both coefficients of the condition are zero; at least one must not be")
-    return condition
+    if singular is None:
+        return Condition(alpha, beta)
+    if not all(compress(vanishing(singular), used)):
+        raise UnsupportedError(
+            f"the problem is singular {singular.where}, where mpsl takes the principal solution (the "
+            f"Friedrichs extension), and that is not proved to meet {text!r:.40}. Leave the condition out; "
+            "other extensions are not supported"
+        )
+    return _NAMED["dirichlet"]
+
+
+def _coefficients(text: str, parameters: Mapping[str, Expr], side: int, point: Expr | None) -> list[Expr]:
+    """Return the coefficients of y, y' and py'."""
+    if text in _NAMED:
+        return [_NAMED[text].alpha, ZERO, _NAMED[text].beta]
+    if "=" in text:
+        return _EquationParser(text, parameters, side, point).coefficients()
+    pair = as_texts(text, "a condition")
+    if len(pair) == 2 and pair[0].lower() in _WORDS:
+        raise InputError("a condition is for one end; give --left and --right to make them differ")
+    if len(pair) != 2:
+        word = "".join(filter(str.isalpha, text.lower()))
+        if word in _COUPLED:
+            raise UnsupportedError(_NOT_SEPARATED)
+        if word.startswith(_NO_CONDITION):
+            raise InputError(
+                f"unknown condition {text!r:.40}; at a singular end leave it out, or give principal"
+            )
+        close = suggestion(word, _WORDS) if NAME.fullmatch(text) else ""
+        raise InputError(f"unknown condition {text!r:.40}{close or '; ' + _FORMS}")
+    alpha, beta = (Parser(entry, parameters, with_x=False).formula() for entry in pair)
+    return [alpha, ZERO, beta]
 
 
 def _settled(coefficient: Expr) -> Expr:
@@ -75,9 +106,9 @@ def _settled(coefficient: Expr) -> Expr:
 class _EquationParser(Parser):
     """Reads an equation that is linear in y, y' and py', where "2y" needs no multiplication sign."""
 
-    def __init__(self, text: str, parameters: Mapping[str, Expr], end: End) -> None:
+    def __init__(self, text: str, parameters: Mapping[str, Expr], side: int, point: Expr | None) -> None:
         super().__init__(text, parameters, with_x=False)
-        self._end = end
+        self._side, self._point = side, point
         self._past_unknown = -1
         self.tokens = _with_unknowns(self.tokens)
 
@@ -133,15 +164,19 @@ class _EquationParser(Parser):
 
     def _check_point(self) -> None:
         token = self.next
+        signed = token.text in ("+", "-")
+        word = self.tokens[self.at + signed].text
         if token.text not in self.parameters and self.take("a", "b"):
-            here = token.text == ("a" if self._end.direction > 0 else "b")
+            here = token.text == "ab"[self._side]
+        elif word.lower() in INFINITIES and word not in self.parameters:
+            self.at += 1 + signed
+            here = self._point is None and (token.text != "-") == self._side
         else:
             point = self.sum()
-            here = is_constant(point) and compare(point, self._end.point) == 0
+            here = self._point is not None and is_constant(point) and compare(point, self._point) == 0
         if not here:
-            self.fail(
-                token, f"this end is at x = {show(self._end.point)}; {_NOT_SEPARATED}", UnsupportedError
-            )
+            place = ("-inf", "inf")[self._side] if self._point is None else show(self._point)
+            self.fail(token, f"this end is at x = {place}; {_NOT_SEPARATED}", UnsupportedError)
 
 
 def _with_unknowns(tokens: list[Token]) -> list[Token]:

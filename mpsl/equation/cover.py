@@ -1,18 +1,20 @@
 """Proofs about a whole span, from finitely many discs that cover it.
 
 A disc with a real centre on which `enclose` succeeds proves the formula analytic there, and real
-on the real axis. A rough end gets the one-sided enclosure of `enclose_near_end` in place of a disc.
+on the real axis. A rough end gets the one-sided enclosure of `enclose_near_end` in place of a disc,
+and a wild end gets the hypotheses of its expansion.
 """
 
 import math
 from contextlib import suppress
 from typing import NoReturn
 
-from flint import acb
+from flint import acb, arb
 
 from mpsl.arithmetic.bounds import Undecided, approx_log2
 from mpsl.arithmetic.disc import Disc
 from mpsl.arithmetic.precision import working_precision
+from mpsl.asymptotics.expansion import Beyond
 from mpsl.equation.span import Span
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import is_constant, subtract
@@ -20,7 +22,7 @@ from mpsl.formulas.decisions import approx_ball, approx_text, checked_constant
 from mpsl.formulas.evaluate import constant, enclose, enclose_near_end
 from mpsl.formulas.expression import Call, Expr, Power, Quotient, children, whole
 from mpsl.formulas.limits import MAX_DECADES, MAX_MAGNITUDE_BITS
-from mpsl.formulas.vanishing import is_rough
+from mpsl.formulas.vanishing import is_rough, is_wild
 
 _MAX_HALVINGS = 1100
 _LOCATED_LEVEL = 60  # a cell this small fixes every digit of a place in a message
@@ -38,7 +40,7 @@ class Unproved(Exception):
 
 
 def prove_analytic(g: Expr, span: Span) -> None:
-    """Prove g real and analytic on the closed span, but for its rough ends, or refuse it."""
+    """Prove g real and analytic on the closed span, but for its rough or wild ends, or refuse it."""
     if is_constant(g):
         checked_constant(g)
     else:
@@ -57,6 +59,7 @@ class _Cover:
     def __init__(self, g: Expr, span: Span, side: int) -> None:
         self.g, self.span, self.side = g, span, side
         self.rough = [is_rough(g, end) for end in span.ends]
+        self.wild = {end: span.expanded(g, end, bool(side)) for end in span.ends if is_wild(g, end)}
         self.length = subtract(span.b, span.a)
         # These bits tell the span's points apart, however far from zero it lies.
         offset = approx_log2(approx_ball(span.a)) - approx_log2(approx_ball(self.length))
@@ -82,8 +85,14 @@ class _Cover:
 
     def _holds(self, i: int, level: int, bits: int) -> bool:
         with suppress(Undecided), working_precision(bits):
+            for end, (expander, expansion) in self.wild.items():
+                if i == (0 if end.direction > 0 else 2**level - 1):
+                    expander.check(Beyond(arb((1, level))))
+                    return level > 0 and self.side in (0, expansion.eventual_sign())
             values = self._enclosure(self.g, i, level)
-            return _is_moderate(values) and (not self.side or self.side * values.real() > 0)
+            return (bool(self.wild) or _is_moderate(values)) and (
+                not self.side or self.side * values.real() > 0
+            )
         return False
 
     def _sign_turns(self, i: int, level: int, bits: int) -> bool:

@@ -1,20 +1,25 @@
 """A problem as the solvers see it: -(p y')' + q y = λ w y, analysed and proved well posed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 
+from mpsl.equation.tail import Tail
+from mpsl.formulas.decisions import compare, decided
 from mpsl.formulas.expression import End, Expr
 
 
 @dataclass(frozen=True)
 class Term:
-    """g(x) / ((b - x)^beta (x - a)^gamma) on a piece (a, b), with constants beta, gamma < 1.
+    """g(x) / ((b - x)^beta (x - a)^gamma) on a piece (a, b), with constants beta and gamma.
 
     A rational exponent is a Number. An exponent is never a negative integer: such a zero stays in g.
     Under any other nonzero exponent, the zeros of g at that end have been moved into the exponent.
 
-    g is real and analytic inside (a, b). It is analytic at the ends too unless `rough` is set;
-    then it holds Distance nodes with positive exponents, as 1/(1 + √x) does, and is an analytic
-    function of those and of x at each end. In both cases `enclose_near_end` bounds it.
+    g is real and analytic inside (a, b). It is analytic at the ends too unless `rough` is set; then
+    it holds powers of the distance, as 1/(1 + √x) does. At an end of the piece that has no tail, the
+    exponent is below 1, those powers are positive, and `enclose_near_end` bounds g.
     """
 
     g: Expr
@@ -27,7 +32,8 @@ class Term:
 class Piece:
     """The interval between two neighbouring ends or break points, with a < b proved.
 
-    Each coefficient is the sum of its terms; 1/p and w are proved positive inside.
+    Each coefficient is the sum of its terms; 1/p and w are proved positive inside. An end of the
+    piece has a tail if it is singular, or if a coefficient has a logarithm or an essential singularity.
     """
 
     a: Expr
@@ -35,6 +41,7 @@ class Piece:
     inverse_p: tuple[Term, ...]
     q: tuple[Term, ...]
     w: tuple[Term, ...]
+    tails: tuple[Tail | None, Tail | None] = (None, None)
 
     @property
     def left(self) -> End:
@@ -43,6 +50,36 @@ class Piece:
     @property
     def right(self) -> End:
         return End(self.b, -1)
+
+    def tail_at(self, end: End) -> Tail | None:
+        return self.tails[end.direction < 0]
+
+
+@dataclass(frozen=True)
+class Section:
+    """The part of a piece between two fractions of its length, measured from its left end."""
+
+    piece: Piece
+    start: Fraction = Fraction(0)
+    stop: Fraction = Fraction(1)
+
+
+@dataclass(frozen=True)
+class OpenEnd:
+    """An end that a solver has to cut off: one that is singular, infinite, or both.
+
+    `octave` is an n such that the tail's expansions hold for u >= 2^n. At an infinite end the pieces
+    stop at `first_u(n)`, and `outskirts` gives the sections from there to a larger u, from left to right.
+    """
+
+    tail: Tail
+    octave: int
+    outskirts: Callable[[Fraction], list[Section]] | None = None
+
+
+def first_u(octave: int) -> Fraction:
+    """Return a point just inside the tail, so that no break point lies on it."""
+    return Fraction(9, 8) * Fraction(2) ** octave
 
 
 @dataclass(frozen=True)
@@ -57,8 +94,9 @@ class Condition:
 class Equation:
     """The pieces from left to right, and the conditions at the two ends.
 
-    `even` is set only if p, q and w are proved even about the midpoint, and `symmetric` only if
-    the conditions are proved to mirror each other as well.
+    At a singular end the principal solution is meant, and Dirichlet's condition stands for it.
+    `even` is set only if p, q and w are proved even about the midpoint of the pieces, and `symmetric`
+    only if the conditions are proved to mirror each other as well.
     """
 
     pieces: tuple[Piece, ...]
@@ -66,3 +104,22 @@ class Equation:
     right: Condition
     even: bool
     symmetric: bool
+    open_ends: tuple[OpenEnd | None, OpenEnd | None] = (None, None)
+
+    def is_singular(self, side: int) -> bool:
+        """`side` is 0 for the left end, and 1 for the right."""
+        end = self.open_ends[side]
+        return end is not None and not end.tail.is_regular
+
+    def end_point(self, side: int) -> Expr | None:
+        """Return that end, or None if it is infinite."""
+        end = self.open_ends[side]
+        return None if end and end.outskirts else self.pieces[-1].b if side else self.pieces[0].a
+
+    @cached_property
+    def threshold(self) -> Expr | None:
+        """Where the continuous spectrum starts, if there is one."""
+        found = [end.tail.threshold for end in self.open_ends if end and end.tail.threshold is not None]
+        if len(found) == 2 and decided(compare(*found), "the two ends have the same threshold") > 0:
+            return found[1]
+        return found[0] if found else None

@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.asymptotics.expander import Approach, Expander, expanded
+from mpsl.asymptotics.expansion import Expansion
+from mpsl.errors import UnsupportedError
+from mpsl.formulas.algebra import subtract
 from mpsl.formulas.decisions import show
 from mpsl.formulas.expression import End, Expr
 
@@ -20,6 +25,16 @@ class Span:
 
     def is_outer(self, end: End) -> bool:
         return end.point is self.outer[end.direction < 0]
+
+    def approach(self, end: End) -> Approach:
+        return Approach(end, subtract(self.b, self.a))
+
+    def expanded(self, expr: Expr, end: End, with_sign: bool) -> tuple[Expander, Expansion]:
+        """Expand a formula at one of the ends, or refuse it."""
+        try:
+            return expanded(expr, self.approach(end), with_sign)
+        except Undecided as cause:
+            raise UnsupportedError(f"the formula cannot be bounded {self.where(end)}: {cause}") from None
 
     def where(self, end: End) -> str:
         if self.is_outer(end):

@@ -1,8 +1,9 @@
 """A formula on one span as a sum of terms g(x) (x - a)^l (b - x)^r.
 
-Each step is an identity for a < x < b that keeps every g bounded at both ends: before a negative
-or fractional power or a logarithm is taken, the zeros of its argument at the ends are divided out
-and the rest is proved not to vanish there. That g is real and analytic in between is left to `cover`.
+Each step is an identity for a < x < b: before a negative or fractional power or a logarithm is taken,
+the zeros of its argument at the ends are divided out and the rest is proved not to vanish there. So
+g is bounded at an end, unless it is wild there: it holds the logarithm or a negative power of the
+distance. That g is real and analytic in between is left to `cover`.
 """
 
 from collections.abc import Iterable
@@ -17,6 +18,7 @@ from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import MINUS_ONE, add, multiply, negate, number, subtract
 from mpsl.formulas.decisions import compare, decided, show, sign, simplify
 from mpsl.formulas.expression import (
+    ONE,
     ZERO,
     Call,
     Distance,
@@ -33,7 +35,7 @@ from mpsl.formulas.identities import normal
 from mpsl.formulas.limits import Ruler
 from mpsl.formulas.normal_form import rational_form
 from mpsl.formulas.polynomials import with_squares_completed
-from mpsl.formulas.vanishing import divide_out_zero, is_rough
+from mpsl.formulas.vanishing import divide_out_zero, is_rough, is_wild
 
 # Past these sizes a product is not multiplied out, and becomes one rough term.
 _MAX_PRODUCTS = 400
@@ -60,7 +62,7 @@ class Splitter:
         self._known: dict[int, tuple[Expr, list[Summand]]] = {}  # holding the node keeps its id unique
 
     def terms(self, expr: Expr) -> tuple[Term, ...]:
-        """Return the formula as integrable terms, or refuse it."""
+        """Return the formula as terms, which are integrable at a break point unless wild, or refuse it."""
         parts = [self._sharpened(part) for part in self._parts(expr)]
         for side in _SIDES:
             parts = self._cancel_poles(parts, side)
@@ -69,7 +71,7 @@ class Splitter:
     def leading(self, expr: Expr) -> tuple[Summand, list[int]]:
         """Return the formula as one part whose g is nonzero at both ends, and the signs of g there.
 
-        A formula that is zero everywhere gives g = ZERO and the signs 0.
+        For a wild g it is the sign just inside. A formula that is zero everywhere gives ZERO and 0.
         """
         parts = self._parts(expr)
         if len(parts) > 1:
@@ -77,6 +79,9 @@ class Splitter:
         part, signs = self._gathered(parts), []
         for side in _SIDES:
             part, found = self._stripped(part, side)
+            if found is None and is_wild(part.g, self.ends[side]):
+                found = self.span.expanded(part.g, self.ends[side], with_sign=True)[1].eventual_sign()
+                part = part if found else Summand(ZERO)
             if found is None:
                 self._refuse_unknown_order(side)
             signs.append(found)
@@ -138,20 +143,9 @@ class Splitter:
             if 0 in signs:
                 raise InputError(f"the argument of log is zero {self.span}")
             self._require_positive(signs, "the argument of log")
-            for end, order in zip(self.ends, part.orders, strict=True):
-                if sign(order) != 0:
-                    raise UnsupportedError(
-                        f"logarithmic singularity (a branch point of log) {self.span.where(end)}; "
-                        "only algebraic singularities, such as 1/sqrt(x), are supported"
-                    )
-            return call(name, part.g)
+            logs = [Call("log", Distance(end, ONE)) for end in self.ends]
+            return add(call(name, part.g), *map(multiply, part.orders, logs))
         parts = [self._sharpened(part) for part in self._parts(argument)]
-        for side in _SIDES:
-            if any(_below(part.orders[side], ZERO) for part in parts):
-                raise UnsupportedError(
-                    f"the argument of {name} is unbounded {self.span.where(self.ends[side])}; "
-                    "only algebraic singularities are supported, and no essential one"
-                )
         return call(name, add(*(self._relative(part, (ZERO, ZERO)) for part in parts)))
 
     def _require_positive(self, signs: list[int], what: str) -> None:
@@ -180,7 +174,7 @@ class Splitter:
         return Summand(add(*(self._relative(part, lowest) for part in parts)), lowest)
 
     def _relative(self, part: Summand, orders: tuple[Expr, ...]) -> Expr:
-        """Return the g that gives the same value under these orders, which must not be higher."""
+        """Return the g that gives the same value under these orders. A higher one makes it wild."""
         distances = [
             Distance(end, simplify(subtract(mine, lower)))
             for end, mine, lower in zip(self.ends, part.orders, orders, strict=True)
@@ -203,7 +197,10 @@ class Splitter:
         return part
 
     def _cancel_poles(self, parts: list[Summand], side: int) -> list[Summand]:
-        """Refuse the parts that are not integrable at this end, unless their sum is."""
+        """Add up the parts that are not integrable at this end. At a break point their sum must be."""
+        end = self.ends[side]
+        if any(is_wild(part.g, end) for part in parts):
+            return parts
         kept: list[Summand] = []
         poles: list[Summand] = []
         for part in parts:
@@ -212,26 +209,21 @@ class Splitter:
         if not poles:
             return parts
         part, found = self._stripped(self._gathered(poles), side)
-        if found == 0 or _below(MINUS_ONE, part.orders[side]):
+        if found == 0 or self.span.is_outer(end) or _below(MINUS_ONE, part.orders[side]):
             return [*kept, part]
         if found is None:
             self._refuse_unknown_order(side)
-        end, order = self.ends[side], part.orders[side]
+        order = part.orders[side]
         growth = (
             f"it grows like 1/t^({show(negate(order))}) at a distance t, and the exponent must be below 1"
         )
-        if self.span.is_outer(end):
-            raise UnsupportedError(
-                f"not integrable {self.span.where(end)}: {growth}. "
-                "Singular ends are not supported; move the end inwards to solve a truncated problem"
-            )
         kind = "singularity" if whole(order) is None else "pole"
         raise UnsupportedError(f"{kind} {self.span.where(end)}, which is not integrable: {growth}")
 
     def _term(self, part: Summand) -> Term:
         orders = tuple(ZERO if _is_natural(order) else order for order in part.orders)
         g = self._ruler.checked(self._relative(part, orders))
-        rough = any(is_rough(g, end) for end in self.ends)
+        rough = any(is_rough(g, end) or is_wild(g, end) for end in self.ends)
         return Term(g, beta=negate(orders[1]), gamma=negate(orders[0]), rough=rough)
 
     def _refuse_unknown_order(self, side: int) -> NoReturn:

@@ -1,10 +1,11 @@
 """Decisions about exact constants. A ball proves a sign; only an identity proves a zero."""
 
+import math
 from contextlib import suppress
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.bounds import Undecided, approx_log2, to_fraction
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import UnsupportedError
 from mpsl.formulas.algebra import number, subtract
@@ -53,6 +54,17 @@ def decided(outcome: int | None, question: str) -> int:
     if outcome is None:
         raise UnsupportedError(f"cannot decide exactly whether {question}; write the constants more simply")
     return outcome
+
+
+def floor_of(expr: Expr) -> int:
+    """Return the largest integer that is not above the constant, or refuse the input."""
+    if isinstance(expr, Number):
+        return math.floor(expr.value)
+    with working_precision(_PRECISIONS[-1]):
+        ball = constant(expr)
+        nearest = round(to_fraction(ball)) if ball.is_finite() and ball.rad() < 0.25 else None
+    side = None if nearest is None else compare(expr, number(nearest))
+    return (nearest or 0) - (decided(side, "the argument of floor is a whole number") < 0)
 
 
 def simplify(expr: Expr) -> Expr:

@@ -12,11 +12,12 @@ from functools import lru_cache, partial, reduce
 from operator import add, mul
 from typing import Any, Generic, TypeVar
 
-from flint import acb, arb, arb_poly, arb_series, ctx
+from flint import acb, acb_poly, arb, arb_poly, arb_series, ctx
 
 from mpsl.arithmetic.bounds import approx_log2, plus_minus, to_arb
 from mpsl.arithmetic.disc import Disc, NotAnalytic, tightest
 from mpsl.arithmetic.precision import working_precision
+from mpsl.formulas.algebra import is_constant
 from mpsl.formulas.chart import PLAIN, Chart
 from mpsl.formulas.expression import (
     ONE,
@@ -32,6 +33,7 @@ from mpsl.formulas.expression import (
     Quotient,
     Sum,
     X,
+    children,
     whole,
 )
 
@@ -82,6 +84,7 @@ class _Evaluator(ABC, Generic[Value]):
         self.chart = chart
         self.s = s
         self._known: dict[int, tuple[Expr, Value]] = {}  # holding the node keeps its id unique
+        self._powers: dict[int, tuple[Expr, Expr, Value]] = {}  # of the distance: in s, and their factors
 
     def __call__(self, expr: Expr) -> Value:
         known = self._known.get(id(expr))
@@ -101,12 +104,19 @@ class _Evaluator(ABC, Generic[Value]):
                 return self.own_distance(exponent)
             case Distance(end, exponent):
                 return self.power(self.distance(end), exponent)
+            case Power(Call("cosh", argument), exponent) if (whole(exponent) or 0) < 0:
+                return self.power_of_cosh(self(argument), exponent)
             case Power(base, exponent):
                 return self.power(self(base), exponent)
+            case Call("log", Distance(end, exponent)) if end == self.chart.end:
+                # A disc of s that is clear of zero may have a power that is not.
+                log_s = mul(self.lift(arb(self.chart.power)), self.call("log", self.s))
+                log_t = add(self.lift(constant(self.chart.length).log()), log_s)
+                return mul(self.lift(constant(exponent)), log_t)
             case Call(name, argument):
                 return self.call(name, self(argument))
             case Polynomial(coefficients):
-                return self.horner([constant(c) for c in coefficients], self(_X))
+                return self.polynomial([constant(c) for c in coefficients], self(_X))
             case Quotient():
                 return self.quotient(expr)
             case Pi():
@@ -125,10 +135,18 @@ class _Evaluator(ABC, Generic[Value]):
         return self.distance(node.end) if node.root == 1 else self(_power_of_variable(node, 1))
 
     def own_distance(self, exponent: Expr) -> Value:
-        in_s = self.power(self.s, self.chart.exponent_of_s(exponent))
-        if self.chart.length is ONE:
-            return in_s
-        return mul(self.lift(constant(self.chart.length) ** constant(exponent)), in_s)
+        if id(exponent) not in self._powers:
+            factor = self.lift(constant(self.chart.length) ** constant(exponent))
+            self._powers[id(exponent)] = exponent, self.chart.exponent_of_s(exponent), factor
+        _, of_s, factor = self._powers[id(exponent)]
+        in_s = self.power(self.s, of_s)
+        return in_s if self.chart.length is ONE else mul(factor, in_s)
+
+    def power_of_cosh(self, argument: Value, exponent: Expr) -> Value:
+        return self.power(self.call("cosh", argument), exponent)
+
+    def polynomial(self, coefficients: list[arb], x: Value) -> Value:
+        return self.horner(coefficients, x)
 
     def horner(self, coefficients: list[arb], t: Value) -> Value:
         total = self.lift(coefficients[-1])
@@ -162,6 +180,18 @@ class OnDisc(_Evaluator[Disc]):
         n = whole(exponent)
         return base.power(constant(exponent)) if n is None else base.integer_power(n)
 
+    def polynomial(self, coefficients: list[arb], x: Disc) -> Disc:
+        # Moved to the centre first, so that terms which cancel there do not widen the disc.
+        moved = acb_poly(coefficients)(acb_poly([x.centre, 1]))
+        sizes = arb_poly([arb(0), *(c.abs_upper() for c in moved.coeffs()[1:])])
+        return Disc(moved[0], sizes(x.radius))
+
+    def power_of_cosh(self, argument: Disc, exponent: Expr) -> Disc:
+        try:
+            return super().power_of_cosh(argument, exponent)
+        except NotAnalytic:
+            return argument.sech().integer_power(-(whole(exponent) or 0))
+
     def call(self, name: str, argument: Disc) -> Disc:
         return getattr(argument, name)()
 
@@ -186,6 +216,28 @@ class OnDisc(_Evaluator[Disc]):
         terms = max(24, math.ceil(ctx.prec / max(4.0, -approx_log2(ratio)))) if t.radius.is_zero() else 24
         head = self.horner(_quotient_series(node, terms, ctx.prec), t)
         return head + Disc(acb(0), size * ratio**terms / (1 - ratio))
+
+
+class OnDiscs:
+    """Encloses some formulas on one disc after another, and evaluates their constants only once."""
+
+    def __init__(self, formulas: list[Expr], chart: Chart) -> None:
+        self._formulas, self._chart = formulas, chart
+        self._constants: dict[int, OnDisc] = {}  # by precision
+
+    def __call__(self, s: Disc) -> list[Disc]:
+        if ctx.prec not in self._constants:
+            constants, nodes = OnDisc(self._chart, s), list(self._formulas)
+            while nodes:
+                node = nodes.pop()
+                if is_constant(node):
+                    constants(node)
+                else:
+                    nodes += children(node)
+            self._constants[ctx.prec] = constants
+        constants, evaluate = self._constants[ctx.prec], OnDisc(self._chart, s)
+        evaluate._known, evaluate._powers = dict(constants._known), constants._powers
+        return list(map(evaluate, self._formulas))
 
 
 class _NearEnd(OnDisc):
@@ -262,8 +314,10 @@ class AsSeries(_Evaluator[arb_series]):
         ratio, kept = majorant * (1 / radius), 9 + node.order
         if not ratio[0] < 1:
             raise NotAnalytic("outside the circle of the bound")
-        rest = ratio**kept * (1 - ratio).inv() * plus_minus(size)
-        return self.horner(_quotient_series(node, kept, ctx.prec), t) + rest
+        head = _quotient_series(node, kept, ctx.prec)
+        if size > abs(head[0]) * arb((1, ctx.prec // 8)):
+            raise NotAnalytic("the circle is far larger than the formula's own scale")
+        return self.horner(head, t) + ratio**kept * (1 - ratio).inv() * plus_minus(size)
 
 
 def _power_of_variable(node: Quotient, n: int) -> Distance:

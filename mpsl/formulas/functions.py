@@ -1,4 +1,4 @@
-"""The functions that a formula may call, reduced to those that can be evaluated, abs and sign.
+"""The functions that a formula may call, reduced to those that can be evaluated, abs, sign and floor.
 
 A constant argument is checked here, so every constant tree is real, finite and within the limits.
 """
@@ -8,8 +8,18 @@ from functools import partial
 
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import InputError
-from mpsl.formulas.algebra import HALF, MINUS_ONE, add, is_constant, multiply, number, raised, subtract
-from mpsl.formulas.decisions import approx_ball, decided, show, sign, simplify
+from mpsl.formulas.algebra import (
+    HALF,
+    MINUS_ONE,
+    add,
+    is_constant,
+    multiply,
+    negate,
+    number,
+    raised,
+    subtract,
+)
+from mpsl.formulas.decisions import approx_ball, decided, floor_of, show, sign, simplify
 from mpsl.formulas.expression import (
     ANALYTIC_FUNCTIONS,
     ONE,
@@ -68,10 +78,12 @@ def divide(numerator: Expr, denominator: Expr) -> Expr:
 
 
 def call(name: str, u: Expr) -> Expr:
-    """Apply one of ANALYTIC_FUNCTIONS, abs or sign."""
+    """Apply one of ANALYTIC_FUNCTIONS, abs, sign or floor."""
     if not is_constant(u):
         return (name == "exp" and _exp_of_log(u)) or Call(name, u)
     u = simplify(u)
+    if name == "floor":
+        return number(floor_of(u))
     if name in ("abs", "sign"):
         side = number(decided(sign(u), f"the argument of {name} is zero"))
         return multiply(side, u) if name == "abs" else side
@@ -115,7 +127,8 @@ def _extreme(side: int, u: Expr, v: Expr) -> Expr:
 
 
 OF_ONE: dict[str, Callable[[Expr], Expr]] = {
-    **{name: partial(call, name) for name in (*ANALYTIC_FUNCTIONS, "abs", "sign")},
+    **{name: partial(call, name) for name in (*ANALYTIC_FUNCTIONS, "abs", "sign", "floor")},
+    "ceil": lambda u: negate(call("floor", negate(u))),
     "sqrt": _sqrt,
     "cbrt": lambda u: multiply(call("sign", u), power(call("abs", u), power(number(3), MINUS_ONE))),
     "log2": lambda u: divide(call("log", u), call("log", _TWO)),

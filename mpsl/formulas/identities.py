@@ -77,7 +77,7 @@ def power_form(base: Form, exponent: Form) -> Form:
 
 @lru_cache(maxsize=256)
 def function_form(name: str, u: Form) -> Form:
-    """Return the form of one of ANALYTIC_FUNCTIONS at u."""
+    """Return the form of a function at u."""
     if name == "exp":
         return _exp(u)
     if name == "log":
@@ -88,6 +88,8 @@ def function_form(name: str, u: Form) -> Form:
         return (_exp(u) + _exp(-u).scaled(1 if name == "cosh" else -1)).scaled(_HALF)
     if name == "tanh":
         return function_form("sinh", u) * function_form("cosh", u).power(-1)
+    if name in ("abs", "sign", "floor"):
+        return atom_form(name, u)
     if not u.terms:
         return u
     if u.terms[0][1] < 0:  # atan and erf are odd

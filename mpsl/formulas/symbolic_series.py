@@ -47,7 +47,7 @@ def symbolic_series(expr: Expr, end: End, n: int, root: int = 1) -> Series:
         case Power(base, exponent):
             return _power(series(base), normal(exponent))
         case Call(name, argument):
-            return _call(name, series(argument))
+            return function_series(name, series(argument))
         case Polynomial(coefficients):
             x, value = series(VARIABLE), _padded([], n)
             for c in reversed(coefficients):
@@ -56,7 +56,7 @@ def symbolic_series(expr: Expr, end: End, n: int, root: int = 1) -> Series:
             return value
         case Distance(origin, exponent) if origin == end:
             order = whole(multiply(number(root), exponent))
-            if order is None and n > 1:
+            if (order is None and n > 1) or (order or 0) < 0:
                 raise Unwieldy("not a power series")
             return _padded([] if order is None else [NOTHING] * min(order, n) + [UNIT], n)
         case Distance(origin, exponent):
@@ -108,7 +108,7 @@ def _power(u: Series, exponent: Form) -> Series:
     return f
 
 
-def _call(name: str, u: Series) -> Series:
+def function_series(name: str, u: Series) -> Series:
     f, n = [function_form(name, u[0])], len(u)
     if n == 1:
         return f
@@ -128,9 +128,9 @@ def _derivative(name: str, u: Series) -> Series:
     if name == "log":
         return _power(u, -UNIT)
     if name == "tanh":
-        return _power(_call("cosh", u), rational_form(-2))
+        return _power(function_series("cosh", u), rational_form(-2))
     square = _times(u, u)
     if name == "atan":
         return _power([square[0] + UNIT, *square[1:]], -UNIT)
     scale = PI.power(Fraction(-1, 2)).scaled(2)
-    return [scale * c for c in _call("exp", [-c for c in square])]
+    return [scale * c for c in function_series("exp", [-c for c in square])]

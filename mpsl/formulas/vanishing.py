@@ -16,6 +16,7 @@ from mpsl.formulas.evaluate import enclose_near_end
 from mpsl.formulas.expression import (
     ONE,
     ZERO,
+    Call,
     Distance,
     End,
     Expr,
@@ -46,7 +47,10 @@ class Factored(NamedTuple):
 
 
 def divide_out_zero(g: Expr, end: End) -> Factored:
-    """Factor g, an analytic function of x and of positive powers of the distance from the end."""
+    """Factor g, an analytic function of x and of positive powers of the distance from the end.
+
+    A wild factor is left as it is, with no sign.
+    """
     if is_constant(g):
         side = sign(g)
         return Factored(ZERO if side == 0 else g, 0, side)
@@ -64,6 +68,8 @@ def divide_out_zero(g: Expr, end: End) -> Factored:
             return Factored(g if rest is base else raised(rest, exponent), n * order, side and side**n)
         case Distance(origin, Number(exponent)) if origin == end:
             return Factored(ONE, exponent, 1)
+    if is_wild(g, end):
+        return Factored(g, 0, None)
     if side := _evident_sign(g, end):
         return Factored(g, 0, side)
     with suppress(Undecided):
@@ -74,6 +80,16 @@ def divide_out_zero(g: Expr, end: End) -> Factored:
 def is_rough(g: Expr, end: End) -> bool:
     """Tell whether g holds a fractional power of the distance from this end."""
     return any(whole(exponent) is None for exponent in distance_exponents(g, end))
+
+
+def is_wild(g: Expr, end: End) -> bool:
+    """Tell whether g holds the logarithm or a negative power of the distance from this end."""
+    match g:
+        case Call("log", Distance(origin, _)) if origin == end:
+            return True
+        case Distance(origin, exponent):
+            return origin == end and sign(exponent) != 1
+    return any(is_wild(child, end) for child in children(g))
 
 
 def distance_exponents(g: Expr, end: End) -> Iterator[Expr]:

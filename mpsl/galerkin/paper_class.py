@@ -13,8 +13,11 @@ _UNIT = (Term(ONE, ZERO, ZERO),)
 
 def paper_piece(problem: Problem | str | os.PathLike[str], command: str) -> Piece:
     """Return the problem's only piece, or tell the user of `command` why `solve` is needed."""
-    pieces = equation_of(as_problem(problem)).pieces
-    if any(piece.inverse_p != _UNIT or piece.w != _UNIT for piece in pieces):
+    equation = equation_of(as_problem(problem))
+    pieces = equation.pieces
+    if any(equation.open_ends):
+        reason = "the method needs a finite interval with regular ends"
+    elif any(piece.inverse_p != _UNIT or piece.w != _UNIT for piece in pieces):
         reason = "the method needs p = w = 1"
     elif len(pieces) > 1:
         reason = f"q has a break point at x = {show(pieces[0].b)}"

@@ -11,8 +11,8 @@ from mpsl.formulas.decisions import checked_constant
 from mpsl.formulas.expression import Expr
 from mpsl.formulas.limits import check_rational_bits
 from mpsl.messages import about
-from mpsl.parsing.parser import RESERVED, Parser
-from mpsl.parsing.tokens import NAME
+from mpsl.parsing.parser import INFINITIES, RESERVED, Parser
+from mpsl.parsing.tokens import NAME, tokenize
 
 _MAX_CHAIN = 10
 
@@ -71,6 +71,16 @@ def parse_constants(
     """Return each constant of a comma-separated text or an iterable, beside its text."""
     known = parameters if isinstance(parameters, Parameters) else Parameters(parameters)
     return [(text, parse_constant(text, what, known)) for text in as_texts(values, what)]
+
+
+def infinite_sign(text: str, parameters: Mapping[str, Expr]) -> int:
+    """Return 1 or -1 if the text is an infinity, and 0 if it holds none."""
+    words = [token.text for token in tokenize(text)[:-1] if token.text not in ("(", ")")]
+    if not any(word.lower() in INFINITIES and word not in parameters for word in words):
+        return 0
+    if words[:-1] not in ([], ["+"], ["-"]):
+        raise InputError(f"write an infinite end as inf or -inf, not {text:.40}")
+    return -1 if words[0] == "-" else 1
 
 
 class Parameters(Mapping[str, Expr]):

@@ -17,7 +17,8 @@ from mpsl.messages import suggestion
 from mpsl.parsing.tokens import Token, decimal_value, pointing_at, tokenize
 
 CONSTANTS: dict[str, Expr] = {"pi": Pi(), "e": E}
-RESERVED = frozenset({"x", *CONSTANTS, *OF_ONE, *OF_TWO})
+# A stored problem may have a parameter with the name of a later function, and then the parameter wins.
+RESERVED = frozenset({"x", *CONSTANTS, *OF_ONE, *OF_TWO}) - {"floor", "ceil"}
 INFINITIES = ("inf", "infinity", "infty", "oo")
 
 _DELTAS = ("delta", "dirac", "diracdelta", "dirac_delta", "δ")

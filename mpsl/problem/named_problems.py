@@ -25,6 +25,75 @@ _CONDITIONS = {
     "rr": ("y' = y at both ends", "1,-1", "1,-1"),
 }
 
+_LINE, _HALF_LINE, _UNIT, _SECANT = "-inf,inf", "0,inf", "0,1", "-pi/2,pi/2"
+_BESSEL, _LEGENDRE = {"p": "x", "w": "x"}, {"p": "1-x^2"}
+_WOODS_SAXON = "l*(l+1)/x^2-50/(1+exp((x-7)/0.6))*(1-(5/3)/(1+exp(-(x-7)/0.6)))"
+_WICKE_HARRIS = "1250*exp(-83.363*(x-2.47826)^2)+3906.25*(1-exp(2.3237-x))^2"
+_POLYGON = "floor(abs(x))^2+(2*floor(abs(x))+1)*(abs(x)-floor(abs(x)))"
+
+# Each row ends with q, the interval, the parameters and any other options.
+_CLASSICS: list[tuple[Any, ...]] = [
+    ("hydrogen", (), "Hydrogen, in Rydbergs: -Z^2/(k+l)^2", "l*(l+1)/x^2-2*Z/x", _HALF_LINE, "Z=1 l=0"),
+    ("harmonic", ("pryce-28",), "The harmonic oscillator: 2k-1", "x^2", _LINE),
+    ("quartic", (), "The quartic oscillator", "x^4", _LINE),
+    ("morse", ("pryce-35",), "Morse's potential", "D*(exp(-2*a*x)-2*exp(-a*x))", _LINE, "D=9 a=1"),
+    ("legendre", ("pryce-20",), "Legendre's equation: (k+m)(k+m-1)", "m^2/(1-x^2)", "-1,1", "m=0", _LEGENDRE),
+    ("bessel", ("pryce-18",), "Bessel's equation: squared zeros of J_nu", "nu^2/x", _UNIT, "nu=0", _BESSEL),
+    ("spheroidal", (), "Prolate spheroidal waves", "c^2*x^2+m^2/(1-x^2)", "-1,1", "c=10 m=0", _LEGENDRE),
+]
+_PRYCE: list[tuple[Any, ...]] = [
+    (4, "Hydrogen, truncated at x = 1000", "2/x^2-1/x", "0,1000"),
+    (
+        8,
+        "Lennard-Jones, truncated",
+        "1.92/16.858056*62*(3.56/x)^6*((3.56/x)^6-2)+l*(l+1)/x^2",
+        "0,38.85",
+        "l=7",
+    ),
+    (11, "A logarithm at a regular end", "log(x)", "0,4"),
+    (12, "Bessel's equation of order 1/3", "nu^2/x", _UNIT, "nu=1/3", _BESSEL),
+    (13, "Bessel's equation in normal form", "(nu^2-1/4)/x^2", _UNIT, "nu=3/4"),
+    (14, "The Poschl-Teller well: -(l+1-k)^2", "-l*(l+1)/cosh(x)^2", _LINE, "l=5/2"),
+    (15, "The associated Legendre equation", "c/(1-x^2)", "-1,1", "c=1/4", _LEGENDRE),
+    (16, "The associated Legendre equation in normal form", "(c-1/4)/cos(x)^2-1/4", _SECANT, "c=2"),
+    (17, "An anharmonic oscillator on the half line", "x^alpha", _HALF_LINE, "alpha=3"),
+    (19, "Bessel's equation of order 1/2: (k pi)^2", "1/(4*x)", _UNIT, "", _BESSEL),
+    (21, "An attractive singularity that is not integrable", "-10/x^(3/2)", _UNIT),
+    (22, "Legendre's equation in normal form", "-1/(4*cos(x)^2)", _SECANT),
+    (23, "A hypergeometric equation: -(6-k)^2", "(-242*cosh(x)+241)/(4*sinh(x)^2)", _HALF_LINE),
+    (24, "Latzko's equation", "0", _UNIT, "", {"p": "1-x^7", "w": "x^7"}),
+    (25, "A regular problem, transformed: (k pi)^2", "-2*x^2", _UNIT, "", {"p": "x^4", "w": "x^4"}),
+    (26, "A problem whose lowest eigenvalue is 7", "x^3", _UNIT, "", {"p": "x^3", "w": "x^2"}),
+    (27, "Airy's equation", "x", _HALF_LINE),
+    (29, "Hydrogen with l = 1: -1/(2k+2)^2", "2/x^2-1/x", _HALF_LINE),
+    (30, "Coulomb's potential: -1/(2k)^2", "-1/x", _HALF_LINE),
+    (31, "Hydrogen with the weight x^2", "l*(l+1)-x", _HALF_LINE, "l=0", {"p": "x^2", "w": "x^2"}),
+    (32, "Laguerre's equation in normal form: 4k", "x^2+3/(4*x^2)", _HALF_LINE),
+    (33, "Raman scattering: an uneven double well", "-7*x^2+x^3/2+x^4", _LINE, "", {"w": "1/2"}),
+    (34, "A well with an end that nearly oscillates", "-1/(8*x^2)-1/cosh(x)^2", _HALF_LINE, "", {"p": "1/2"}),
+    (36, "A deep Morse well", "2/x^2+2000*exp(-1.7*(x-1.3))*(exp(-1.7*(x-1.3))-2)", _HALF_LINE),
+    (37, "The quartic anharmonic oscillator", "x^2+x^4", _LINE),
+    (38, "A double well with very close pairs", "x^4-25*x^2", _LINE),
+    (39, "A Morse well with 60 states", "8000*(exp(-3*x)-2*exp(-3*x/2))", _LINE),
+    (40, "The Wicke-Harris potential", _WICKE_HARRIS, _HALF_LINE),
+    (41, "The Woods-Saxon potential", _WOODS_SAXON, _HALF_LINE, "l=0"),
+    (42, "A screened Coulomb potential", "l*(l+1)/x^2+(-1+5*exp(-2*x))/x", _HALF_LINE, "l=0"),
+    (43, "Bessel's equation where it starts to oscillate", "(alpha-1/4)/x^2", _UNIT, "alpha=0"),
+    (44, "On the border of limit circle and limit point", "x^(alpha-2)", _UNIT, "alpha=1/100"),
+    (45, "An attractive singularity close to 1/x^2", "-x^(alpha-2)", _UNIT, "alpha=1/10"),
+    (48, "A continuum from 9/4, and no eigenvalue", "0", _UNIT, "", {"p": "x^4", "w": "x^2"}),
+    (53, "The harmonic oscillator, piecewise linear", _POLYGON, _LINE),
+    (60, "Marletta's problem", "3*(x-31)/(4*(1+x)*(4+x)^2)", _HALF_LINE, "", {"left": "5,8"}),
+]
+
+
+def _options(
+    q: str, interval: str, values: str = "", others: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    parameters = dict(value.split("=") for value in values.split())
+    return {"q": q, "interval": interval, **(others or {}), **({"set": parameters} if parameters else {})}
+
+
 NAMED_PROBLEMS: dict[str, NamedProblem] = {
     "paper-intro": NamedProblem(
         "The paper's opening problem, on which three codes disagree",
@@ -85,6 +154,11 @@ NAMED_PROBLEMS: dict[str, NamedProblem] = {
     ),
     "pryce-9": NamedProblem("p and w infinite at both ends", {"p": "1/sqrt(1-x^2)", "w": "1/sqrt(1-x^2)"}),
     "pryce-10": NamedProblem("p zero at both ends", {"p": "sqrt(1-x^2)", "left": "neumann"}),
+    **{
+        name: NamedProblem(description, _options(*options), aliases)
+        for name, aliases, description, *options in _CLASSICS
+    },
+    **{f"pryce-{n}": NamedProblem(description, _options(*options)) for n, description, *options in _PRYCE},
 }
 
 _NAMES = {alias: name for name, entry in NAMED_PROBLEMS.items() for alias in (name, *entry.aliases)}

@@ -19,6 +19,7 @@ from mpsl.pickles import stable_pickle
 from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name
 
 OPTIONS = ("q", "p", "w", "interval", "left", "right", "bc", "set")
+_SIDES = ("left", "right")
 
 Formula = str | int | float | Fraction | Decimal
 Pair = str | Iterable[Formula]
@@ -26,12 +27,14 @@ Pair = str | Iterable[Formula]
 
 @stable_pickle
 class Problem:
-    """-(p y')' + q y = λ w y on a finite interval, with one condition at each end.
+    """-(p y')' + q y = λ w y on an interval, with one condition at each regular end.
 
-    `q`, `p` and `w` are formulas in x. `interval` is a pair, or text such as "0,pi". A condition is
+    `q`, `p` and `w` are formulas in x. `interval` is a pair, or text such as "0,inf". A condition is
     "dirichlet" (the default), "neumann", a pair (α, β) for α y + β p y' = 0, or an equation such
     as "y'=y"; `bc` serves for each end that `left` and `right` leave open. `set` maps the names of
     parameters to their values. Numbers are exact, and a float is the decimal that it prints as.
+
+    A singular end needs no condition: it gets the principal solution, which is the Friedrichs extension.
 
     A problem is immutable, and one that cannot be solved is refused here with an InputError.
 
@@ -39,7 +42,7 @@ class Problem:
     q = c/sqrt(1-x^2) on (-1, 1); left: neumann; right: neumann; c = 0.1
     """
 
-    __slots__ = ("_equation", "_set", "interval", "left", "name", "p", "q", "right", "w")
+    __slots__ = ("_equation", "_set", "_unstated", "interval", "left", "name", "p", "q", "right", "w")
 
     q: str
     p: str
@@ -50,6 +53,7 @@ class Problem:
     name: str | None  # the catalogue name or file stem; no part of equality
     _set: tuple[tuple[str, str], ...]
     _equation: Equation
+    _unstated: tuple[str, ...]  # the ends whose condition follows from their kind
 
     def __init__(
         self,
@@ -64,16 +68,22 @@ class Problem:
         set: Mapping[str, Formula] | str | None = None,
     ) -> None:
         texts = {name: as_text(value, name) for name, value in (("q", q), ("p", p), ("w", w))}
-        both = "dirichlet" if bc is None else condition_text(bc, "bc")
-        for name, value in (("left", left), ("right", right)):
-            texts[name] = both if value is None else condition_text(value, name)
+        both = None if bc is None else condition_text(bc, "bc")
+        for name, value in zip(_SIDES, (left, right), strict=True):
+            if (text := both if value is None else condition_text(value, name)) is not None:
+                texts[name] = text
         texts["interval"], parameters = ",".join(as_texts(interval, "interval")), ProblemParameters(set)
+        equation = analyse(texts, parameters)
         fields = {
+            **{
+                name: "principal" if equation.is_singular(i) else "dirichlet" for i, name in enumerate(_SIDES)
+            },
             **texts,
             "interval": tuple(as_texts(texts["interval"], "interval")),
             "name": None,
             "_set": tuple(sorted(parameters.texts.items())),
-            "_equation": analyse(texts, parameters),
+            "_equation": equation,
+            "_unstated": tuple(name for name in _SIDES if name not in texts),
         }
         for name, field in fields.items():
             object.__setattr__(self, name, field)
@@ -88,7 +98,7 @@ class Problem:
 
     def replace(self, **options: Any) -> "Problem":
         """Return the problem with these options changed. `set` changes only the parameters it names."""
-        return Problem._named(self.name, overridden(self.to_dict(), options))
+        return Problem._named(self.name, overridden(stated_options(self), options))
 
     @property
     def set(self) -> dict[str, str]:
@@ -104,7 +114,12 @@ class Problem:
         shown = [f"{name} = {text}" for name, text in (("p", self.p), ("w", self.w)) if text != "1"]
         equation = f"{', '.join([f'q = {self.q}', *shown])} on ({', '.join(self.interval)})"
         values = (f"{name} = {text}" for name, text in self._set)
-        return "; ".join([equation, f"left: {self.left}", f"right: {self.right}", *values])
+        ends = (
+            f"{name}: {text}"
+            + (" (principal)" if self._equation.is_singular(i) and text != "principal" else "")
+            for i, (name, text) in enumerate(zip(_SIDES, (self.left, self.right), strict=True))
+        )
+        return "; ".join([equation, *ends, *values])
 
     def __repr__(self) -> str:
         return f"Problem({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items())})"
@@ -116,7 +131,7 @@ class Problem:
         return hash((self.q, self.p, self.w, self.interval, self.left, self.right, self._set))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Problem._named, (self.name, self.to_dict())
+        return Problem._named, (self.name, stated_options(self))
 
     @staticmethod
     def _named(name: str | None, options: Mapping[str, Any]) -> "Problem":
@@ -141,6 +156,11 @@ def as_problem(problem: Problem | str | os.PathLike[str]) -> Problem:
 
 def equation_of(problem: Problem) -> Equation:
     return problem._equation
+
+
+def stated_options(problem: Problem) -> dict[str, Any]:
+    """Return the options without the conditions that were left out, which may change with the others."""
+    return {name: value for name, value in problem.to_dict().items() if name not in problem._unstated}
 
 
 def read_source(source: str | os.PathLike[str]) -> tuple[str | None, dict[str, Any]]:

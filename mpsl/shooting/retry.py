@@ -14,6 +14,7 @@ Answer = TypeVar("Answer")
 MAX_EXTRA_BITS = 4096
 
 _FIRST_EXTRA_BITS = 40
+_PRECISION_PER_EXTRA_BIT = 3
 _ROUNDING_BITS = 24
 
 
@@ -29,7 +30,8 @@ def with_enough_bits(attempt: Callable[[int], Answer], bits: int) -> Answer:
     extra = 0
     while True:
         try:
-            with precision_for(bits + extra):
+            # More bits move a cut further out, where more may cancel; so the precision rises faster.
+            with precision_for(bits + _PRECISION_PER_EXTRA_BIT * extra):
                 return attempt(bits + extra)
         except Undecided as cause:
             if extra >= max(MAX_EXTRA_BITS, 2 * bits):

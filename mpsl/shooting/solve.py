@@ -10,6 +10,7 @@ from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.between import find_between, parse_edges
+from mpsl.shooting.counting.threshold import find_indexed
 from mpsl.shooting.spectrum import Spectrum
 
 _DEFAULT_COUNT = 10
@@ -29,6 +30,8 @@ def solve(
     is the first ten. `between` is a pair (A, B) instead. Each ball contains the eigenvalue of its
     index and has a radius of at most 10^-digits · max(|λ|, 10^-digits).
 
+    Only eigenvalues below a continuous spectrum count, so fewer may come back; see `Spectrum.continuum`.
+
     Raises InputError for bad or unsupported input, and CertificationError if the proof fails.
     """
     digits, index_base = check_digits(digits), check_index_base(index_base)
@@ -39,15 +42,14 @@ def solve(
         indices = parse_indices(
             range(index_base, index_base + _DEFAULT_COUNT) if k is None else k, index_base
         )
-        brackets = EigenvalueFinder(equation_of(problem)).find(indices, digits)
+        brackets, continuum = find_indexed(EigenvalueFinder(equation_of(problem)), indices, digits)
     elif k is None:
         texts, edges = parse_edges(between, problem)
-        brackets, at_edge = find_between(EigenvalueFinder(equation_of(problem)), edges, digits)
+        brackets, at_edge, continuum = find_between(EigenvalueFinder(equation_of(problem)), edges, digits)
     else:
         raise InputError("give either indices (-k) or a window (--between), not both")
     shift = index_base - 1
     with working_precision(bits_for_digits(digits + GUARD_DIGITS) + 64):
         balls = {i + shift: certified_ball(bracket.around(i), digits) for i, bracket in brackets.items()}
-    return Spectrum(
-        problem, balls, digits, index_base, texts, {i + shift: edge for i, edge in at_edge.items()}
-    )
+    at_edge = {i + shift: edge for i, edge in at_edge.items()}
+    return Spectrum(problem, balls, digits, index_base, texts, at_edge, continuum=continuum)

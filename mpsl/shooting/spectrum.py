@@ -8,6 +8,7 @@ from mpsl.output.result import FORMAT_VERSION, ByIndex
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
+from mpsl.shooting.continuum import Continuum
 
 if TYPE_CHECKING:
     import mpmath
@@ -21,6 +22,8 @@ class Spectrum(ByIndex[Ball]):
 
     For a window, `between` holds its edges, and `at_edge` maps the index of each eigenvalue that
     could not be separated from an edge to "lower" or "upper". Those are in the mapping too.
+
+    With a continuous spectrum, `continuum` is set, and indices past the last eigenvalue are left out.
     """
 
     problem: Problem
@@ -29,6 +32,7 @@ class Spectrum(ByIndex[Ball]):
     index_base: int = 1
     between: tuple[str, str] | None = None
     at_edge: dict[int, str] = field(default_factory=dict)
+    continuum: Continuum | None = field(default=None, kw_only=True)
 
     def to_numpy(self) -> "numpy.ndarray":
         """Return the midpoints as float64, in order of k."""
@@ -52,7 +56,7 @@ class Spectrum(ByIndex[Ball]):
             {"k": k, "lambda": ball.to_dict()} | ({"at_edge": self.at_edge[k]} if k in self.at_edge else {})
             for k, ball in self.items()
         ]
-        return document
+        return document | ({"continuum": self.continuum.to_dict()} if self.continuum else {})
 
     def _sheet(self) -> Sheet:
         header = ["k", "lambda", "at_edge"][: 3 if self.at_edge else 2]
@@ -60,7 +64,14 @@ class Spectrum(ByIndex[Ball]):
         below = ["Every digit shown is proved, the last one rounded."] if self else []
         if self.between:
             amount = "These are all the" if self else "There are no"
-            below.append(f"{amount} eigenvalues between {self.between[0]} and {self.between[1]}.")
+            limit = ", below the continuum" if self.continuum else ""
+            if self.continuum and self.continuum.complete_below:
+                limit = f", below {self.continuum.complete_below}"
+            below.append(f"{amount} eigenvalues between {self.between[0]} and {self.between[1]}{limit}.")
+        elif not self:
+            below.append("None of the eigenvalues asked for was found.")
         if self.at_edge:
             below.append("One marked at_edge cannot be separated from that edge, and may lie just outside.")
+        if self.continuum:
+            below.append(str(self.continuum))
         return Sheet(header, rows, [str(self.problem)], below)

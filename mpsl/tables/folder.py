@@ -106,7 +106,9 @@ class Folder:
             return "the table of another problem"
         if table.digits != self.request.digits:
             return f"a table of {table.digits} digits"
-        if (tuple(table), table.index_base) != (self.request.indices, self.request.index_base):
+        base, continuum = self.request.index_base, table.continuum
+        existing = tuple(k for k in self.request.indices if not continuum or continuum.lists(k + 1 - base))
+        if (tuple(table), table.index_base) != (existing, base):
             return "a table of other indices"
         return None
 

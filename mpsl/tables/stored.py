@@ -17,11 +17,13 @@ from mpsl.problem.problem import OPTIONS, Problem
 from mpsl.reading.decoding import decode_text, read_bytes
 from mpsl.reading.json_objects import without_repeats
 from mpsl.request import MAX_DIGITS, MAX_INDEX, check_digits, check_index_base, whole_number
+from mpsl.shooting.continuum import Continuum
 
 MAX_TABLE_BYTES = 64 * 10**6
 
 # An eigenvalue at 0 has a radius near 10^(-2·digits). Exact sums of far larger exponents are slow.
 _MAX_PLACES = 3 * MAX_DIGITS
+_MAX_COUNT = 10**9
 _JSON_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
 
 Kind = TypeVar("Kind")
@@ -43,6 +45,7 @@ class StoredTable:
     index_base: int
     between: tuple[str, str] | None
     versions: dict[str, str]
+    continuum: Continuum | None
 
     def flaws(self) -> Iterator[tuple[int, str]]:
         """Yield an index and a reason for each fault that shows without any eigenvalue."""
@@ -51,6 +54,8 @@ class StoredTable:
                 yield k, f"no eigenvalue has this index: the table counts from {self.index_base}"
             elif count > 1:
                 yield k, f"the index stands in {count} rows"
+            elif self.continuum and not self.continuum.lists(k + 1 - self.index_base):
+                yield k, "the index lies past the table's own count of eigenvalues"
         for k, ball, _ in self.rows:
             if self.digits is not None and not keeps_promise(ball, self.digits):
                 yield k, f"the radius {ball.rad:.40} is too large for the {self.digits} digits claimed"
@@ -84,7 +89,9 @@ def parse_stored(document: object) -> StoredTable:
     digits = check_digits(document["digits"]) if "digits" in document else None
     between = _window(document)
     entries = _field(document, "eigenvalues", list)
-    if not entries and between is None:
+    with about("continuum"):
+        continuum = _continuum(document, digits)
+    if not entries and between is None and continuum is None:
         raise InputError("the table holds no eigenvalues")
     if len(entries) > MAX_INDEX + 1:
         raise InputError(f"the table has {len(entries)} rows; the last index allowed is {MAX_INDEX}")
@@ -97,6 +104,7 @@ def parse_stored(document: object) -> StoredTable:
         check_index_base(document.get("index_base", 1)),
         between,
         {name: _field(versions, name, str) for name in versions},
+        continuum,
     )
 
 
@@ -148,16 +156,35 @@ def _window(document: dict[str, Any]) -> tuple[str, str] | None:
     raise InputError("'between' must be a list of two strings")
 
 
+def _continuum(document: dict[str, Any], digits: int | None) -> Continuum | None:
+    if document.get("continuum") is None:
+        return None
+    entries = _field(document, "continuum", dict)
+    start, count = _ball(_field(entries, "from", dict), digits), entries.get("count")
+    if count not in (None, "infinite"):
+        count = whole_number(count, "'count'", 0, _MAX_COUNT)
+    if entries.get("complete_below") is None and entries.get("count_below") is None:
+        return Continuum(start, count)
+    edge = _ball({"mid": _field(entries, "complete_below", str), "rad": "0"}, None).mid
+    return Continuum(
+        start, count, edge, whole_number(entries.get("count_below"), "'count_below'", 0, _MAX_COUNT)
+    )
+
+
+def _ball(parts: dict[str, Any], digits: int | None) -> Ball:
+    ball = Ball(_field(parts, "mid", str), _field(parts, "rad", str), digits)
+    for text in (ball.mid, ball.rad):
+        if len(text) > _MAX_PLACES or abs(Decimal(text).adjusted()) > _MAX_PLACES:
+            raise InputError(f"{text!r:.40} has more digits or a larger exponent than {_MAX_PLACES}")
+    return ball
+
+
 def _row(entry: object, position: int, digits: int | None) -> Row:
     with about(f"row {position}"):
         if not isinstance(entry, dict) or "k" not in entry:
             raise InputError("a row must be an object with 'k' and 'lambda'")
         k = whole_number(entry["k"], "k", -MAX_INDEX, MAX_INDEX)
-        parts = _field(entry, "lambda", dict)
-        ball = Ball(_field(parts, "mid", str), _field(parts, "rad", str), digits)
-        for text in (ball.mid, ball.rad):
-            if len(text) > _MAX_PLACES or abs(Decimal(text).adjusted()) > _MAX_PLACES:
-                raise InputError(f"{text!r:.40} has more digits or a larger exponent than {_MAX_PLACES}")
+        ball = _ball(_field(entry, "lambda", dict), digits)
         if entry.get("at_edge") not in (None, "lower", "upper"):
             raise InputError("'at_edge' must be 'lower' or 'upper'")
         return Row(k, ball, entry.get("at_edge"))

@@ -19,7 +19,7 @@ from mpsl.equation.conditions import ProblemParameters
 from mpsl.errors import InputError
 from mpsl.output.files import PathLike
 from mpsl.parsing.constants import as_texts
-from mpsl.problem.problem import Problem, overridden, read_source
+from mpsl.problem.problem import Problem, equation_of, overridden, read_source, stated_options
 
 MAX_MEMBERS = 1_000_000
 
@@ -94,12 +94,17 @@ def _labelled(sources: Sources) -> Iterable[tuple[str | None, Source]]:
 
 
 def _base(label: str | None, source: Source, overrides: Mapping[str, Any]) -> Member:
-    name, stated = (source.name, source.to_dict()) if isinstance(source, Problem) else read_source(source)
+    name, stated = (source.name, _options_of(source)) if isinstance(source, Problem) else read_source(source)
     options = overridden(stated, overrides)
     stem = label or name
     if stem and _PLAIN_STEM.fullmatch(stem) and not overrides:
         return Member(stem, options)
     return Member(_marked(stem or "problem", options), options)
+
+
+def _options_of(problem: Problem) -> dict[str, Any]:
+    """With all ends regular, the conditions that were left out count too: file names depend on them."""
+    return stated_options(problem) if any(equation_of(problem).open_ends) else problem.to_dict()
 
 
 def _distinct(bases: list[Member]) -> tuple[Member, ...]:

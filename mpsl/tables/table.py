@@ -32,7 +32,10 @@ class Table(Spectrum):
 def as_table(spectrum: Spectrum) -> Table:
     """Record which software has just computed the spectrum."""
     versions = {"mpsl": __version__, "flint": flint.__FLINT_VERSION__, "python-flint": flint.__version__}
-    return Table(spectrum.problem, dict(spectrum), spectrum.digits, spectrum.index_base, versions=versions)
+    rows, continuum = dict(spectrum), spectrum.continuum
+    return Table(
+        spectrum.problem, rows, spectrum.digits, spectrum.index_base, versions=versions, continuum=continuum
+    )
 
 
 def load_table(path: PathLike) -> Table:
@@ -53,13 +56,15 @@ def load_table(path: PathLike) -> Table:
         stored.between,
         {row.k: row.at_edge for row in rows if row.at_edge},
         stored.versions,
+        continuum=stored.continuum,
     )
 
 
 def reference_table(name: str) -> Table:
     """Return a table that ships with mpsl.
 
-    Each name of the catalogue has k = 1 to 50 at 100 digits, and "paper-intro-1000" has k = 1 at 1,000.
+    Each name of the catalogue has k = 1 to 50, as far as they exist, at 100 digits, and
+    "paper-intro-1000" has k = 1 at 1,000.
     """
     path = reference_path(name) if isinstance(name, str) else None
     if path is None:

@@ -20,6 +20,7 @@ from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum
 from mpsl.tables.stored import Row, StoredTable, parse_stored, promised_digits, read_stored
 from mpsl.tables.table import reference_path
+from mpsl.tables.verify_continuum import continuum_faults
 from mpsl.tables.verify_report import Finding, TableVerdict, Verification
 
 _LEAST_DIGITS = 10
@@ -30,7 +31,8 @@ def verify(tables: PathLike | Spectrum | Iterable[PathLike | Spectrum]) -> Verif
     """Prove that each ball contains the eigenvalue of its index, and is as tight as its table claims.
 
     `tables` is one or several of: a file from `mpsl table` or `mpsl solve --format json`, a folder of
-    such files, the name of a shipped table, a Spectrum. A window is also proved complete.
+    such files, the name of a shipped table, a Spectrum. A window is also proved complete,
+    and what a table says of its continuum is proved too.
 
     The result is false if a row is wrong or undecided. Raises InputError, before any proof, if a file
     cannot be read.
@@ -64,6 +66,7 @@ def _verdict(name: str, table: StoredTable) -> TableVerdict:
         with about(name):
             findings += _uncontained_rows(table)
             findings += _window_faults(table)
+            findings += continuum_faults(table)
     except CertificationError as error:
         findings.append(Finding(None, "undecided", str(error)))
     findings.sort(key=lambda finding: (finding.k is None, finding.k))
@@ -79,6 +82,11 @@ def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:
         digits = max(map(digits_for.pop, batch))
         fresh = solve(table.problem, [row.k for row in batch], digits, index_base=table.index_base)
         for row in batch:
+            if row.k not in fresh:
+                is_sure = fresh.continuum is not None and fresh.continuum.count is not None
+                reason = f"no eigenvalue of this index was found. {fresh.continuum}"
+                yield Finding(row.k, "wrong" if is_sure else "undecided", reason)
+                continue
             if _inside(fresh[row.k], row.ball):
                 continue
             if _apart(fresh[row.k], row.ball):

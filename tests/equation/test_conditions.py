@@ -74,7 +74,7 @@ def test_only_the_flux_exists_where_p_degenerates(p, state):
         ("anti-periodic", "periodic .* not supported"),
         ("y(-1)=y(1)", "periodic .* not supported"),
         ("y(a)=y(b)", "periodic .* not supported"),
-        ("Friedrichs", "singular ends.* not supported"),
+        ("bounded", "this end is regular"),
         ("neuman", "did you mean neumann"),
         ("robin", "a pair such as"),
         ((1, 2, 3), "a pair such as"),

@@ -112,7 +112,7 @@ def test_a_file_pasted_from_a_word_processor(tmp_path):
         ('q = "2x"', "a.toml: q: syntax error"),
         ("q = [1, 2]", "q must be text"),
         ("q = 2020-01-01", "q must be text"),
-        ("interval = [0, inf]", "infinite intervals"),
+        ("interval = [inf, 0]", "left end must be below"),
         ("# nothing", "states no problem"),
         ("q = " + "[" * 5000, "nested too deeply"),
         ("#" * 1_000_001, "limit"),

@@ -20,11 +20,14 @@ from mpsl.shooting.cells.products import directions, sweep
 from mpsl.shooting.cells.sliver import Sliver, bound_sliver
 from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
 from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.approx_cuts import choose_parts, part_around
+from mpsl.shooting.counting.approx_cuts import choose_parts
+from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.counting.barriers import survey
 from mpsl.shooting.counting.counter import checkpoints
-from mpsl.shooting.counting.parts import Part
+from mpsl.shooting.ends.boundary import DIRICHLET, Boundary, barrier_cut
+from mpsl.shooting.ends.domain import Part, domain_of
 from mpsl.shooting.modes import mode
+from mpsl.shooting.modes.support import with_parity
 
 
 @pytest.fixture(autouse=True)
@@ -180,7 +183,9 @@ def test_directions_hold_the_slope_for_every_matrix_in_the_balls(spread):
     [({"q": "1e4*x", "interval": "0,1"}, 0.5), ({"q": "1e6-1e-9/(1-x)^0.9", "interval": "0,1"}, 0)],
 )
 def test_a_barrier_holds_for_the_whole_window_and_up_to_the_end(options, highest):
-    barriers = [s for s in survey(equation(**options), Window(arb(0), arb(5000))) if s.is_barrier]
+    barriers = [
+        s for s in survey([Section(equation(**options).pieces[0])], Window(arb(0), arb(5000))) if s.is_barrier
+    ]
     assert barriers and all(stretch.start >= highest for stretch in barriers)
     assert (barriers[-1].stop == 1) == bool(highest)
 
@@ -188,16 +193,17 @@ def test_a_barrier_holds_for_the_whole_window_and_up_to_the_end(options, highest
 @pytest.mark.parametrize(("alpha", "kept"), [(200, False), (0, False), (-200, True)])
 def test_an_end_that_adds_negative_energy_stays(alpha, kept):
     well = equation(q="x^2", interval="-100,100", left=(alpha, -1), right=(alpha, 1))
-    parts = choose_parts(well, Window(arb(0), arb(4)), 64, arb(10**4))
+    parts = choose_parts(ApproxPhase(replace(well, symmetric=False)), Window(arb(0), arb(4)), 64)
     assert len(parts) == (3 if kept else 1)
-    assert bool(parts[0].left) == bool(parts[-1].right) == kept
-    part = part_around(replace(well, symmetric=False), Window(arb(0), arb(4)), 64, arb(10**4), [ZERO])
-    assert bool(part.left) == bool(part.right) == kept
+    assert parts[0].left.is_cut == parts[-1].right.is_cut != kept
+    halves = choose_parts(ApproxPhase(well), Window(arb(0), arb(4)), 64)
+    assert [(part.copies, part.mirrored) for part in halves] == [(2, False)] * kept + [(1, True)]
 
 
 def starved_mode(problem, lam, bits, k=1):
     equation, window = equation_of(problem), Window((lam - 1).mid(), (lam + 1).mid())
-    return mode.Mode(equation, part_around(equation, window, bits, arb(0), []), k, lam, window, bits)
+    part = with_parity(equation, domain_of(equation, window, halved=equation.symmetric), k)
+    return mode.Mode(equation, part, k, lam, window, bits)
 
 
 def test_a_point_in_a_cell_gets_the_error_of_the_series(monkeypatch):
@@ -254,7 +260,9 @@ def test_a_blurred_point_gets_every_cell_that_it_may_lie_in(monkeypatch):
 def test_a_tail_cut_too_early_leaves_a_wide_ball_around_the_truth(cut):
     # y = 2 π^(-1/4) x exp(-x²/2) meets both conditions exactly, with λ = 3.
     well = equation(q="x^2", interval="0,48", right="2303,48")
-    part = Part([Section(well.pieces[0], stop=cut)], (arb(0), arb(1)), None, Window(arb(2), arb(4)))
+    part = Part(
+        [Section(well.pieces[0], stop=cut)], Boundary((DIRICHLET,)), barrier_cut(), Window(arb(2), arb(4))
+    )
     early = mode.Mode(well, part, 1, arb(3), part.window, 100)
     for x in (Fraction(1, 2), 44 * cut):
         y, _ = early.at(Number(x))
@@ -269,8 +277,8 @@ def test_the_norm_counts_what_may_lie_beyond_a_cut():
     well = equation(q="x^2", interval="0,48", right="2303,48")
     part = Part(
         [Section(well.pieces[0], stop=Fraction(1, 8))],
-        (arb(0), arb(1)),
-        None,
+        Boundary((DIRICHLET,)),
+        barrier_cut(),
         Window(arb(2), arb(3 + 2**-20)),
     )
     y, _ = mode.Mode(well, part, 1, arb(3), part.window, 100).at(Number(Fraction(1)))

@@ -7,6 +7,7 @@ import pytest
 from flint import arb
 
 import mpsl
+from mpsl.arithmetic.bounds import Undecided
 from mpsl.problem.problem import equation_of
 from mpsl.shooting.cells.approx_mesh import Mesher
 from mpsl.shooting.cells.cell import Cell, Patch
@@ -17,7 +18,9 @@ from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter, Probe
 from mpsl.shooting.counting.parts import parts_without
+from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.mode import Mode
+from mpsl.shooting.modes.support import support_in
 
 WINDOW, OTHER = Window(arb(0), arb(400)), Window(arb(0), arb(800))
 WELL = equation_of(mpsl.Problem(q="x^2", interval="-100,100", right="y'=200y"))
@@ -62,15 +65,18 @@ def test_a_cell_checks_its_hypotheses():
 @pytest.mark.parametrize("choose", [gap(0, "1/2"), gap("3/4", 1), gap("1/4", "1/8")])
 def test_a_gap_must_hold_only_positive_energy(choose):
     with pytest.raises(AssertionError, match="positive energy"):
-        parts_without(WELL, WINDOW, choose)
+        parts_without(domain_of(WELL, WINDOW), choose)
 
 
 def test_a_part_serves_only_its_own_window_and_a_mode_needs_the_only_one():
-    parts = parts_without(WELL, WINDOW, gap("3/4", "7/8"))
+    parts = parts_without(domain_of(WELL, WINDOW), gap("3/4", "7/8"))
     with pytest.raises(AssertionError, match="another window"):
         Counter(parts, OTHER, 20)
-    with pytest.raises(AssertionError, match="only barriers at the ends"):
-        Mode(WELL, parts[0], 1, arb(1), WINDOW, 20)
+    with pytest.raises(Undecided, match="not confined to one part"):
+        wells = equation_of(mpsl.Problem(q="1e6*heaviside(1/2-abs(x))", right="neumann"))
+        support_in(domain_of(wells, WINDOW), lambda *_: [((1, Fraction(1, 8)), (1, Fraction(7, 8)))], 20)
+    with pytest.raises(AssertionError, match="that `support` gives"):
+        Mode(WELL, replace(parts[0], copies=2), 1, arb(1), WINDOW, 20)
 
 
 def test_a_bracket_holds_only_the_indices_between_its_counts():

@@ -11,9 +11,10 @@ import pytest
 
 import mpsl
 from tests.commands import run
-from tests.reference import TRUE_EIGENVALUES, assert_encloses, assert_promise, assert_rounds_to
+from tests.reference import SINGULAR, TRUE_EIGENVALUES, assert_encloses, assert_promise, assert_rounds_to
 
 FROZEN = Path(__file__).parent / "frozen"
+SHIPPED = mpsl.problems()
 SCHEMA = json.loads(files("mpsl.tables").joinpath("table.schema.json").read_text())
 TABLE = (FROZEN / "table.json").read_text()
 
@@ -94,7 +95,9 @@ UNREADABLE = {
     "'problem' is missing": edited(problem="absent"),
     "must be an object": edited(problem="paper-intro"),
     "unknown key 'potential'": edited(problem={"potential": "x"}),
-    "not integrable": edited(problem={"q": "1/(1-x)"}),
+    "not integrable": edited(problem={"q": "1/x"}),
+    "continuum: 'count' must be a whole": edited(continuum={"from": {"mid": "0", "rad": "0"}, "count": "3"}),
+    "continuum: the key 'from'": edited(continuum={"count": 3}),
     "digits must be between": edited(digits=10**9),
     "two strings": edited(between=[0, 1]),
     "rows": edited(eigenvalues=[0] * 30_000),
@@ -129,16 +132,20 @@ def test_a_table_that_contradicts_itself_does_not_load(tmp_path):
 def test_each_catalogue_problem_has_a_shipped_table(name):
     table = mpsl.reference_table(name)
     jsonschema.validate(table.to_dict(), SCHEMA)
-    assert (table.problem, list(table), table.digits) == (mpsl.Problem.load(name), list(range(1, 51)), 100)
+    existing = [k for k in range(1, 51) if not table.continuum or table.continuum.lists(k)]
+    assert (table.problem, list(table), table.digits) == (mpsl.Problem.load(name), existing, 100)
 
 
 @pytest.mark.parametrize(
-    "entry", [e for e in TRUE_EIGENVALUES if e["group"] == "paper"], ids=lambda e: e["name"]
+    "entry",
+    [e for e in TRUE_EIGENVALUES + SINGULAR if e["group"] in ("paper", "singular") and e["name"] in SHIPPED],
+    ids=lambda e: e["name"],
 )
 def test_shipped_tables_agree_with_outside_values(entry):
     table = mpsl.reference_table(entry["name"])
     for k, printed in entry["values"].items():
-        assert_rounds_to(table[int(k)], printed)
+        if int(k) <= 50:
+            assert_rounds_to(table[int(k)], printed)
 
 
 def test_the_thousand_digits_agree_with_the_hundred():

@@ -86,7 +86,7 @@ def test_a_changed_problem_does_not_take_the_catalogue_name(tmp_path):
 
 def test_a_failing_member_is_reported_and_stops_no_other(tmp_path):
     status, out, err = run(
-        "table", "--q", "1/(1-x)^b", "--set", "b=1/2,3/2,1/4", "-k", "1", "--out", tmp_path
+        "table", "--q", "1/abs(x)^b", "--set", "b=1/2,3/2,1/4", "-k", "1", "--out", tmp_path
     )
     assert status == 2
     assert "b=3over2" in err and "not integrable" in err

@@ -1,6 +1,7 @@
 """Choosing cells that are short enough for a fast series. `cell` and `mesh` check every choice."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -29,6 +30,9 @@ _CLEARANCE = 0.97  # the discs tried have this share of the radius √2^rung, wh
 _LOG_FAIR_RHO, _SPARE_TERMS = 1.6, 16  # a cell that converges more slowly is cheaper in two halves
 _FEWEST_TERMS = 3
 _MAX_PHASE_IN_END_CHART = 2.0
+_WORTH_A_CHART = 2**8  # the ratio of distances from which a logarithmic coordinate saves cells
+_MOST_DOUBLINGS = 14
+_BITS_BELOW_ANY_UNIT = 300
 _LOG2_OF_E, _LOG2_OF_3 = 1.443, 1.58
 
 
@@ -40,16 +44,13 @@ class Run(NamedTuple):
     with_sliver: bool = False
 
 
-def _too_many_cells() -> CertificationError:
-    return CertificationError(
-        f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells; "
-        "shorten the interval, or replace a very high barrier by a Dirichlet condition"
-    )
+class TooManyCells(Exception):
+    """The mesh would pass the limit that it was given."""
 
 
 class Mesher:
-    def __init__(self, window: Window, bits: int) -> None:
-        self.window, self.bits = window, bits
+    def __init__(self, window: Window, bits: int, most_cells: int) -> None:
+        self.window, self.bits, self.most_cells = window, bits, most_cells
         self.rung = _FIRST_RUNG
         self.made = 0
 
@@ -65,15 +66,47 @@ class Mesher:
     def _towards(self, piece: Piece, end: End, smooth: bool, near: Fraction, far: Fraction) -> list[Run]:
         """Cover these fractions of the piece, measured from the end, starting with the far side."""
         linear = Segment(piece, end, shift=self.window.centre)
-        if smooth or near:
-            return [self._bisect(linear, near, far)]
         reach = far
-        while not self._is_calm(linear, reach / 2, reach):
+        while not smooth and reach > near * _WORTH_A_CHART and not self._is_calm(linear, reach / 2, reach):
             reach /= 2
-            self._check_width(reach, far)
+            self._check_width(reach, reach if near else far)
+        if smooth or reach <= near * _WORTH_A_CHART:
+            return [self._bisect(linear, near, far)]
         runs = [self._bisect(linear, reach, far)] if reach < far else []
-        curved = Segment(piece, end, reach, _chart_power(linear.shifted, end, self.bits), self.window.centre)
-        return [*runs, self._bisect(curved, Fraction(0), Fraction(1))]
+        if not near:
+            curved = Segment(piece, end, reach, self._chart_power(linear, reach), self.window.centre)
+            return [*runs, self._bisect(curved, Fraction(0), Fraction(1))]
+        # On the way to a cut, s from 1/2 to 1 acts as the logarithm of the distance.
+        octaves = math.floor(reach / near).bit_length() - 1
+        runs.append(self._bisect(Segment(piece, end, reach, octaves, self.window.centre), _HALF, Fraction(1)))
+        reach /= 2**octaves
+        return [*runs, self._bisect(linear, near, reach)] if near < reach else runs
+
+    def _chart_power(self, linear: Segment, reach: Fraction) -> int:
+        """Return the m for a chart t = length · s^m at this end.
+
+        A common denominator of the exponents makes the coefficients analytic at s = 0. Where none is
+        small, m is so large that s <= 1/2 is a negligible sliver; s is then a logarithmic coordinate.
+        """
+        piece, end = linear.shifted, linear.chart.end
+        if tail := piece.tail_at(end):
+            for power in ((self.bits + 8) << i for i in range(_MOST_DOUBLINGS)):
+                with suppress(Undecided):
+                    outer, inner = (
+                        sliver_below(linear, reach / 2**n, self.window) for n in (power // 2, power)
+                    )
+                    if approx_log2((inner.P / outer.P).max(inner.K / outer.K)) < -self.bits / 2:
+                        return power
+            raise CertificationError(f"the integral of a coefficient converges too slowly {tail.where}")
+        slowest = min(
+            approx_log2(constant(subtract(ONE, exponent_at(term, end))))
+            for terms in coefficients(piece)
+            for term in terms
+        )
+        logarithmic = (self.bits + 8) << math.ceil(max(0, -slowest))
+        found = list(exponents(piece, end))
+        denominators = [e.value.denominator for e in found if isinstance(e, Number)]
+        return min(math.lcm(*denominators), logarithmic) if len(denominators) == len(found) else logarithmic
 
     def _is_calm(self, segment: Segment, near: Fraction, far: Fraction) -> bool:
         own = _bounds(Patch(segment, near, far, self.window), 1)
@@ -81,8 +114,8 @@ class Mesher:
 
     def _bisect(self, segment: Segment, near: Fraction, far: Fraction) -> Run:
         cells: list[Cell] = []
-        # Close to a singular end the coefficients fade, and errors count against the largest so far.
-        fading = segment.chart.power > 1
+        # Close to a regular end the coefficients fade, and errors count against the largest so far.
+        fading = segment.chart.power > 1 and not near
         scales = (-math.inf, -math.inf)
         pending = [(near, far)]
         while pending:
@@ -98,23 +131,23 @@ class Mesher:
             if fading:
                 scales = max(scales[0], approx_log2(cell.P)), max(scales[1], approx_log2(cell.K))
             self.made += 1
-            if self.made > MAX_CELLS:
-                raise _too_many_cells()
+            if self.made > self.most_cells:
+                raise TooManyCells
             if pending and not self.made % _CELLS_PER_FORECAST:
                 self._forecast(segment, pending[0][0], near, scales)
         return Run(segment, cells)
 
     def _forecast(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> None:
         """Refuse early if most of what remains needs cells too short for the limit."""
-        width = (far - near) / (2 * MAX_CELLS)
+        width = (far - near) / (2 * self.most_cells)
         starts = (near + (far - near) * i / 9 for i in range(1, 9))
         if sum(isinstance(self._cell(segment, s, s + width, scales), int) for s in starts) > 4:
-            raise _too_many_cells()
+            raise TooManyCells
 
     def _is_negligible(self, segment: Segment, far: Fraction, scales: Scales) -> bool:
         try:
             sliver = sliver_below(segment, far, self.window)
-        except NotAnalytic:
+        except Undecided:
             return False
         return max(approx_log2(sliver.P) - scales[0], approx_log2(sliver.K) - scales[1]) < -self.bits
 
@@ -124,12 +157,12 @@ class Mesher:
         own = _bounds(patch, 1)
         if own is None:
             return 2
-        if own.least_oscillation > MAX_OSCILLATION * MAX_CELLS**2:
-            raise _too_many_cells()
+        if own.least_oscillation > MAX_OSCILLATION * self.most_cells**2:
+            raise TooManyCells
         if not own.P * own.K < MAX_OSCILLATION:
             excess = (own.log_P + own.log_K - math.log2(MAX_OSCILLATION)) / 2
             return 3 if 1 < excess < _LOG2_OF_3 and segment.chart.power == 1 else 2
-        scales = max(scales[0], own.log_P), max(scales[1], own.log_K)
+        scales = _floored(max(scales[0], own.log_P), max(scales[1], own.log_K), self.bits)
         terms = self._climb(patch, scales)
         if terms > self.bits / _LOG_FAIR_RHO + _SPARE_TERMS:
             return 2
@@ -179,18 +212,7 @@ def _approx_terms(wide: CoefficientBounds, bits: int, scales: Scales) -> float:
     return 2 + (bits + growth + max(wide.log_P - scales[0], wide.log_K - scales[1])) / log_rho
 
 
-def _chart_power(piece: Piece, end: End, bits: int) -> int:
-    """Return the m for a chart t = length · s^m at this end.
-
-    A common denominator of the exponents makes the coefficients analytic at s = 0. Where none is
-    small, m is so large that s <= 1/2 is a negligible sliver; s is then a logarithmic coordinate.
-    """
-    slowest = min(
-        approx_log2(constant(subtract(ONE, exponent_at(term, end))))
-        for terms in coefficients(piece)
-        for term in terms
-    )
-    logarithmic = (bits + 8) << math.ceil(max(0, -slowest))
-    found = list(exponents(piece, end))
-    denominators = [e.value.denominator for e in found if isinstance(e, Number)]
-    return min(math.lcm(*denominators), logarithmic) if len(denominators) == len(found) else logarithmic
+def _floored(log_P: float, log_K: float, bits: int) -> Scales:
+    """Give up relative accuracy in a coefficient that is far too small to matter, such as exp(-x²)."""
+    floor = -bits - _BITS_BELOW_ANY_UNIT
+    return max(log_P, min(floor, 2 * floor - log_K)), max(log_K, min(floor, 2 * floor - log_P))

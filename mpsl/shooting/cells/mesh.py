@@ -1,28 +1,31 @@
 """A mesh: the cells that `approx_mesh` proposes, checked to cover each section exactly once."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 
-from mpsl.equation.equation import Piece
-from mpsl.shooting.cells.approx_mesh import Mesher, Run
+from mpsl.equation.equation import Section
+from mpsl.errors import CertificationError
+from mpsl.shooting.cells.approx_mesh import MAX_CELLS, Mesher, Run, TooManyCells
 from mpsl.shooting.cells.cell import Cell
 from mpsl.shooting.cells.sliver import Sliver, sliver_below
 from mpsl.shooting.cells.window import Window
 
 
-@dataclass(frozen=True)
-class Section:
-    """The part of a piece between two fractions of its length, measured from its left end."""
+def build_mesh(
+    sections: list[Section], window: Window, bits: int, most_cells: int = MAX_CELLS
+) -> list[list[Cell | Sliver]]:
+    """Cover each section from left to right, aiming at relative errors of 2^-bits.
 
-    piece: Piece
-    start: Fraction = Fraction(0)
-    stop: Fraction = Fraction(1)
-
-
-def build_mesh(sections: list[Section], window: Window, bits: int) -> list[list[Cell | Sliver]]:
-    """Cover each section from left to right, aiming at relative errors of 2^-bits."""
-    mesher = Mesher(window, bits)
-    return [_joined(mesher.cover(s.piece, s.start, s.stop), s, window) for s in sections]
+    A caller that lowers the limit on the cells must catch TooManyCells.
+    """
+    mesher = Mesher(window, bits, most_cells)
+    try:
+        return [_joined(mesher.cover(s.piece, s.start, s.stop), s, window) for s in sections]
+    except TooManyCells:
+        if most_cells < MAX_CELLS:
+            raise
+        raise CertificationError(
+            f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells"
+        ) from None
 
 
 def _joined(runs: list[Run], section: Section, window: Window) -> list[Cell | Sliver]:

@@ -5,6 +5,7 @@ coordinate only multiplies 1/p, q and w by its derivative; y and f stay as they 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -17,9 +18,14 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Piece, Term
 from mpsl.formulas.algebra import multiply, negate, subtract
 from mpsl.formulas.chart import Chart
-from mpsl.formulas.evaluate import AsSeries, OnDisc, constant
+from mpsl.formulas.evaluate import AsSeries, OnDiscs, constant
 from mpsl.formulas.expression import ONE, ZERO, Distance, End, Expr, Number, Product, Sum
+from mpsl.formulas.taylor_model import enclose_by_series
 from mpsl.formulas.vanishing import distance_exponents
+from mpsl.shooting.cells.approx_doubt import Doubt
+
+_SWAMPED = 4
+_BLUR = arb((1, -8))  # a share of 1/P that V may be unknown by, at no cost in cells
 
 
 def coefficients(piece: Piece) -> tuple[tuple[Term, ...], ...]:
@@ -88,6 +94,8 @@ class Segment:
         self._factor = chart.power * constant(chart.length) ** constant(Number(root))
         formula = cache(lambda terms: times_power(terms, piece, chart.end, Number(1 - root)))
         self._formulas = [formula(terms) for terms in coefficients(self.shifted)]
+        self._doubt = Doubt()
+        self._on_disc = OnDiscs(self._formulas, chart)
 
     def place(self, s: Fraction) -> Fraction:
         """Return the fraction of the piece that lies to the left of s."""
@@ -96,9 +104,24 @@ class Segment:
 
     def enclose(self, centre: arb, step: arb, rho: arb) -> list[Disc]:
         """Prove the coefficients analytic in z for s = centre + step · z, |z| <= rho, and enclose them."""
-        evaluate = OnDisc(self.chart, Disc(acb(centre), step * rho))
+        s = Disc(acb(centre), step * rho)
         factor = Disc(acb(self._factor * step))
-        return [evaluate(formula) * factor for formula in self._formulas]
+        P, V, W = (disc * factor for disc in self._on_disc(s))
+        if (
+            V.radius > _SWAMPED * V.centre.abs_upper()
+            and V.radius * P.bound() > 1
+            and self._doubt.is_due(rho)
+        ):
+            V = self._sharpened(V, s, factor, _BLUR / P.bound(), rho)
+        return [P, V, W]
+
+    def _sharpened(self, V: Disc, s: Disc, factor: Disc, slack: arb, rho: arb) -> Disc:
+        """Return a smaller disc if this one is wide only because terms that cancel were bounded apart."""
+        sharper = V
+        with suppress(NotAnalytic):
+            sharper = enclose_by_series(self._formulas[1], s, self.chart, slack / factor.bound()) * factor
+        self._doubt.learn(rho, bool(_SWAMPED * sharper.radius < V.radius))
+        return sharper if sharper.radius < V.radius else V
 
     def expand(self, centre: arb, step: arb, terms: int) -> list[arb_poly]:
         """Return their Taylor polynomials in a z that grows with x: s = centre ± step · z."""

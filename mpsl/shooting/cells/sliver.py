@@ -6,7 +6,9 @@ from fractions import Fraction
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, to_arb
+from mpsl.asymptotics.expansion import Beyond
 from mpsl.equation.equation import Piece
+from mpsl.equation.tail import Tail
 from mpsl.formulas.algebra import subtract
 from mpsl.formulas.evaluate import constant, enclose_near_end
 from mpsl.formulas.expression import ONE, End
@@ -37,6 +39,9 @@ class Sliver:
 
 def bound_sliver(piece: Piece, end: End, reach: arb, window: Window) -> Sliver:
     """Bound the integrals for a piece that is shifted to the centre of the window."""
+    if tail := piece.tail_at(end):
+        u = (constant(subtract(piece.b, piece.a)) / reach).lower()
+        return Sliver(end, reach, *tail_integrals(tail, u, window))
     integrals = []
     for terms in coefficients(piece):
         total = arb(0)
@@ -50,6 +55,14 @@ def bound_sliver(piece: Piece, end: End, reach: arb, window: Window) -> Sliver:
         integrals.append(total)
     P, V, W = integrals
     return Sliver(end, reach, P.upper(), (V + window.radius * W).upper())
+
+
+def tail_integrals(tail: Tail, u: arb, window: Window) -> tuple[arb, arb]:
+    """Bound ∫1/p and ∫|q - λ w| from u on, at a regular end."""
+    if not u > 0:
+        raise Undecided("the start of a tail is not proved positive")
+    P, Q, W = tail.integrals(Beyond(u))
+    return P, (Q + window.size * W).upper()
 
 
 def sliver_below(segment: Segment, s: Fraction, window: Window) -> Sliver:

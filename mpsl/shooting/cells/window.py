@@ -2,6 +2,12 @@
 
 from flint import arb
 
+from mpsl.arithmetic.bounds import to_fraction
+from mpsl.formulas.evaluate import constant
+from mpsl.formulas.expression import Expr
+from mpsl.formulas.identities import normal
+from mpsl.formulas.normal_form import Form, rational_form
+
 
 class Window:
     """λ = centre + radius · ε, where |ε| <= 1 covers [lower, upper]. All four numbers are exact."""
@@ -13,7 +19,34 @@ class Window:
         self.centre = ((lower + upper) / 2).mid()
         self.radius = (upper - self.centre).max(self.centre - lower).upper()
 
+    @property
+    def top(self) -> Form:
+        """The highest λ that it serves."""
+        return rational_form(to_fraction(self.upper))
+
+    @property
+    def size(self) -> arb:
+        """A bound on |λ|."""
+        return (abs(self.centre) + self.radius).upper()
+
     def epsilon(self, lam: arb) -> arb:
         if not self.lower <= lam <= self.upper:
             raise AssertionError("λ lies outside the window for which the bounds hold")
-        return (lam - self.centre) / self.radius
+        return arb(0) if self.radius.is_zero() else (lam - self.centre) / self.radius
+
+
+class PointWindow(Window):
+    """A window that serves one exact constant alone, of which `ball` is the enclosure."""
+
+    def __init__(self, point: Expr) -> None:
+        self._point, self.ball = point, constant(point)
+        super().__init__(self.ball.lower(), self.ball.upper())
+
+    @property
+    def top(self) -> Form:
+        return normal(self._point)
+
+    def epsilon(self, lam: arb) -> arb:
+        if lam is not self.ball:
+            raise AssertionError("λ is not the point for which the bounds hold")
+        return super().epsilon(lam)

@@ -18,7 +18,7 @@ from mpsl.errors import CertificationError
 from mpsl.output.progress import track
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.approx_cuts import choose_parts
-from mpsl.shooting.counting.approx_phase import ApproxPhase
+from mpsl.shooting.counting.approx_phase import CLOSEST_BITS, ApproxPhase
 from mpsl.shooting.counting.approx_search import Tolerance, close_in
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter, Probe
@@ -34,6 +34,7 @@ _SLACK = 64  # a bracket this many targets wide still leaves more than one guard
 _WRAPPING_BITS = 5
 _MAX_WINDOWS = 400
 _SHORTEST_LEAP, _LONGEST_LEAP = 2**3, 2**16
+_RATIO_OF_GAPS = 16  # to the threshold: the upper edge sets the length of a tail, and the lower its cells
 _MARGINS_IN_A_WINDOW = 997  # a prime, so that the spare edges miss round numbers
 _PHASE_DOUBT, _TURNS_BELOW, _TURNS_ABOVE = 0.01, 1.75, 0.5  # how far the phase at λ_k may be from k
 _SPREAD_OF_A_GROUP, _ONE_GROUP_UP_TO = 3, 60
@@ -45,9 +46,13 @@ class EigenvalueFinder:
         self.equation = equation
         self.phase = with_enough_bits(self._survey, _ROUGH_BITS)
         self._least_bits = self.phase.offset_bits + _ROUGH_BITS // 2
+        self._steering_bits = self._least_bits + (0 if equation.threshold is None else CLOSEST_BITS)
 
     def find(self, indices: list[int], digits: int) -> dict[int, Bracket]:
-        """Return a bracket for each of the sorted indices, narrow enough for that many digits."""
+        """Return a bracket for each of the sorted indices, narrow enough for that many digits.
+
+        Below a continuum, the caller must know that these eigenvalues exist.
+        """
         tolerance = self.tolerance(digits)
         located: dict[int, Bracket] = {}
         for group in _groups(indices):
@@ -80,17 +85,20 @@ class EigenvalueFinder:
             bracket = with_enough_bits(partial(self._narrow, k, bracket, tolerance), bits)
 
     def count_near(self, lam: arb, side: int) -> Probe:
-        """Return a count at an exact point a little to one side of the ball."""
+        """Return a count at an exact point a little to one side of the ball, which is below any threshold."""
+        closeness = self.phase.closeness(lam)
 
         def attempt(bits: int) -> Probe:
-            gap = self.phase.height(lam) * arb(2) ** -((bits - self._least_bits) // 2) + lam.rad()
+            gap = self.phase.height(lam) * arb(2) ** -((bits - self._least_bits - closeness) // 2) + lam.rad()
             points = [(lam.mid() + side * gap * factor).mid() for factor in (2, 3, 5)]
-            for probe in self._counter(Window(min(points), max(points)), bits).probe(points):
+            window = Window(min(points), max(points))
+            parts = choose_parts(self.phase, window, bits - closeness)
+            for probe in Counter(parts, window, bits).probe(points):
                 if probe.count is not None and side * (probe.lam - lam) > 0:
                     return probe
             raise Undecided("the count at the edge of the window is undecided")
 
-        return with_enough_bits(attempt, self._least_bits + _ROUGH_BITS // 2)
+        return with_enough_bits(attempt, self._least_bits + closeness + _ROUGH_BITS // 2)
 
     def _survey(self, bits: int) -> ApproxPhase:
         phase = ApproxPhase(self.equation)
@@ -99,9 +107,9 @@ class EigenvalueFinder:
         return phase
 
     def _counter(self, window: Window, bits: int) -> Counter:
-        return Counter(
-            choose_parts(self.equation, window, bits, self.phase.decay(window.upper)), window, bits
-        )
+        # Close to the threshold, the leading bits of λ are no part of the decay in a tail.
+        closeness = min(self.phase.closeness(window.upper), bits // 2)
+        return Counter(choose_parts(self.phase, window, bits - closeness), window, bits)
 
     def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, bits: int) -> Bracket:
         counter = self._counter(Window(bracket.lower, bracket.upper), bits)
@@ -112,29 +120,27 @@ class EigenvalueFinder:
 
     def _locate(self, indices: list[int], bits: int, tolerance: Tolerance) -> dict[int, Bracket]:
         """Expand the window that the phase suggests, and neighbouring ones for what it missed."""
-        with precision_for(self._least_bits):
+        with precision_for(self._steering_bits):
             upper = self.phase.inverse((1 + _PHASE_DOUBT) * indices[-1] + _TURNS_ABOVE)
             lower = self._affordable(
                 self.phase.inverse((1 - _PHASE_DOUBT) * indices[0] - _TURNS_BELOW), upper
             )
         windows = [(lower, upper, indices)]
         found: dict[int, Bracket] = {}
-        for _ in range(_MAX_WINDOWS):
+        for searched in range(_MAX_WINDOWS):
             lower, upper, wanted = windows.pop()
             aim = max(bits if _is_direct(wanted, bits) else _stage(bits, _ROUGH_BITS), self._least_bits)
-            aim += _WRAPPING_BITS + self._approx_log_cells(wanted[-1], upper)
+            aim += _WRAPPING_BITS + self._approx_log_cells(wanted[-1], upper) + self.phase.closeness(upper)
             whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), aim)
             found |= inside
-            with precision_for(aim):
+            with precision_for(max(aim, self._steering_bits)):
                 if missed := [k for k in wanted if k <= whole.below]:
                     upper = whole.lower if whole.crowd else self._skip_down(whole)
                     lower = self._beyond(upper, missed[0] - whole.below - 2)
                     lower = self._affordable(lower.min(upper - 8 * (whole.upper - upper)).mid(), upper)
                     windows.append((lower, upper, missed))
                 if missed := [k for k in wanted if k > whole.above]:
-                    upper = self._beyond(whole.upper, missed[-1] - whole.above + 1)
-                    reach = (2 if whole.crowd else 8) * whole.width
-                    windows.append((whole.upper, upper.max(whole.upper + reach).mid(), missed))
+                    windows.append((*self._above(whole, missed[-1] - whole.above, searched > 1), missed))
             if not windows:
                 return found
         raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")
@@ -157,12 +163,45 @@ class EigenvalueFinder:
             else:
                 return edge
 
+    def _above(self, searched: Bracket, lacking: int, may_leap: bool) -> tuple[arb, arb]:
+        """Return the next window, which should hold that many more eigenvalues."""
+        lower, threshold = searched.upper, self.phase.threshold
+        reach = (2 if searched.crowd else 8) * searched.width
+        upper = self._beyond(lower, lacking + 1)
+        if threshold is None:
+            return lower, upper.max(lower + reach).mid()
+        if may_leap and not searched.crowd:
+            lower = self._skip_up(searched, threshold)
+        gap = threshold - lower
+        wished = min(threshold - upper, gap / 2 if upper > lower else gap / _RATIO_OF_GAPS, key=arb.mid)
+        return lower, (threshold - max(wished.mid(), (gap / _RATIO_OF_GAPS).mid())).mid()
+
+    def _skip_up(self, empty: Bracket, threshold: arb) -> arb:
+        """Leap towards the next eigenvalue above an empty window; it may be very weakly bound."""
+        edge, factor = empty.upper, _RATIO_OF_GAPS
+        while True:
+            lam = (threshold - (threshold - edge) / factor).mid()
+            if self.phase.closeness(lam) > CLOSEST_BITS:
+                raise CertificationError(f"eigenvalue {empty.above + 1} lies too close to the continuum")
+            probe = self.count_near(lam, -1)
+            if probe.count == empty.above:
+                edge, factor = probe.lam, min(factor * factor, _LONGEST_LEAP)
+            elif factor > _RATIO_OF_GAPS:
+                factor = _RATIO_OF_GAPS
+            else:
+                return edge
+
     def _beyond(self, lam: arb, turns: int) -> arb:
         """Return a λ about that many eigenvalues away."""
         return self.phase.inverse(float(self.phase.at(lam)) + turns)
 
     def _affordable(self, lower: arb, upper: arb) -> arb:
         """Raise a lower edge that would need a much finer mesh than the upper one does."""
+        if (threshold := self.phase.threshold) is not None:
+            lowest = (threshold - _RATIO_OF_GAPS * (threshold - upper)).mid()
+            lower = lower if lowest < lower < upper else lowest
+        elif not lower < upper:
+            lower = (upper - self.phase.height(upper)).mid()
         limit = 4 * (self.phase.decay(upper) + math.pi * self.phase.at(upper)) + _CHEAP_DECAY
         while self.phase.decay(lower) > limit:
             lower = (upper - (upper - lower) / 4).mid()
@@ -172,7 +211,10 @@ class EigenvalueFinder:
         self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int
     ) -> tuple[Bracket, dict[int, Bracket]]:
         # The margins offer other edges where an eigenvalue or a zero of y sits on the first.
-        margin = (upper - lower + self.phase.spacing) / _MARGINS_IN_A_WINDOW
+        margin = upper - lower + self.phase.spacing
+        if self.phase.threshold is not None:
+            margin = margin.min(self.phase.threshold - upper)
+        margin /= _MARGINS_IN_A_WINDOW
         lows, highs = (
             [(edge + side * margin * i).mid() for i in range(3)] for edge, side in ((lower, -1), (upper, 1))
         )

@@ -8,45 +8,56 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import to_arb
 from mpsl.arithmetic.disc import NotAnalytic
-from mpsl.equation.equation import Equation, Piece
+from mpsl.equation.equation import Piece, Section
 from mpsl.formulas.evaluate import constant, enclose_near_end
 from mpsl.formulas.expression import End
 from mpsl.shooting.cells.segment import Segment, exponent_at, is_smooth, times_power
 from mpsl.shooting.cells.window import Window
 
-_MAX_STEPS = 4000
+_MAX_STEPS = 12_000
 _SHORTEST_AT_END = Fraction(1, 2**40)
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """The part of a piece between two fractions of its length.
+    """The part of a section between two fractions of its piece's length.
 
     `approx_decay` is about the log of the factor by which solutions decay across a barrier.
     """
 
-    piece: int
+    section: int
     start: Fraction
     stop: Fraction
     is_barrier: bool
     approx_decay: arb
 
+    def within(self, start: Fraction, stop: Fraction, as_well: bool) -> "Stretch":
+        """Return a part of the stretch, which `as_well` makes no barrier."""
+        if not self.start <= start <= stop <= self.stop:
+            raise AssertionError("the part does not lie within the stretch")
+        share = to_arb((stop - start) / (self.stop - self.start))
+        return Stretch(self.section, start, stop, self.is_barrier and not as_well, self.approx_decay * share)
 
-def survey(equation: Equation, window: Window) -> list[Stretch]:
-    """Cover the interval from left to right. Only `is_barrier` being set is a proved claim."""
+
+def survey(sections: list[Section], window: Window) -> list[Stretch]:
+    """Cover the sections from left to right. Only `is_barrier` being set is a proved claim."""
     stretches = []
-    for index, piece in enumerate(equation.pieces):
+    for index, section in enumerate(sections):
+        piece, turn = section.piece, min(max(Fraction(1, 2), section.start), section.stop)
         # Since w > 0, the highest λ is the worst.
         left, right = (Segment(piece, end, shift=window.upper) for end in (piece.left, piece.right))
-        stretches += [Stretch(index, *found) for found in _half(left)]
-        for near, far, is_barrier, decay in reversed(list(_half(right))):
+        stretches += [Stretch(index, *found) for found in _towards_end(left, section.start, turn)][::-1]
+        for near, far, is_barrier, decay in _towards_end(right, 1 - section.stop, 1 - turn):
             stretches.append(Stretch(index, 1 - far, 1 - near, is_barrier, decay))
     return stretches
 
 
-def _half(segment: Segment) -> Iterator[tuple[Fraction, Fraction, bool, arb]]:
+def _towards_end(
+    segment: Segment, near: Fraction, far: Fraction
+) -> Iterator[tuple[Fraction, Fraction, bool, arb]]:
+    """Cover these distances from the segment's end, starting with the far side."""
     smooth = is_smooth(segment.shifted, segment.chart.end)
-    pending, steps = [(Fraction(0), Fraction(1, 2))], 0
+    pending, steps = [(near, far)] if near < far else [], 0
     while pending:
         near, far = pending.pop()
         middle, steps = (near + far) / 2, steps + 1
@@ -59,7 +70,7 @@ def _half(segment: Segment) -> Iterator[tuple[Fraction, Fraction, bool, arb]]:
         if verdict or steps > _MAX_STEPS:
             yield near, far, *(verdict or (False, arb(0)))
         else:
-            pending += [(middle, far), (near, middle)]
+            pending += [(near, middle), (middle, far)]
 
 
 def _judge(segment: Segment, centre: arb, step: arb) -> tuple[bool, arb] | None:

@@ -7,53 +7,80 @@ from flint import arb
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.equation.conditions import ProblemParameters
-from mpsl.errors import InputError
-from mpsl.formulas.decisions import compare
+from mpsl.equation.equation import Equation
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.decisions import compare, decided, show
 from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import Expr
-from mpsl.parsing.constants import parse_constants
+from mpsl.messages import about
+from mpsl.parsing.constants import as_texts, infinite_sign, parse_constant
 from mpsl.problem.problem import Problem
 from mpsl.request import MAX_INDEX
+from mpsl.shooting.continuum import Continuum
+from mpsl.shooting.counting.approx_phase import CLOSEST_BITS
 from mpsl.shooting.counting.approx_search import Tolerance
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.retry import with_enough_bits
+from mpsl.shooting.counting.threshold import continuum_of
+from mpsl.shooting.retry import precision_for, with_enough_bits
 
 # An eigenvalue that touches an edge gets this many more digits before it is reported as such.
 _DIGITS_TO_SEPARATE = 20
 _SURELY_TOO_HIGH = 1.05
 
+# None stands for an infinite edge.
+Edges = tuple[Expr | None, Expr | None]
 
-def parse_edges(
-    between: str | Iterable[object], problem: Problem
-) -> tuple[tuple[str, str], tuple[Expr, Expr]]:
-    edges = parse_constants(between, "between", ProblemParameters(problem.set))
-    if len(edges) != 2:
+
+def parse_edges(between: str | Iterable[object], problem: Problem) -> tuple[tuple[str, str], Edges]:
+    parameters, texts = ProblemParameters(problem.set), as_texts(between, "between")
+    if len(texts) != 2:
         raise InputError("between takes two numbers, such as 0,500")
-    (lower_text, lower), (upper_text, upper) = edges
-    if compare(lower, upper) not in (-1, 0):
-        raise InputError(f"the window {lower_text:.40},{upper_text:.40} must give its lower edge first")
-    return (lower_text, upper_text), (lower, upper)
+    with about("between"):
+        signs = [infinite_sign(text, parameters) for text in texts]
+    lower, upper = (
+        None if sign else parse_constant(text, "between", parameters)
+        for text, sign in zip(texts, signs, strict=True)
+    )
+    if signs[0] > 0 or signs[1] < 0 or (lower and upper and compare(lower, upper) not in (-1, 0)):
+        raise InputError(f"the window {texts[0]:.40},{texts[1]:.40} must give its lower edge first")
+    return (texts[0], texts[1]), (lower, upper)
 
 
 def find_between(
-    finder: EigenvalueFinder, edges: tuple[Expr, Expr], digits: int
-) -> tuple[dict[int, Bracket], dict[int, str]]:
-    """Return brackets for all eigenvalues not proved outside, and the edges that some of them touch."""
+    finder: EigenvalueFinder, edges: Edges, digits: int
+) -> tuple[dict[int, Bracket], dict[int, str], Continuum | None]:
+    """Return brackets for all eigenvalues not proved outside, and the edges that some of them touch.
+
+    A window that reaches the continuum ends where that starts.
+    """
     tolerance = finder.tolerance(digits + _DIGITS_TO_SEPARATE)
 
     def sharp(lam: arb) -> arb:
         # Beside a large q, all the digits asked for may lie above the gaps between eigenvalues.
-        return tolerance(lam).min(finder.phase.spacing / 10**_DIGITS_TO_SEPARATE).mid()
+        unit = finder.phase.spacing.min(finder.phase.height(lam.mid()))
+        return tolerance(lam).min(unit / 10**_DIGITS_TO_SEPARATE).mid()
 
     bits = 2 * bits_for_digits(digits + _DIGITS_TO_SEPARATE) + 128 + finder.phase.offset_bits
-    lower, upper = (_enclose_edge(edge, sharp, bits) for edge in edges)
-    with working_precision(bits):
-        if finder.phase.at(upper.mid()) > _SURELY_TOO_HIGH * MAX_INDEX:
-            raise _too_high()
-    first, last = _count(finder, lower, -1) + 1, _count(finder, upper, 1)
+    threshold = finder.equation.threshold
+    if threshold is not None and _is_in_continuum(edges[0], finder.equation):
+        raise UnsupportedError(
+            f"the window lies in the continuous spectrum, which starts at {show(threshold)}; "
+            "eigenvalues inside it are not supported"
+        )
+    lower = arb.neg_inf() if edges[0] is None else _enclose_edge(edges[0], sharp, bits)
+    if edges[1] is None or _is_in_continuum(edges[1], finder.equation):
+        continuum = continuum_of(finder, MAX_INDEX + 1, digits)
+        upper, last = arb.pos_inf(), _count_of_all(continuum)
+    else:
+        continuum, upper = continuum_of(finder, 0, digits), _enclose_edge(edges[1], sharp, bits)
+        with working_precision(bits):
+            if finder.phase.at(upper.mid()) > _SURELY_TOO_HIGH * MAX_INDEX:
+                raise _too_high()
+        last = _count(finder, upper, 1)
     if last > MAX_INDEX:
         raise _too_high()
+    first = 1 if edges[0] is None or not last else _count(finder, lower, -1) + 1
     brackets, at_edge = {}, {}
     indices = list(range(first, last + 1))
     found = finder.find(indices, digits)
@@ -66,7 +93,20 @@ def find_between(
             brackets[k] = bracket
             if edge := _touched(bracket, lower, upper):
                 at_edge[k] = edge
-    return brackets, at_edge
+    return brackets, at_edge, continuum
+
+
+def _is_in_continuum(edge: Expr | None, equation: Equation) -> bool:
+    if edge is None or equation.threshold is None:
+        return False
+    return decided(compare(edge, equation.threshold), "an edge is the start of the continuum") >= 0
+
+
+def _count_of_all(continuum: Continuum | None) -> int:
+    if continuum is None or continuum.count == "infinite":
+        raise InputError("the window holds infinitely many eigenvalues; lower its upper edge")
+    count = continuum.count if isinstance(continuum.count, int) else continuum.count_below
+    return MAX_INDEX + 1 if count is None else count
 
 
 def _enclose_edge(edge: Expr, tolerance: Tolerance, bits: int) -> arb:
@@ -84,8 +124,14 @@ def _enclose_edge(edge: Expr, tolerance: Tolerance, bits: int) -> arb:
 def _count(finder: EigenvalueFinder, edge: arb, side: int) -> int:
     """Return n(λ) at some λ on that side of the edge."""
     # Far below the spectrum a count would need a very fine mesh, and λ_1 settles it at once.
-    if not finder.phase.at(edge.mid()) > 1 and edge < finder.find([1], 1)[1].around(1):
-        return 0
+    if finder.phase.threshold is None:
+        if not finder.phase.at(edge.mid()) > 1 and edge < finder.find([1], 1)[1].around(1):
+            return 0
+    else:  # there may be no λ_1
+        with precision_for(finder.phase.offset_bits + CLOSEST_BITS):
+            floor = finder.phase.inverse(0)
+        if edge < floor and (probe := finder.count_near(floor, 1)).count == 0 and edge < probe.lam:
+            return 0
     probe = finder.count_near(edge, side)
     if probe.count is None or not side * (probe.lam - edge) > 0:
         raise AssertionError("the count is not on the side of the edge that was asked for")

@@ -9,11 +9,12 @@ from flint import arb, ctx
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign
 from mpsl.output.progress import track
+from mpsl.shooting.cells.approx_mesh import MAX_CELLS
 from mpsl.shooting.cells.mesh import build_mesh
 from mpsl.shooting.cells.products import Matrix, Vector, directions
 from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
 from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.parts import Part
+from mpsl.shooting.ends.domain import Part
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,8 @@ class Probe:
 class Counter:
     """Proves n(λ) for any λ in a window, from one expansion of the equation."""
 
-    def __init__(self, parts: list[Part], window: Window, bits: int) -> None:
-        self._parts = [_PartCounter(part, window, bits) for part in parts]
+    def __init__(self, parts: list[Part], window: Window, bits: int, most_cells: int = MAX_CELLS) -> None:
+        self._parts = [_PartCounter(part, window, bits, most_cells) for part in parts]
 
     def probe(self, lambdas: Sequence[arb]) -> list[Probe]:
         probes = []
@@ -43,29 +44,32 @@ class Counter:
 
 
 class _PartCounter:
-    def __init__(self, part: Part, window: Window, bits: int) -> None:
+    def __init__(self, part: Part, window: Window, bits: int, most_cells: int) -> None:
         part.require(window)
-        cells = [cell for cells in build_mesh(part.sections, window, bits) for cell in cells]
+        if part.left.zeros or part.right.zeros:
+            raise AssertionError("a count would miss the zeros beyond a cut")
+        cells = [cell for cells in build_mesh(part.sections, window, bits, most_cells) for cell in cells]
         steps = [step for cell in track(cells, "series") for step in steps_across(cell, window)]
         self._part, self._steps, self._window = part, steps, window
         self._transfers = {ctx.prec: Transfer(steps, window)}
         self._checkpoints = checkpoints(steps + steps[::-1] if part.mirrored else steps)
 
     def counts(self, lambdas: Sequence[arb]) -> Iterator[tuple[int | None, arb]]:
-        """Yield the count, if it is the same for Dirichlet and Neumann cuts, and a mismatch."""
-        left, right = self._part.left, self._part.right
+        """Yield the count, if it is the same for the largest and the smallest slopes, and a mismatch."""
+        part = self._part
+        left, right = part.left.starts(1), part.right.starts(-1)
         if ctx.prec not in self._transfers:
             self._transfers[ctx.prec] = Transfer([step.shortened() for step in self._steps], self._window)
         for matrices in self._transfers[ctx.prec].at(lambdas):
-            if self._part.mirrored:
+            if part.mirrored:
                 # Reflection turns f into -f and runs backwards, which swaps the diagonal entries.
                 matrices += [(d, b, c, a) for a, b, c, d in reversed(matrices)]
-            count, mismatch = self._count(matrices, left or (arb(0), arb(1)), right or (arb(0), arb(-1)))
-            if not (left and right):
-                neumann = arb(1), arb(0)
-                if self._count(matrices, left or neumann, right or neumann)[0] != count:
-                    count = None
-            yield count, mismatch
+            count, mismatch = self._count(matrices, left[0], right[0])
+            if (part.left.is_cut or part.right.is_cut) and self._count(matrices, left[-1], right[-1])[
+                0
+            ] != count:
+                count = None
+            yield count and count * part.copies, mismatch * mismatch if part.copies == 2 else mismatch
 
     def _count(self, matrices: list[Matrix], left: Vector, right: Vector) -> tuple[int | None, arb]:
         nodes = directions(matrices, left, self._checkpoints)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -21,9 +22,12 @@ from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
 from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.approx_cuts import part_around
+from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.bracket import Bracket
+from mpsl.shooting.counting.threshold import find_indexed
+from mpsl.shooting.modes.approx_extent import extent
+from mpsl.shooting.modes.approx_support import part_around
 from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.modes.points import grid, parse_points
 from mpsl.shooting.retry import precision_for, with_enough_bits
@@ -73,7 +77,20 @@ class Eigenfunction:
         return self.problem, self._index, self.k, self.digits
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_mode": None}
+        return {name: value for name, value in vars(self).items() if name != "_finder"} | {"_mode": None}
+
+    @cached_property
+    def _finder(self) -> EigenvalueFinder:
+        finder = EigenvalueFinder(equation_of(self.problem))
+        with precision_for(self._bits + finder.phase.offset_bits):
+            finder.phase.inverse(self._index)  # this samples a narrow well, which `height` has to know
+        return finder
+
+    def _grid(self, steps: int) -> list[tuple[str, Expr]]:
+        if not any(equation_of(self.problem).open_ends):
+            return grid(self.problem, steps, (None, None))
+        with precision_for(self._bits + self._finder.phase.offset_bits):
+            return grid(self.problem, steps, extent(self._finder.phase, self._bracket.ball.mid()))
 
     def _component(self, x: object, which: int) -> Ball | list[Ball]:
         several = isinstance(x, Iterable) and not isinstance(x, str) and getattr(x, "ndim", 1) != 0
@@ -97,8 +114,7 @@ class Eigenfunction:
         return with_enough_bits(attempt, self._bits) if points else []
 
     def _new_mode(self, bits: int, points: list[Expr]) -> Mode:
-        finder = EigenvalueFinder(equation_of(self.problem))
-        finder.phase.inverse(self._index)  # this samples a narrow well, which `height` has to know
+        finder = self._finder
         # The norm comes from a derivative in λ, which costs as many bits as the window is narrow.
         height = finder.phase.height(self._bracket.ball)
         unit, tolerance = (height * arb((1, -n)) for n in (8 + bits // _BITS_PER_NARROW_BIT, bits))
@@ -107,11 +123,13 @@ class Eigenfunction:
         if not lam.rad() < unit:
             raise Undecided("q is too large beside the spacing of the eigenvalues")
         window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
-        part = part_around(finder.equation, window, bits, finder.phase.decay(window.upper), points)
+        part = part_around(finder.phase, self._index, window, bits, points)
         return Mode(finder.equation, part, self._index, lam, window, bits)
 
 
 def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:
+    if y.is_zero() and f.is_zero():  # at a singular end
+        return enclosing_ball(y, digits), enclosing_ball(f, digits)
     allowed = y.abs_lower().max(f.abs_lower()) / arb(10) ** (digits + GUARD_DIGITS)
     if not (y.is_finite() and f.is_finite() and y.rad() < allowed and f.rad() < allowed):
         raise Undecided("the eigenfunction is not enclosed closely enough")
@@ -123,7 +141,8 @@ def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:
 class Eigenfunctions(ByIndex[Eigenfunction]):
     """A mapping from each index k to its eigenfunction.
 
-    `points[k]` lists (x, y, flux) at the points that were asked for, with x as text.
+    `points[k]` lists (x, y, flux) at the points that were asked for, with x as text. `continuum` is
+    as in a Spectrum.
     """
 
     problem: Problem
@@ -131,6 +150,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
     digits: int
     index_base: int
     points: dict[int, list[tuple[str, Ball, Ball]]]
+    continuum: Continuum | None = None
 
     def to_dict(self) -> dict[str, Any]:
         functions = [
@@ -142,21 +162,22 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
             for k, points in self.points.items()
         ]
         head = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "digits": self.digits}
-        return head | {"index_base": self.index_base, "eigenfunctions": functions}
+        head |= {"index_base": self.index_base, "eigenfunctions": functions}
+        return head | ({"continuum": self.continuum.to_dict()} if self.continuum else {})
 
     def plot(self, path: str | PathLike[str]) -> None:
         """Draw y and p y' against x."""
         check_plot_target(path)
         figure, panels = new_figure(2, size=(7.5, 6), sharex=True)
         for k, function in self.items():
-            points = grid(self.problem, max(_PLOT_STEPS, _PLOT_STEPS_PER_ZERO * k))
+            points = function._grid(max(_PLOT_STEPS, _PLOT_STEPS_PER_ZERO * k))
             values = function._enclose([point for _, point in points], min(self.digits, _PLOT_DIGITS))
             xs = [float(approx_ball(point)) for _, point in points]
             for axes, balls in zip(panels, zip(*values, strict=True), strict=True):
                 axes.plot(xs, list(map(float, balls)), label=f"k = {k}, λ = {float(function.eigenvalue):.8g}")
         panels[0].set(title=plain_text(str(self.problem), 70), ylabel="eigenfunction y")
         panels[1].set(xlabel="x", ylabel="flux p y′")
-        if len(self) <= _MAX_CURVES_IN_LEGEND:
+        if 0 < len(self) <= _MAX_CURVES_IN_LEGEND:
             figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         save_figure(figure, path)
 
@@ -165,6 +186,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         below = [
             "The integral of w y^2 is 1, and flux is p y'. Every digit shown is proved, the last one rounded."
         ]
+        below = below * bool(self) + ([str(self.continuum)] if self.continuum else [])
         return Sheet(["k", "x", "y", "flux"], rows, [str(self.problem)], below)
 
 
@@ -178,20 +200,21 @@ def eigenfunctions(
 ) -> Eigenfunctions:
     """Prove the eigenfunctions with the indices k (by default the first), and evaluate them `at` points.
 
-    Without `at` the points are an even grid that includes the ends.
+    Without `at` the points are an even grid that includes the ends. On an infinite interval it covers
+    the stretch where each function is visible. Indices past the last eigenvalue are left out.
     """
     digits, index_base = check_digits(digits), check_index_base(index_base)
     indices = parse_indices(index_base if k is None else k, index_base)
     problem = as_problem(problem)
-    named = grid(problem, _GRID_STEPS) if at is None else parse_points(at, problem)
+    given = None if at is None else parse_points(at, problem)
+    brackets, continuum = find_indexed(EigenvalueFinder(equation_of(problem)), indices, digits)
     functions, values = {}, {}
-    for index, bracket in track(
-        EigenvalueFinder(equation_of(problem)).find(indices, digits).items(), "modes"
-    ):
+    for index, bracket in track(brackets.items(), "modes"):
         function = Eigenfunction(problem, index, bracket, digits, index_base)
+        named = function._grid(_GRID_STEPS) if given is None else given
         balls = function._enclose([point for _, point in named], digits)
         values[function.k] = [(text, *pair) for (text, _), pair in zip(named, balls, strict=True)]
         functions[function.k] = function
         if len(indices) > _MAX_CURVES_IN_LEGEND:
             function._mode = None  # many meshes would fill the memory; it is made again on demand
-    return Eigenfunctions(problem, functions, digits, index_base, values)
+    return Eigenfunctions(problem, functions, digits, index_base, values, continuum)

@@ -5,7 +5,7 @@ from functools import cache, reduce
 
 from flint import arb, arb_poly
 
-from mpsl.arithmetic.bounds import Undecided, certified_sign, plus_minus, to_arb
+from mpsl.arithmetic.bounds import Undecided, approx_log2, certified_sign, plus_minus, to_arb
 from mpsl.equation.equation import Equation
 from mpsl.formulas.algebra import add, subtract
 from mpsl.formulas.decisions import compare, simplify
@@ -17,9 +17,11 @@ from mpsl.shooting.cells.mesh import build_mesh
 from mpsl.shooting.cells.products import Matrix, Vector, apply, sweep
 from mpsl.shooting.cells.series import expand_cell
 from mpsl.shooting.cells.sliver import Sliver
-from mpsl.shooting.cells.transfer import Transfer, steps_across
+from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
 from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.parts import Part
+from mpsl.shooting.ends.boundary import Boundary
+from mpsl.shooting.ends.domain import Part
+from mpsl.shooting.modes.limits import is_zero_at_end, singular_tail_at
 
 # A place, as an end of a piece and x minus that end. Unlike x itself, it stays sharp beside the end.
 Edge = tuple[End, arb]
@@ -29,34 +31,31 @@ class Mode:
     """The eigenfunction of index k, whose eigenvalue lies in the ball `lam`, well inside the window.
 
     Everything is enclosed for all λ in that ball. Use it at the precision at which it was made.
-    A mirrored part is solved on its left half, where λ_k has no close neighbour of the other parity.
+    A symmetric problem is solved on its left half, where λ_k has no close neighbour of the other parity.
     """
 
     def __init__(self, equation: Equation, part: Part, k: int, lam: arb, window: Window, bits: int) -> None:
         part.require(window)
-        if not part.is_whole or (part.mirrored and not equation.symmetric):
-            raise AssertionError(
-                "the eigenfunction needs a part from which only barriers at the ends are cut"
-            )
-        self._window, self._epsilon = window, window.epsilon(lam)
+        if part.mirrored or part.copies > 1:
+            raise AssertionError("the eigenfunction needs the part that `support` gives")
+        self._equation, self._window, self._epsilon = equation, window, window.epsilon(lam)
         self._both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
         # With k - 1 zeros, y is even for an odd k. Zero stands for no symmetry.
-        self._parity = (1 if k % 2 else -1) if part.mirrored else 0
-        left, right = part.left, part.right
-        if self._parity:
-            right = (arb(1), arb(0)) if self._parity > 0 else (arb(0), arb(-1))
-        self._cuts = [side for side, condition in ((0, left), (-1, right)) if condition is None]
+        self._parity = (1 if k % 2 else -1) if equation.symmetric else 0
+        self._cuts = {side: end for side, end in ((0, part.left), (-1, part.right)) if end.is_cut}
         self._cells = [cell for cells in build_mesh(part.sections, window, bits) for cell in cells]
         steps, self._first_node = [], [0]
         for cell in track(self._cells, "series"):
             steps += steps_across(cell, window)
             self._first_node.append(len(steps))
         transfer = Transfer(steps, window)
-        nodes = _joined(next(transfer.at([lam])), left, right)
+        nodes = _joined(next(transfer.at([lam])), steps, part.left, part.right)
         norm = _squared_norm(nodes, transfer.derivative_at(lam))
-        for y, f in (nodes[side] for side in self._cuts):
-            # Beyond a cut q - λ w > (upper - λ) w, and the energy there is at most |y f| at the cut.
-            norm += plus_minus(y * f / (window.upper - lam))
+        for side, cut in self._cuts.items():
+            # The slope falls with λ at the rate of the mass beyond, and stays above the least in the window.
+            (y, f), (Y, G) = nodes[side], cut.vectors[-1]
+            spare = y * (-f if side else f) - y * y * G / Y
+            norm += plus_minus(spare * (1 / (window.upper - lam) + 1 / (lam - window.lower)))
         norm *= 2 if self._parity else 1
         if not norm > 0:
             raise Undecided("the norm of the eigenfunction is not separated from zero")
@@ -78,6 +77,8 @@ class Mode:
         return reduce(_union, found)
 
     def _on_mesh(self, point: Expr) -> Vector:
+        if tail := singular_tail_at(self._equation, point):
+            return self._at_singular_end(point, 0 if tail.approach.end.direction > 0 else -1)
         offset = cache(lambda end: constant(simplify(subtract(point, end.point))))
         for side in self._cuts:
             end, cut = self._edges[side]
@@ -91,6 +92,15 @@ class Mode:
         if last <= first:
             return self._nodes[self._first_node[first]]
         return reduce(_union, (self._inside(i, offset(self._edges[i][0])) for i in range(first, last)))
+
+    def _at_singular_end(self, point: Expr, side: int) -> Vector:
+        if is_zero_at_end(self._equation, point):
+            return arb(0), arb(0)
+        limit = self._cuts[side].at_end
+        if limit is None:
+            raise Undecided("the limit at a singular end is not enclosed")
+        y = self._nodes[side][0]
+        return y * limit[0], y * (-limit[1] if side else limit[1])
 
     def _inside(self, i: int, offset: arb) -> Vector:
         """Enclose (y, f) at that offset from the end that cell i is measured from, if it lies in the cell."""
@@ -127,23 +137,22 @@ class Mode:
         return y_of + error, (f_of + error) * balance
 
 
-def _joined(matrices: list[Matrix], left: Vector | None, right: Vector | None) -> list[Vector]:
+def _joined(matrices: list[Matrix], steps: list[Step], left: Boundary, right: Boundary) -> list[Vector]:
     """Return the eigenfunction at the nodes, from a sweep from each end to where it is largest.
 
     At an eigenvalue the two solutions are proportional. Each is used only where it has grown.
     """
     backwards = [(d, -b, -c, a) for a, b, c, d in reversed(matrices)]
-    from_left = [sweep(matrices, start) for start in _starts(left, 1)]
-    from_right = [sweep(backwards, start)[::-1] for start in _starts(right, -1)]
-    sizes = [(one[0] * other[0]).abs_lower() for one, other in zip(from_left[0], from_right[0], strict=True)]
+    from_left = [sweep(matrices, start) for start in left.starts(1)]
+    from_right = [sweep(backwards, start)[::-1] for start in right.starts(-1)]
+    # The weight √(K/P) makes the size independent of the gauge: with Hermite's weight y grows for ever.
+    sizes = [
+        approx_log2((one[0] * other[0]).abs_lower()) + (approx_log2(step.K) - approx_log2(step.P)) / 2
+        for one, other, step in zip(from_left[0], from_right[0], [*steps, steps[-1]], strict=True)
+    ]
     meeting = max(range(len(sizes)), key=sizes.__getitem__)
-    sign, split = certified_sign(from_left[0][meeting][0]), max(meeting, 1)
+    sign, split = certified_sign(from_left[0][meeting][0]) * (-1) ** left.zeros, max(meeting, 1)
     return _blended(from_left, meeting, sign)[:split] + _blended(from_right, meeting, sign)[split:]
-
-
-def _starts(condition: Vector | None, direction: int) -> list[Vector]:
-    """At a cut y grows away from the barrier, so it is a positive combination of two solutions."""
-    return [condition] if condition else [(arb(0), arb(direction)), (arb(1), arb(0))]
 
 
 def _blended(solutions: list[list[Vector]], node: int, y: int) -> list[Vector]:

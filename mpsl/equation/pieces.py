@@ -1,0 +1,121 @@
+"""Three formulas on a finite interval, as pieces with every claim of `Piece` proved."""
+
+from collections.abc import Mapping
+
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.equation.breaks import Piecewise, cut_at_zeros, overlay, piecewise
+from mpsl.equation.cover import Unproved, prove_analytic, prove_sign
+from mpsl.equation.equation import Piece, Term
+from mpsl.equation.span import Span
+from mpsl.equation.split import Splitter
+from mpsl.equation.tail import Tail, tail_of
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.algebra import MINUS_ONE, is_constant, multiply, subtract
+from mpsl.formulas.decisions import compare, decided, sign
+from mpsl.formulas.expression import ONE, ZERO, Expr, Number
+from mpsl.formulas.factoring import factored, split_exponential
+from mpsl.formulas.functions import power
+from mpsl.formulas.identities import as_tree
+from mpsl.formulas.symbolic_series import symbolic_series
+from mpsl.formulas.vanishing import is_wild
+from mpsl.messages import about
+
+
+def common_branches(trees: Mapping[str, Expr], a: Expr, b: Expr) -> dict[str, Piecewise]:
+    """Cut all three formulas at the break points of any, and at the zeros of p and w."""
+    formulas = {}
+    for name, tree in trees.items():
+        with about(name):
+            formula = piecewise(tree, a, b)
+            formulas[name] = formula if name == "q" else cut_at_zeros(formula)
+    if any(len(formula.branches) > 1 for formula in formulas.values()):
+        for first, second in ("qp", "qw", "qp"):
+            formulas[first], formulas[second] = overlay(formulas[first], formulas[second])
+    return formulas
+
+
+def pieces_of(formulas: Mapping[str, Piecewise]) -> tuple[Piece, ...]:
+    return tuple(
+        _piece(span, formulas["p"].branches[i], q, formulas["w"].branches[i])
+        for i, (span, q) in enumerate(formulas["q"].pieces())
+    )
+
+
+def _piece(span: Span, p: Expr, q: Expr, w: Expr) -> Piece:
+    splitter = Splitter(span)
+    with about("p"):
+        _prove_positive(p, splitter, may_vanish_at_breaks=True)
+    with about("1/p"):
+        inverse_p = _terms(power(p, MINUS_ONE), splitter)
+    with about("q"):
+        potential = _terms(q, splitter)
+    with about("w"):
+        weight = _terms(w, splitter)
+        _prove_positive(w, splitter, may_vanish_at_breaks=False)
+    terms, formulas = (*inverse_p, *potential, *weight), (power(p, MINUS_ONE), q, w)
+    left, right = (_tail(span, side, terms, formulas) for side in (0, 1))
+    return Piece(span.a, span.b, inverse_p, potential, weight, (left, right))
+
+
+def _tail(span: Span, side: int, terms: tuple[Term, ...], formulas: tuple[Expr, Expr, Expr]) -> Tail | None:
+    """Return the tail of an end at which the terms alone do not show the coefficients integrable."""
+    end = span.ends[side]
+    exponents = (term.beta if side else term.gamma for term in terms)
+    if all(e is ZERO or compare(e, ONE) == -1 for e in exponents) and not any(
+        term.rough and is_wild(term.g, end) for term in terms
+    ):
+        return None
+    tail = tail_of(span.approach(end), *formulas, span.where(end))
+    if not (tail.is_regular or span.is_outer(end)):
+        raise UnsupportedError(f"singularity {span.where(end)}, at which 1/p, q or w is not integrable")
+    return tail
+
+
+def _terms(expr: Expr, splitter: Splitter) -> tuple[Term, ...]:
+    if is_constant(expr):
+        terms: tuple[Term, ...] = () if sign(expr) == 0 else (Term(expr, ZERO, ZERO),)
+    else:
+        terms = splitter.terms(factored(expr))
+    for term in terms:
+        prove_analytic(term.g, splitter.span)
+    return terms
+
+
+def _prove_positive(expr: Expr, splitter: Splitter, may_vanish_at_breaks: bool) -> None:
+    """Prove expr > 0 inside the span: it is g times positive factors, and g > 0 up to the ends."""
+    if isinstance(expr, Number) and expr.value > 0:
+        return
+    span, rule = splitter.span, "it must be positive inside the interval"
+    part, signs = splitter.leading(split_exponential(factored(expr))[1])
+    if 0 in signs:
+        raise UnsupportedError(f"it is zero {span}; {rule}")
+    for end, order in zip(span.ends, part.orders, strict=True):
+        if not may_vanish_at_breaks and not span.is_outer(end) and sign(order) == 1:
+            raise UnsupportedError(f"it vanishes {span.where(end)}; it must be positive there")
+    try:
+        prove_sign(part.g, span, signs[0])
+    except Unproved as failure:
+        raise UnsupportedError(
+            f"it vanishes or changes sign near {failure.place}, or is too small or varies too fast there "
+            f"for a proof that it does not; {rule}"
+        ) from None
+    if signs[0] < 0:
+        raise UnsupportedError(f"it is negative {span}; {rule}, as indefinite problems are not supported")
+
+
+def inverse_p_at_end(p: Piecewise, side: int) -> Expr:
+    span, branch = list(p.pieces())[-side]
+    part, _ = Splitter(span).leading(branch)
+    if is_wild(part.g, span.ends[side]):
+        raise UnsupportedError("p is too involved at this end; write the condition with py'")
+    order = decided(sign(part.orders[side]), "p vanishes at the end")
+    if order:
+        raise InputError(
+            f"p is {'zero' if order > 0 else 'infinite'} {span.where(span.ends[side])}, so only the flux py' "
+            "exists there; write the condition with py' in place of y'"
+        )
+    try:
+        g = as_tree(symbolic_series(part.g, span.ends[side], 1)[0])
+    except Undecided:
+        raise UnsupportedError("p is too involved at this end; write the condition with py'") from None
+    return power(multiply(g, power(subtract(span.b, span.a), part.orders[1 - side])), MINUS_ONE)

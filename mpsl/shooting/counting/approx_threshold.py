@@ -1,0 +1,54 @@
+"""How hard to try for a count at the threshold, and where to count if there is none."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+from flint import arb
+
+from mpsl.arithmetic.ball import EXACT
+from mpsl.arithmetic.bounds import approx_log2, to_fraction
+from mpsl.shooting.cells.approx_mesh import MAX_CELLS
+from mpsl.shooting.counting.approx_phase import CLOSEST_BITS, ApproxPhase
+from mpsl.shooting.retry import precision_for
+
+FIRST_BITS, LAST_BITS, BITS_ON_A_RUNG = (12, 40), (120,), (12, 64, 160)
+FAR_TAIL_BITS = 128
+
+_DECADES_BELOW = (30, 12, 6, 3, 1)
+_CHEAP_COUNT = 300
+_CHEAP_CELLS, _CELLS_PER_ZERO, _CELLS_PER_PIECE = 3000, 12, 4
+_DECADES_OF_A_UNIT_SCALE = 6
+
+
+def affordable_cells(phase: ApproxPhase, needed: int) -> int:
+    zeros = _CHEAP_COUNT + min(needed, _turns(phase))
+    cells = _CHEAP_CELLS + _CELLS_PER_ZERO * zeros + _CELLS_PER_PIECE * len(phase.equation.pieces)
+    return min(int(cells), MAX_CELLS)
+
+
+def is_worth_counting(phase: ApproxPhase, needed: int) -> bool:
+    return _turns(phase) < _CHEAP_COUNT + 2 * needed
+
+
+def rungs(phase: ApproxPhase, needed: int) -> tuple[Decimal, list[Decimal]]:
+    """Return short decimals below the threshold: one above the levels needed, and closer ones, falling."""
+    assert phase.threshold is not None
+    with precision_for(phase.offset_bits + CLOSEST_BITS):
+        first = _decades(phase.threshold - phase.inverse(1.1 * needed + 2))
+        unit = _decades(phase.spacing)
+    unit = 0 if unit > -_DECADES_OF_A_UNIT_SCALE else unit
+    threshold = to_fraction(phase.threshold)
+    places = [first, *(unit - decades for decades in _DECADES_BELOW if unit - decades < first)]
+    likely, *close = (EXACT.scaleb(Decimal(round(threshold / Fraction(10) ** n) - 1), n) for n in places)
+    return likely, close
+
+
+def _turns(phase: ApproxPhase) -> float:
+    assert phase.threshold is not None
+    with precision_for(phase.offset_bits + CLOSEST_BITS):
+        return float(phase.at(phase.threshold).min(arb(MAX_CELLS)))
+
+
+def _decades(x: arb) -> int:
+    return math.floor(approx_log2(x) * math.log10(2))

@@ -1,0 +1,79 @@
+"""How a problem was read: its ends, its break points and its continuum."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+from mpsl.equation.equation import Equation
+from mpsl.equation.principal import kind_of
+from mpsl.formulas.decisions import show
+from mpsl.output.result import FORMAT_VERSION, Result
+from mpsl.output.sheet import Sheet
+from mpsl.pickles import stable_pickle
+from mpsl.problem.problem import Problem, as_problem, equation_of
+from mpsl.request import DEFAULT_DIGITS
+from mpsl.shooting.continuum import Continuum
+from mpsl.shooting.counting.approx_windows import EigenvalueFinder
+from mpsl.shooting.counting.threshold import continuum_of
+
+_MOST_BREAKS_SHOWN = 20
+
+
+@stable_pickle
+@dataclass(frozen=True, repr=False)
+class Description(Result):
+    """`ends` maps "left" and "right" to their "kind" and "condition", and `breaks` holds each x as text.
+
+    If `endless_breaks` is set, more break points may follow towards an infinite end.
+    """
+
+    problem: Problem
+    ends: dict[str, dict[str, str]]
+    breaks: tuple[str, ...]
+    continuum: Continuum | None
+    endless_breaks: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        document = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "breaks": list(self.breaks)}
+        document |= {"endless_breaks": True} if self.endless_breaks else {}
+        ends = {side: dict(end) for side, end in self.ends.items()}
+        return document | {"continuum": self.continuum.to_dict() if self.continuum else None, "ends": ends}
+
+    def _sheet(self) -> Sheet:
+        rows = [
+            (side, x, end["kind"], end["condition"])
+            for x, (side, end) in zip(self.problem.interval, self.ends.items(), strict=True)
+        ]
+        shown = list(self.breaks[:_MOST_BREAKS_SHOWN])
+        if self.endless_breaks:
+            shown.append("possibly more without end")
+        elif len(self.breaks) > len(shown):
+            shown.append(f"{len(self.breaks) - len(shown)} more")
+        below = [f"Break points: {', '.join(shown) or 'none'}."]
+        below.append(str(self.continuum or "There is no continuous spectrum."))
+        return Sheet(("end", "x", "kind", "condition"), rows, [str(self.problem)], below)
+
+
+def describe(problem: Problem | str | PathLike[str]) -> Description:
+    """Show how a problem was read, without computing an eigenvalue.
+
+    An end's kind is "regular", "limit-circle", "limit-point", or "singular" if that is undecided.
+    """
+    problem = as_problem(problem)
+    equation, ends = equation_of(problem), {}
+    for side, (name, written) in enumerate((("left", problem.left), ("right", problem.right))):
+        end = equation.open_ends[side]
+        condition = "principal" if equation.is_singular(side) else written
+        ends[name] = {"kind": kind_of(end.tail if end else None), "condition": condition}
+    continuum = None
+    if equation.threshold is not None:
+        continuum = continuum_of(EigenvalueFinder(equation), 0, DEFAULT_DIGITS)
+    return Description(problem, ends, _breaks(equation), continuum, _is_endless(equation))
+
+
+def _breaks(equation: Equation) -> tuple[str, ...]:
+    return tuple(show(piece.a) for piece in equation.pieces[1:])
+
+
+def _is_endless(equation: Equation) -> bool:
+    return any(end and end.tail.expander.is_endless for end in equation.open_ends)

@@ -1,0 +1,94 @@
+"""Choosing how much of the interval an eigenfunction needs for its points. `support` checks the choice."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import to_fraction
+from mpsl.equation.equation import Equation, Section
+from mpsl.formulas.algebra import add, subtract
+from mpsl.formulas.decisions import approx_ball, compare, simplify
+from mpsl.formulas.evaluate import constant
+from mpsl.formulas.expression import Expr
+from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.approx_cuts import choose_domain, decay_for, gaps_in_barriers
+from mpsl.shooting.counting.approx_phase import ApproxPhase
+from mpsl.shooting.counting.barriers import Stretch
+from mpsl.shooting.counting.parts import Gap, Place, parts_without
+from mpsl.shooting.ends.domain import Part
+from mpsl.shooting.modes.limits import is_zero_at_end
+from mpsl.shooting.modes.support import quiet_count, support_in, with_parity
+
+_WORTH_A_SURVEY = 6  # times the decay that one cut keeps
+_ROOM_FOR_LATER_POINTS = 1.5
+
+
+def part_around(phase: ApproxPhase, k: int, window: Window, bits: int, points: list[Expr]) -> Part:
+    """Return a part that reaches well beyond the wells of λ_k and the points."""
+    equation, decay = phase.equation, _ROOM_FOR_LATER_POINTS * decay_for(bits)
+    if equation.symmetric:
+        both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
+        points = [x if compare(x, image := subtract(both_ends, x)) != 1 else image for x in points]
+    points = [x for x in points if not is_zero_at_end(equation, x)]
+    past = _furthest(equation, 0, points), _furthest(equation, 1, points)
+    domain, whole_decay = choose_domain(phase, window, bits, equation.symmetric, past)
+    domain = with_parity(equation, domain, k)
+    if not whole_decay > _WORTH_A_SURVEY * decay_for(bits):
+        return domain
+    parts = parts_without(domain, partial(gaps_in_barriers, decay))
+    active = [part for part in parts if len(parts) == 1 or quiet_count(part, bits) is None]
+    places = [_place(domain.sections, x) for x in points]
+    if len(parts) > 1:
+        places += [_middle(domain.sections, part) for part in active]
+
+    def gaps(stretches: list[Stretch], removable: list[Place]) -> Iterator[Gap]:
+        wells = [(s.section, s.start) for s in stretches if not s.is_barrier] if len(parts) == 1 else []
+        kept = places + wells or [_middle(domain.sections, parts[0])]
+        return gaps_in_barriers(decay, list(_outside(stretches, min(kept), max(kept))), removable)
+
+    return support_in(domain, gaps, bits)
+
+
+def _outside(stretches: list[Stretch], first: Place, last: Place) -> Iterator[Stretch]:
+    """Yield the stretches, with all from `first` to `last` as no barrier."""
+    for s in stretches:
+        start, stop = (
+            min(max(place, (s.section, s.start)), (s.section, s.stop))[1] for place in (first, last)
+        )
+        touches = first <= (s.section, s.stop) and (s.section, s.start) <= last
+        for low, high, kept in ((s.start, start, False), (start, stop, touches), (stop, s.stop, False)):
+            if low < high or kept:
+                yield s.within(low, high, kept)
+
+
+def _furthest(equation: Equation, side: int, points: list[Expr]) -> arb:
+    """Return the largest u of a point in the tail at this side."""
+    end = equation.open_ends[side]
+    if end is None:
+        return arb(0)
+    origin, length = end.tail.approach.end, end.tail.approach.length
+    found = [arb(0)]
+    for x in points:
+        distance = origin.direction * approx_ball(simplify(subtract(x, origin.point))).mid()
+        if length is None:
+            found.append(distance)
+        else:
+            found.append((constant(length) / distance).mid() if distance > 0 else arb.pos_inf())
+    return max(found)
+
+
+def _place(sections: list[Section], x: Expr) -> Place:
+    for i, section in enumerate(sections):
+        a, b = section.piece.a, section.piece.b
+        share = to_fraction(constant(simplify(subtract(x, a))) / constant(subtract(b, a)))
+        if share <= section.stop or i == len(sections) - 1:
+            break
+    return i, min(max(share, section.start), section.stop)
+
+
+def _middle(sections: list[Section], part: Part) -> Place:
+    own = part.sections[len(part.sections) // 2]
+    share: Fraction = (own.start + own.stop) / 2
+    return next(i for i, section in enumerate(sections) if section.piece is own.piece), share

@@ -1,0 +1,47 @@
+"""The one part on which an eigenfunction has to be computed.
+
+Beyond a barrier there may be other wells, or an end that adds negative energy. If they have no
+eigenvalue in the window, they only add zeros: the slope at the cut is positive, as for a barrier alone.
+"""
+
+from dataclasses import replace
+
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.equation.equation import Equation
+from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.parts import GapChooser, parts_without
+from mpsl.shooting.ends.boundary import DIRICHLET, NEUMANN, Boundary, barrier_cut
+from mpsl.shooting.ends.domain import Part
+
+
+def with_parity(equation: Equation, domain: Part, k: int) -> Part:
+    """Give a halved domain the condition at its midpoint. With k - 1 zeros, y is even for an odd k."""
+    if domain.mirrored != equation.symmetric:
+        raise AssertionError("the domain of an eigenfunction is halved exactly if the problem is symmetric")
+    if not domain.mirrored:
+        return domain
+    return replace(domain, right=Boundary((NEUMANN if k % 2 else DIRICHLET,)), mirrored=False)
+
+
+def support_in(domain: Part, choose: GapChooser, bits: int) -> Part:
+    """Return the one part between the chosen gaps that can hold an eigenvalue of the window."""
+    parts = parts_without(domain, choose)
+    if len(parts) == 1:
+        return parts[0]
+    counts = [quiet_count(part, bits) for part in parts]
+    if counts.count(None) != 1:
+        raise Undecided("the eigenfunction is not confined to one part")
+    i = counts.index(None)
+    left, right = (sum(filter(None, others)) for others in (counts[:i], counts[i + 1 :]))
+    return replace(
+        parts[i],
+        left=barrier_cut(left) if i else parts[i].left,
+        right=barrier_cut(right) if counts[i + 1 :] else parts[i].right,
+    )
+
+
+def quiet_count(part: Part, bits: int) -> int | None:
+    """Return the part's count, if that is proved the same for the whole window."""
+    window = part.window
+    low, high = Counter([part], window, bits).probe([window.lower, window.upper])
+    return low.count if low.count == high.count else None

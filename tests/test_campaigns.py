@@ -1,0 +1,35 @@
+"""A short run of each random campaign in tools/."""
+
+from collections import Counter
+from dataclasses import replace
+
+import campaign
+import mpmath
+import pytest
+import random_formulas
+
+import mpsl
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 17, 18, 19])
+def test_a_disguised_problem_is_solved(seed):
+    assert campaign.attempt(seed).verdict == "proved"
+
+
+def test_the_campaign_sees_each_kind_of_miss():
+    found = mpsl.solve("morse", [1, 4], 10)
+    right = campaign.Solvable("", ("", ""), "", lambda _: mpmath.mpf(-6.25), count=3, threshold=0)
+    assert not campaign.misses(right, [1, 4], found)
+    for wrong in (
+        {"level": lambda _: mpmath.mpf(-6.2500001)},
+        {"count": 4},
+        {"count": 2},
+        {"threshold": 1},
+        {"threshold": None},
+    ):
+        assert campaign.misses(replace(right, **wrong), [1, 4], found)
+
+
+def test_random_formulas_agree_with_mpmath():
+    total = sum(map(random_formulas.compare, range(150)), Counter())
+    assert len(total) == 3 and all(held and count > 80 for (_, held), count in total.items())

@@ -1,0 +1,106 @@
+"""Solve disguised problems with known spectra: python tools/campaign.py --count 10000 --jobs 2
+
+Each seed gives one problem, a few indices and 1 to 40 digits. A miss is a ball without the true
+value, a wrong or missing index, or a wrong threshold or count. The exit status is 1 if there is one.
+"""
+
+import argparse
+import multiprocessing
+import random
+import signal
+import sys
+import time
+from collections import Counter
+from typing import NamedTuple, NoReturn
+
+import mpmath
+from disguises import Solvable, disguised, real
+
+import mpsl
+
+TRUTH_DIGITS = 130
+
+
+class Outcome(NamedTuple):
+    seed: int
+    verdict: str  # proved, refused, too slow, crashed or missed
+    detail: str
+    seconds: float
+
+
+def draw(seed: int) -> tuple[Solvable, list[int], int]:
+    rng = random.Random(seed)
+    problem, first = disguised(rng), rng.choice([1, 1, 2, 3, rng.randint(4, 12)])
+    return problem, [first, first + 1][: rng.randint(1, 2)], rng.randint(1, 40)
+
+
+def misses(problem: Solvable, indices: list[int], found: mpsl.Spectrum) -> list[str]:
+    def holds(ball: mpsl.Ball, truth: mpmath.mpf) -> bool:
+        slack = abs(truth) * mpmath.mpf(10) ** (10 - TRUTH_DIGITS)
+        return bool(abs(mpmath.mpf(ball.mid) - truth) <= mpmath.mpf(ball.rad) + slack)
+
+    existing = [k for k in indices if not isinstance(problem.count, int) or k <= problem.count]
+    faults = [f"indices {list(found)}"] * (list(found) != existing)
+    faults += [f"k = {k}" for k in existing if k in found and not holds(found[k], problem.level(k))]
+    if (continuum := found.continuum) is None or problem.threshold is None:
+        return faults + ["continuum"] * ((continuum is None) != (problem.threshold is None))
+    faults += ["threshold"] * (not holds(continuum.start, real(problem.threshold)))
+    if continuum.count not in (None, problem.count) or continuum.count_below not in (None, problem.count):
+        faults.append(f"count {dict(continuum)}")
+    return faults
+
+
+def attempt(seed: int) -> Outcome:
+    start = time.process_time()
+    with mpmath.workdps(TRUTH_DIGITS):
+        problem, indices, digits = draw(seed)
+        try:
+            found = mpsl.solve(mpsl.Problem(**problem.options()), indices, digits)
+            faults = misses(problem, indices, found)
+            verdict, detail = "missed" if faults else "proved", ", ".join(faults)
+        except mpsl.MpslError as error:
+            verdict, detail = "refused", str(error)
+        except TimeoutError:
+            verdict, detail = "too slow", ""
+        except Exception as error:
+            verdict, detail = "crashed", repr(error)
+    return Outcome(seed, verdict, f"{problem.name}: {detail}", time.process_time() - start)
+
+
+def _attempt_in_time(task: tuple[int, int]) -> Outcome:
+    def give_up(*_: object) -> NoReturn:
+        raise TimeoutError
+
+    seed, seconds = task
+    signal.signal(signal.SIGPROF, give_up)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        return attempt(seed)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=100, help="how many problems")
+    parser.add_argument("--jobs", type=int, default=1, help="processes to compute in")
+    parser.add_argument("--seconds", type=int, default=30, help="processor time allowed for one problem")
+    arguments = parser.parse_args()
+    tasks = [(seed, arguments.seconds) for seed in range(arguments.first, arguments.first + arguments.count)]
+    verdicts: Counter[str] = Counter()
+    times = []
+    with multiprocessing.Pool(arguments.jobs, maxtasksperchild=200) as pool:
+        for outcome in pool.imap_unordered(_attempt_in_time, tasks):
+            verdicts[outcome.verdict] += 1
+            times.append(outcome.seconds)
+            if outcome.verdict != "proved":
+                print(f"seed {outcome.seed} {outcome.verdict}: {outcome.detail}", flush=True)
+    times.sort()
+    print(", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common()))
+    print(f"Seconds: median {times[len(times) // 2]:.2f}, mean {sum(times) / len(times):.2f}")
+    sys.exit(bool(verdicts["missed"] or verdicts["crashed"]))
+
+
+if __name__ == "__main__":
+    main()

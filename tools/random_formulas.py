@@ -1,0 +1,161 @@
+"""Compare mpsl's reading of random formulas with mpmath's: python tools/random_formulas.py --count 2000
+
+Each seed gives one formula, as text for mpsl and as a function for mpmath. Its terms on an interval,
+its discs and its bound on a whole tail must hold mpmath's values. The exit status is 1 if one does not.
+"""
+
+import argparse
+import operator
+import random
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+import mpmath
+from flint import acb, arb
+
+import mpsl
+from mpsl.arithmetic.bounds import Undecided, to_fraction
+from mpsl.arithmetic.disc import Disc
+from mpsl.arithmetic.precision import working_precision
+from mpsl.asymptotics.expander import Approach, expanded
+from mpsl.asymptotics.expansion import Beyond
+from mpsl.asymptotics.far_form import far_form
+from mpsl.asymptotics.scale import value_of
+from mpsl.formulas.chart import PLAIN
+from mpsl.formulas.evaluate import constant, enclose, value_at
+from mpsl.formulas.expression import ONE, ZERO, End, Expr
+from mpsl.formulas.factoring import factored
+from mpsl.formulas.taylor_model import enclose_by_series
+from mpsl.parsing.constants import Parameters
+from mpsl.parsing.parser import Parser
+from mpsl.problem.problem import equation_of
+
+BITS = 400
+MP = mpmath.MPContext()
+MP.prec = 3000
+
+_LARGEST_ARGUMENT = 10**6  # mpmath takes too long beyond it
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_FUNCTIONS = "exp exp log sqrt sin cos sinh cosh tanh atan erf abs floor sign"
+_NUMBERS = ["1", "2", "3", "1/2", "1/3", "5/4", "10", "1/100"]
+_EXPONENTS = ["2", "3", "-1", "-2", "1/2", "-1/3", "3/2"]
+
+
+class Formula(NamedTuple):
+    text: str
+    value: Callable[[mpmath.mpf], mpmath.mpf]
+
+
+def real(x: Fraction) -> mpmath.mpf:
+    return MP.mpf(x.numerator) / x.denominator
+
+
+def formula(rng: random.Random, depth: int) -> Formula:
+    if depth == 0 or rng.random() < 0.1:
+        c = Fraction(rng.choice(_NUMBERS))
+        return Formula("x", lambda x: x) if rng.random() < 0.65 else Formula(f"({c})", lambda _: real(c))
+    inner, kind = formula(rng, depth - 1), rng.random()
+    if kind < 0.5:
+        sign, other = rng.choice(list(_OPERATORS)), formula(rng, depth - 1)
+        text = f"({inner.text}{sign}{other.text})"
+        return Formula(text, lambda x: _OPERATORS[sign](inner.value(x), other.value(x)))
+    if kind < 0.65:
+        e = Fraction(rng.choice(_EXPONENTS))
+        return Formula(f"({inner.text}^({e}))", lambda x: inner.value(x) ** real(e))
+    name = rng.choice(_FUNCTIONS.split())
+
+    def value(x: mpmath.mpf) -> mpmath.mpf:
+        argument = inner.value(x)
+        if abs(argument) > _LARGEST_ARGUMENT and name not in ("log", "sqrt", "abs", "atan", "sign"):
+            raise OverflowError
+        if name in ("floor", "sign") and abs(argument - MP.nint(argument)) < MP.ldexp(1, -BITS):
+            raise OverflowError  # mpmath's rounding may have put it on either side
+        return abs(argument) if name == "abs" else getattr(MP, name)(argument)
+
+    return Formula(f"{name}({inner.text})", value)
+
+
+def holds(ball: arb, f: Formula, x: arb) -> Iterator[bool]:
+    """Yield whether the ball holds the value at an exact x, unless mpmath cannot tell."""
+    with suppress(OverflowError, ZeroDivisionError):
+        truth = f.value(real(to_fraction(x)))
+        if ball.is_finite():
+            mid, rad = (MP.mpf(tuple(map(int, part.man_exp()))) for part in (ball.mid(), ball.rad()))
+            yield bool(abs(truth - mid) <= rad + MP.ldexp(max(abs(truth), 1), -2 * BITS))
+
+
+def on_an_interval(rng: random.Random, f: Formula) -> Iterator[bool]:
+    for piece in equation_of(mpsl.Problem(q=f.text, interval=rng.choice(["0,1", "-1,2"]))).pieces[:5]:
+        a, b = constant(piece.a), constant(piece.b)
+        x = (a + (b - a) * rng.uniform(0.02, 0.98)).mid()
+        terms = (
+            value_at(t.g, x) / (b - x) ** constant(t.beta) / (x - a) ** constant(t.gamma) for t in piece.q
+        )
+        yield from holds(sum(terms, arb(0)), f, x)
+
+
+def on_a_disc(rng: random.Random, f: Formula) -> Iterator[bool]:
+    if any(name in f.text for name in ("abs", "floor", "sign")):
+        return
+    tree, centre, radius = _parsed(f), arb(rng.uniform(0.1, 3)), arb(2 ** rng.uniform(-8, 0))
+    disc = Disc(acb(centre), radius)
+    for found in (enclose(factored(tree), disc), enclose_by_series(tree, disc, PLAIN, arb(2) ** -10)):
+        for side in (-1, 1):
+            yield from holds(found.real(), f, centre + side * radius)
+
+
+def on_a_tail(rng: random.Random, f: Formula) -> Iterator[bool]:
+    way, length = rng.choice([(1, None), (1, None), (-1, None), (1, ONE)])
+    tree = _parsed(f)
+    expander, expansion = expanded(tree, Approach(End(ZERO, way), length), with_sign=False)
+    for octave in range(-2, 12):
+        with suppress(Undecided):
+            beyond = Beyond(arb((1, octave)))
+            expander.check(beyond)
+            bound = beyond(expansion.rest.bound).ball if expansion.rest else arb(0)
+            for further in (0, 0, 1, 3, 6):
+                u = arb((1, octave + further)) * (1 if length else rng.choice([1, 1.125, 1.75]))
+                x = way * (1 / u if length else u)
+                ball = sum((value_of(c) * scale.at(u) for scale, c in expansion.terms), arb(0))
+                yield from holds(ball + bound * (expansion.rest.scale.at(u) if expansion.rest else 0), f, x)
+                if not (length or expander.is_endless):
+                    yield from holds(value_at(factored(far_form(tree, expander)), x), f, x)
+            return
+
+
+def _parsed(f: Formula) -> Expr:
+    return Parser(f.text, Parameters(None), with_x=True).formula()
+
+
+def compare(seed: int) -> Counter[tuple[str, bool]]:
+    """Count the comparisons of each kind that held and that failed. What mpsl refuses gives none."""
+    rng = random.Random(seed)
+    f, outcomes = formula(rng, rng.randint(2, 4)), Counter[tuple[str, bool]]()
+    for test in (on_an_interval, on_a_disc, on_a_tail):
+        with suppress(mpsl.MpslError, Undecided), working_precision(BITS):
+            for held in test(rng, f):
+                outcomes[test.__name__, held] += 1
+                if not held:
+                    print(f"seed {seed} fails {test.__name__}: {f.text}", flush=True)
+    return outcomes
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=200, help="how many formulas")
+    arguments = parser.parse_args()
+    total: Counter[tuple[str, bool]] = Counter()
+    for seed in range(arguments.first, arguments.first + arguments.count):
+        total += compare(seed)
+    for (name, held), count in sorted(total.items()):
+        print(f"{name}: {count} {'held' if held else 'FAILED'}")
+    sys.exit(not all(held for _, held in total))
+
+
+if __name__ == "__main__":
+    main()
