@@ -189,7 +189,7 @@ def with_new_units(rng: random.Random, problem: Solvable) -> Solvable:
 
 def disguised(rng: random.Random) -> Solvable:
     problem = solvable(rng)
-    for change, chance in ((with_gauge, 0.35), (with_new_variable, 0.5), (with_new_units, 0.7)):
+    for change, chance in ((with_gauge, 0.2), (with_new_variable, 0.3), (with_new_units, 0.8)):
         problem = change(rng, problem) if rng.random() < chance else problem
     return problem
 

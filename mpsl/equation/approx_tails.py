@@ -22,6 +22,7 @@ MOST_OCTAVES = 4096
 FIRST_OCTAVE_AT_A_FINITE_END = 2
 
 _LOWEST_OCTAVE = -400
+_OCTAVES_TRIED_SINGLY = 100
 _LEAST_FELT = 2**-10
 _MOST_ORIGINS = 4
 _STEEPEST_OCTAVE = 16  # bits by which the weight may change over an octave of its natural scale
@@ -64,6 +65,8 @@ def first_octave(
 
     floor = _LOWEST_OCTAVE if lowest is None else lowest
     found = first_true(holds, max(floor, 0), MOST_OCTAVES)
+    if found is None:  # the strides may have leapt to where exp(exp(u)) overflows
+        found = next(filter(holds, range(max(floor, -_OCTAVES_TRIED_SINGLY), _OCTAVES_TRIED_SINGLY)), None)
     if found is None:
         raise UnsupportedError(
             f"the tail {tail.where} cannot be bounded: its leading terms take over too late"
