@@ -71,6 +71,7 @@ def test_the_start_of_the_continuum_and_the_count_below_it(options, start, count
         ({"q": "-x^-2.01", "interval": "0,1"}, "unbounded below"),
         ({"q": "x^2-exp(x/100)"}, "oscillate without end as x tends to inf"),
         ({"q": "x^3"}, "oscillate without end as x tends to -inf"),
+        ({"p": "x", "q": "-1/(x*log(x))", "w": "1/(x*log(x))", "interval": "2,inf"}, "on the border"),
         ({"q": "cos(x)"}, "start of the continuum is unknown"),
         ({"q": "x^2*(1+2*sin(x))"}, "not proved to keep one sign"),
         ({"w": "1-exp(x-1000)"}, "w is not positive"),
