@@ -10,6 +10,7 @@ from mpsl.arithmetic.bounds import to_fraction
 DATA = Path(__file__).parent / "data"
 TRUE_EIGENVALUES = json.loads((DATA / "true_eigenvalues.json").read_text())
 SINGULAR = json.loads((DATA / "singular.json").read_text())
+COUPLED = json.loads((DATA / "coupled.json").read_text())
 GALERKIN = json.loads((DATA / "galerkin.json").read_text())
 
 

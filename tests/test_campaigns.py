@@ -13,7 +13,13 @@ import mpsl
 
 @pytest.mark.parametrize("seed", [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 17, 18, 19])
 def test_a_disguised_problem_is_solved(seed):
-    assert campaign.attempt(seed).verdict == "proved"
+    assert campaign.attempt("disguised", seed).verdict == "proved"
+
+
+def test_random_chains_are_solved_or_rightly_refused():
+    outcomes = [campaign.attempt("chains", seed) for seed in range(60)]
+    others = [outcome for outcome in outcomes if outcome.verdict != "proved"]
+    assert len(others) < 8 and all("not proved positive definite" in outcome.detail for outcome in others)
 
 
 def test_the_campaign_sees_each_kind_of_miss():

@@ -29,14 +29,16 @@ LAYERS = [
     "tables checking studies",
     "cli",
 ]
-SHOOTING_LAYERS = ["retry continuum", "cells", "ends", "counting", "modes spectrum description", "solve"]
+SHOOTING_LAYERS = ["retry continuum", "cells", "ends", "counting", "spectrum", "modes description", "solve"]
 
 # To make one of these is to claim that something is proved.
 CLAIMS = {
+    "Baseline",
     "Boundary",
     "Bracket",
     "CoefficientBounds",
     "Continuum",
+    "Joint",
     "Part",
     "Probe",
     "Sliver",

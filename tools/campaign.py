@@ -14,6 +14,7 @@ from collections import Counter
 from typing import NamedTuple, NoReturn
 
 import mpmath
+from chains import random_chain
 from disguises import Solvable, disguised, real
 
 import mpsl
@@ -50,44 +51,70 @@ def misses(problem: Solvable, indices: list[int], found: mpsl.Spectrum) -> list[
     return faults
 
 
-def attempt(seed: int) -> Outcome:
+def try_disguised(seed: int) -> list[str]:
+    problem, indices, digits = draw(seed)
+    return misses(problem, indices, mpsl.solve(mpsl.Problem(**problem.options()), indices, digits))
+
+
+def try_chain(seed: int) -> list[str]:
+    rng = random.Random(seed)
+    chain, first = random_chain(rng), rng.randint(1, 6)
+    indices = [first, first + 1]
+    found = mpsl.solve(mpsl.Problem(**chain.options()), indices, rng.randint(1, 40))
+    faults = [
+        f"k = {k} is missing" for k in indices if k not in found and chain.count(mpmath.mpf(10) ** 20) >= k
+    ]
+    for k, ball in found.items():
+        below, above = (chain.count(mpmath.mpf(str(edge))) for edge in (ball.lower, ball.upper))
+        faults += [f"k = {k}"] * (not below < k <= above)
+    return faults
+
+
+KINDS = {"disguised": try_disguised, "chains": try_chain}
+
+
+def attempt(kind: str, seed: int) -> Outcome:
     start = time.process_time()
-    with mpmath.workdps(TRUTH_DIGITS):
-        problem, indices, digits = draw(seed)
-        try:
-            found = mpsl.solve(mpsl.Problem(**problem.options()), indices, digits)
-            faults = misses(problem, indices, found)
-            verdict, detail = "missed" if faults else "proved", ", ".join(faults)
-        except mpsl.MpslError as error:
-            verdict, detail = "refused", str(error)
-        except TimeoutError:
-            verdict, detail = "too slow", ""
-        except Exception as error:
-            verdict, detail = "crashed", repr(error)
-    return Outcome(seed, verdict, f"{problem.name}: {detail}", time.process_time() - start)
+    try:
+        with mpmath.workdps(TRUTH_DIGITS):
+            faults = KINDS[kind](seed)
+        verdict, detail = "missed" if faults else "proved", ", ".join(faults)
+    except mpsl.MpslError as error:
+        verdict, detail = "refused", str(error)
+    except TimeoutError:
+        verdict, detail = "too slow", ""
+    except Exception as error:
+        verdict, detail = "crashed", repr(error)
+    return Outcome(seed, verdict, detail, time.process_time() - start)
 
 
-def _attempt_in_time(task: tuple[int, int]) -> Outcome:
+def _attempt_in_time(task: tuple[str, int, int]) -> Outcome:
     def give_up(*_: object) -> NoReturn:
         raise TimeoutError
 
-    seed, seconds = task
+    kind, seed, seconds = task
     signal.signal(signal.SIGPROF, give_up)
     signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
-        return attempt(seed)
+        return attempt(kind, seed)
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--kind", choices=KINDS, default="disguised", help="chains has rings, deltas and weights"
+    )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100, help="how many problems")
     parser.add_argument("--jobs", type=int, default=1, help="processes to compute in")
     parser.add_argument("--seconds", type=int, default=30, help="processor time allowed for one problem")
     arguments = parser.parse_args()
-    tasks = [(seed, arguments.seconds) for seed in range(arguments.first, arguments.first + arguments.count)]
+    tasks = [
+        (arguments.kind, seed, arguments.seconds)
+        for seed in range(arguments.first, arguments.first + arguments.count)
+    ]
     verdicts: Counter[str] = Counter()
     times = []
     with multiprocessing.Pool(arguments.jobs, maxtasksperchild=200) as pool:

@@ -60,10 +60,10 @@ class _Examination:
             message = f"The index is repeated: more than one row has k = {self._listed(doubled)}."
             found.append(Diagnosis("duplicate_index", self._shown(doubled), message))
         if self.surplus:
-            message = (
-                f"No eigenvalue was found for k = {self._listed(self.surplus)}. A code that cuts the "
-                f"interval finds states of its box there. {self.reference.continuum}"
-            )
+            message = f"No eigenvalue was found for k = {self._listed(self.surplus)}. "
+            message += self.reference.explanation()
+            if self.reference.continuum:
+                message += " A code that cuts the interval may find states of its box."
             found.append(Diagnosis("past_the_last", self._shown(self.surplus), message))
         return found
 

@@ -130,13 +130,15 @@ def _choices(given: Choice | Sequence[Choice] | None) -> list[Choice]:
     return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
-def _past_the_last(value: Numeral, continuum: Continuum, subject: str) -> str:
-    """Say why a value is wrong whose index has no eigenvalue below the continuum."""
+def _past_the_last(value: Numeral, continuum: Continuum | None, subject: str) -> str:
+    """Say why a value is wrong whose index has no eigenvalue."""
+    if continuum is None:
+        return "no such eigenvalue: there is one for each point mass"
     if continuum.complete_below is None:
-        return f"no such eigenvalue: only {continuum.count} lie below the continuum"
+        return f"no such eigenvalue: the count below the continuum is {continuum.count}"
     if Fraction(continuum.complete_below) <= value.exact < Fraction(continuum.start.upper):
         raise CertificationError(f"{subject} is undecided: the value is too close to the continuum")
-    return f"no such eigenvalue: only {continuum.count_below} lie below {continuum.complete_below}"
+    return f"not this eigenvalue, which could lie only between {continuum.complete_below} and the continuum"
 
 
 def _row(entry: Entry, verdict: Verdict | None, reference: Reference, index_base: int) -> CheckedRow:
@@ -144,7 +146,7 @@ def _row(entry: Entry, verdict: Verdict | None, reference: Reference, index_base
     if isinstance(entry.value, Blank):
         found = f"{entry.value.text} is not a finite real number" if entry.value.text else "the cell is empty"
         return CheckedRow(k, ok=False, note=f"{entry.place}: {found}")
-    if verdict is None and entry.k and reference.continuum:
+    if verdict is None and entry.k:
         reason = _past_the_last(entry.value, reference.continuum, f"{entry.place}: the verdict at k = {k}")
         return CheckedRow(k, ok=False, value=str(entry.value), note=reason)
     if verdict is None:

@@ -12,11 +12,13 @@ from fractions import Fraction
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.checking.columns import Entry
-from mpsl.problem.problem import Problem
+from mpsl.problem.problem import Problem, equation_of
 from mpsl.reading.numerals import Numeral, rounded
 from mpsl.request import MAX_DIGITS
 from mpsl.shooting.continuum import Continuum
+from mpsl.shooting.counting.threshold import is_listed
 from mpsl.shooting.solve import solve
+from mpsl.shooting.spectrum import remarks
 
 FIRST_DIGITS = 20
 
@@ -62,7 +64,7 @@ class Verdict:
 class Reference:
     """The certified eigenvalues of one problem, each kept at the most digits computed so far.
 
-    An index that `prove` leaves without a ball lies past the last eigenvalue, as `continuum` explains.
+    An index that `prove` leaves without a ball lies past the last eigenvalue.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -81,7 +83,10 @@ class Reference:
             self._digits |= dict.fromkeys(lacking, digits)
 
     def may_have(self, k: int) -> bool:
-        return self.continuum is None or self.continuum.lists(k)
+        return is_listed(k, equation_of(self._problem), self.continuum)
+
+    def explanation(self) -> str:
+        return " ".join(remarks(equation_of(self._problem), self.continuum))
 
 
 def decide(entries: Iterable[Entry], tolerance: Tolerance, reference: Reference) -> dict[Entry, Verdict]:

@@ -82,10 +82,10 @@ _EQUATION_OPTIONS = {
     "q": ("FORMULA", "The potential q(x).  [default: 0]"),
     "p": ("FORMULA", "The coefficient p(x).  [default: 1]"),
     "w": ("FORMULA", "The weight w(x).  [default: 1]"),
-    "interval": ("A,B", "The ends, such as 0,pi.  [default: -1,1]"),
+    "interval": ("A,B", "The ends, such as 0,pi or -inf,inf.  [default: -1,1]"),
     "left": ("CONDITION", "dirichlet, neumann, 5,8 for 5y + 8py' = 0, or \"y'=y\".  [default: dirichlet]"),
     "right": ("CONDITION", "The condition at the right end.  [default: dirichlet]"),
-    "bc": ("CONDITION", "The condition at both ends."),
+    "bc": ("CONDITION", "The condition at both ends, or periodic, antiperiodic, bloch(theta)."),
 }
 
 

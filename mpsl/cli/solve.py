@@ -2,9 +2,11 @@
 
 import click
 
-from mpsl.cli import options
-from mpsl.problem.problem import Problem
-from mpsl.shooting.solve import solve
+from mpsl.cli import options, streams
+from mpsl.problem.problem import Problem, equation_of
+from mpsl.request import parse_indices
+from mpsl.shooting.solve import DEFAULT_COUNT, solve
+from mpsl.shooting.spectrum import remarks
 
 
 @click.command(
@@ -30,4 +32,9 @@ def command(
 
     PROBLEM is a name from `mpsl problems` or a TOML file. Options override it, or state a problem alone.
     """
-    options.emit(solve(problem, k, digits, between=between, index_base=index_base), format)
+    spectrum = solve(problem, k, digits, between=between, index_base=index_base)
+    options.emit(spectrum, format)
+    is_undecided = spectrum.continuum is not None and spectrum.continuum.complete_below is not None
+    asked = 0 if between else DEFAULT_COUNT if k is None else len(parse_indices(k, index_base))
+    if format in ("csv", "latex") and (is_undecided or len(spectrum) < asked):
+        streams.tell(" ".join(remarks(equation_of(problem), spectrum.continuum)))

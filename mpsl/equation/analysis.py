@@ -1,17 +1,20 @@
 """From the text of a problem to its Equation, with every claim in equation.py proved on the way."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
-from functools import partial
+from functools import cmp_to_key
 
 from mpsl.equation.approx_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
-from mpsl.equation.conditions import parse_condition
-from mpsl.equation.equation import Equation, OpenEnd, Piece
+from mpsl.equation.breaks import order
+from mpsl.equation.conditions import Setting, parse_conditions
+from mpsl.equation.deltas import jumps_between, split_deltas
+from mpsl.equation.equation import Equation, Jump, OpenEnd, Piece
 from mpsl.equation.infinity import far_point, infinite_end, inverse_p_at_infinity
 from mpsl.equation.pieces import common_branches, inverse_p_at_end, pieces_of
-from mpsl.equation.symmetry import are_mirrored, is_even
-from mpsl.errors import InputError
+from mpsl.equation.symmetry import are_even, are_mirrored, is_even
+from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import compare, decided, show
-from mpsl.formulas.expression import Expr
+from mpsl.formulas.expression import ZERO, Expr
 from mpsl.messages import about
 from mpsl.parsing.constants import Parameters, as_texts, infinite_sign, parse_constant
 from mpsl.parsing.parser import Parser
@@ -20,43 +23,64 @@ from mpsl.parsing.parser import Parser
 def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
     """Return the Equation for the texts of q, p, w and interval, and of left and right if given."""
     a, b = points = _interval(options["interval"], parameters)
-    trees = {}
+    trees, deltas = {}, {}
     for name in "qpw":
         with about(name):
-            trees[name] = Parser(options[name], parameters, with_x=True).formula()
+            tree = Parser(options[name], parameters, with_x=True, with_deltas=name != "p").formula()
+            trees[name], deltas[name] = split_deltas(tree)
+    arguments = [delta.argument for own in deltas.values() for delta in own]
     left_end = right_end = None
     if a is None:
-        left_end = infinite_end(trees, b, -1)
+        left_end = infinite_end(trees, b, -1, arguments)
         a = far_point(left_end)
     if b is None:
-        right_end = infinite_end(trees, points[0], 1)
+        right_end = infinite_end(trees, points[0], 1, arguments)
         if left_end and compare(a, far_point(right_end)) != -1:
-            right_end = infinite_end(trees, a, 1)
+            right_end = infinite_end(trees, a, 1, arguments)
         b = far_point(right_end)
-    formulas = common_branches(trees, a, b)
+    inner_jumps = jumps_between(deltas, a, b)
+    formulas = common_branches(trees, a, b, [jump.x for jump in inner_jumps])
     pieces = pieces_of(formulas)
     open_ends = left_end or _finite_open_end(pieces[0], 0), right_end or _finite_open_end(pieces[-1], 1)
-    conditions = []
-    for side, name in enumerate(("left", "right")):
-        end, point = open_ends[side], points[side]
-        singular = end.tail if end and not end.tail.is_regular else None
-        inverse_p = inverse_p_at_infinity if point is None else partial(inverse_p_at_end, formulas["p"], side)
-        with about(f"{name} condition"):
-            conditions.append(
-                parse_condition(options.get(name), parameters, side, point, inverse_p, singular)
-            )
+    left_tail, right_tail = (end.tail if end and not end.tail.is_regular else None for end in open_ends)
+
+    def inverse_p(side: int) -> Expr:
+        return inverse_p_at_infinity() if points[side] is None else inverse_p_at_end(formulas["p"], side)
+
+    left, right, masses, coupling = parse_conditions(
+        options, parameters, Setting(points, (left_tail, right_tail), inverse_p)
+    )
     if unused := parameters.unused():
         raise InputError(
             f"set: the parameter {unused[0]:.40} appears nowhere in the problem; check its spelling"
         )
-    left, right = conditions
+    at_ends = [Jump(x, ZERO, mass) for x, mass in zip((a, b), masses, strict=True) if mass is not ZERO]
+    jumps = _by_break(formulas["q"].points, [*inner_jumps, *at_ends])
     # Two last branches that mirror each other do so out to infinity, since they are analytic.
     even = (
         (points[0] is None) == (points[1] is None)
         and not any(end and end.tail.expander.is_endless for end in open_ends)
+        and are_even(jumps, len(pieces))
         and is_even(formulas["q"].points, (formula.branches for formula in formulas.values()))
     )
-    return Equation(pieces, left, right, even, even and are_mirrored(left, right), open_ends)
+    symmetric = even and coupling is None and are_mirrored(left, right)
+    return _with_weight(Equation(pieces, left, right, even, symmetric, open_ends, jumps, coupling))
+
+
+def _by_break(points: list[Expr], jumps: list[Jump]) -> dict[int, Jump]:
+    """Number the jumps, each of which lies at one of the points."""
+    key = cmp_to_key(order)
+    return {bisect_left(points, key(jump.x), key=key): jump for jump in jumps}
+
+
+def _with_weight(equation: Equation) -> Equation:
+    if equation.total == 0 and equation.is_indefinite:
+        raise UnsupportedError(
+            "w: it is negative, and nowhere positive; solve with -w, and change the sign of the eigenvalues"
+        )
+    if equation.total == 0:
+        raise InputError("w: it is zero everywhere, so there is no eigenvalue")
+    return equation
 
 
 def _interval(text: str, parameters: Parameters) -> tuple[Expr | None, Expr | None]:

@@ -38,12 +38,18 @@ def cut_at_zeros(formula: Piecewise) -> Piecewise:
     return _cut_at(formula, proposed_zeros)
 
 
+def cut_at_points(formula: Piecewise, points: list[Expr]) -> Piecewise:
+    """Cut the formula at these increasing points inside it too."""
+    ends = [formula.points[0], *points, formula.points[-1]]
+    return overlay(formula, Piecewise(ends, ends[1:]))[0]
+
+
 def _cut_at(formula: Piecewise, propose: Callable[..., list[Expr]]) -> Piecewise:
     points, branches = formula.points[:1], []
     for span, branch in formula.pieces():
-        zeros = sorted(propose(branch, span), key=cmp_to_key(_order))
+        zeros = sorted(propose(branch, span), key=cmp_to_key(order))
         for point in (*zeros, span.b):
-            if point is span.b or _order(points[-1], point):
+            if point is span.b or order(points[-1], point):
                 points.append(point)
                 branches.append(branch)
         check_break_count(len(points) - 2)
@@ -57,14 +63,14 @@ def overlay(first: Piecewise, second: Piecewise) -> tuple[Piecewise, Piecewise]:
     while i < len(first.branches):
         mine.append(first.branches[i])
         theirs.append(second.branches[j])
-        order = _order(first.points[i + 1], second.points[j + 1])
-        points.append(first.points[i + 1] if order <= 0 else second.points[j + 1])
-        i, j = i + (order <= 0), j + (order >= 0)
+        side = order(first.points[i + 1], second.points[j + 1])
+        points.append(first.points[i + 1] if side <= 0 else second.points[j + 1])
+        i, j = i + (side <= 0), j + (side >= 0)
     check_break_count(len(points) - 2)
     return Piecewise(points, mine), Piecewise(points, theirs)
 
 
-def _order(x: Expr, y: Expr) -> int:
+def order(x: Expr, y: Expr) -> int:
     return decided(compare(x, y), "two break points are the same")
 
 

@@ -1,31 +1,48 @@
 """Boundary conditions, from a name, a pair of coefficients or an equation."""
 
 from collections.abc import Callable, Mapping
-from itertools import compress
+from typing import NamedTuple
 
-from mpsl.equation.equation import Condition
+from mpsl.equation.coupling import COUPLED_WORDS, coupling_of_rows, is_named_coupling, named_coupling
+from mpsl.equation.equation import Condition, Coupling
+from mpsl.equation.linear_condition import Ends, Row, row_of, settled
 from mpsl.equation.principal import vanishing
 from mpsl.equation.tail import Tail
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.algebra import VARIABLE, add, is_constant, multiply, subtract
-from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
-from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Product, Sum
-from mpsl.messages import suggestion
+from mpsl.formulas.algebra import add, multiply, number
+from mpsl.formulas.decisions import sign
+from mpsl.formulas.expression import ONE, ZERO, Expr
+from mpsl.formulas.functions import divide
+from mpsl.messages import about, suggestion
 from mpsl.parsing.constants import Parameters, as_text, as_texts
-from mpsl.parsing.parser import INFINITIES, Parser
-from mpsl.parsing.tokens import NAME, Token
+from mpsl.parsing.parser import Parser
+from mpsl.parsing.tokens import NAME
 
-_NAMED = {"dirichlet": Condition(ONE, ZERO), "neumann": Condition(ZERO, ONE)}
-_COUPLED = ("periodic", "antiperiodic", "semiperiodic", "quasiperiodic", "floquet", "bloch", "coupled")
+SIDES = ("left", "right")
+
+_DIRICHLET = Condition(ONE, ZERO)
+_NAMED = {"dirichlet": "y", "neumann": "py'"}
 _FRIEDRICHS, _BY_SIZE = ("principal", "friedrichs"), ("bounded", "decaying")
-_WORDS = (*_NAMED, *_FRIEDRICHS, *_BY_SIZE)
-_NO_CONDITION = ("finite", "none", "limitpoint", "limitcircle")
+_WORDS = (*_NAMED, *_FRIEDRICHS, *_BY_SIZE, *COUPLED_WORDS)
+_NO_CONDITION = ("finite", "none", "regular", "natural", "limitpoint", "limitcircle")
 _FORMS = "give dirichlet, neumann, a pair such as 5,8 for 5y + 8py' = 0, or an equation such as \"y'=y\""
-_NOT_SEPARATED = "periodic and other coupled conditions are not supported; each end needs its own condition"
 
-# Stand-ins for the three unknowns while an equation is parsed.
-_UNKNOWNS = {name: Call(name, VARIABLE) for name in ("y", "y'", "py'")}
-_OTHER_UNKNOWNS = ("u", "pu", "du", "dy", "psi", "ψ")
+
+class Setting(NamedTuple):
+    """What the conditions have to know of the ends. `inverse_p` gives 1/p at a side, and is called for y'."""
+
+    ends: Ends
+    singular: tuple[Tail | None, Tail | None]
+    inverse_p: Callable[[int], Expr]
+
+
+class Conditions(NamedTuple):
+    """`masses` are those at the two ends, each ZERO or proved positive."""
+
+    left: Condition = _DIRICHLET
+    right: Condition = _DIRICHLET
+    masses: tuple[Expr, Expr] = (ZERO, ZERO)
+    coupling: Coupling | None = None
 
 
 class ProblemParameters(Parameters):
@@ -42,170 +59,113 @@ def condition_text(value: object, what: str) -> str:
     return text.lower() if text.lower() in _WORDS else text
 
 
-def parse_condition(
-    text: str | None,
-    parameters: Mapping[str, Expr],
-    side: int,
-    point: Expr | None,
-    inverse_p: Callable[[], Expr],
-    singular: Tail | None,
-) -> Condition:
-    """Read the condition, if one is given, at the left (0) or right (1) end. An infinite one has no point.
+def parse_conditions(
+    texts: Mapping[str, str], parameters: Mapping[str, Expr], setting: Setting
+) -> Conditions:
+    """Read the conditions under the keys "left" and "right", where they are given."""
+    given = [texts.get(name) for name in SIDES]
+    named = [text for text in given if text and is_named_coupling(text)]
+    rows: list[Row] = []
+    for side, text in enumerate(given):
+        with about(f"{SIDES[side]} condition"):
+            rows.append({} if text in named else _row(text, parameters, side, setting))
+    is_coupled = [
+        text in named or len({at for _, at in row}) > 1 for text, row in zip(given, rows, strict=True)
+    ]
+    if any(is_coupled):
+        if tail := setting.singular[0] or setting.singular[1]:
+            raise UnsupportedError(
+                f"a coupled condition needs regular ends, but the problem is singular {tail.where}"
+            )
+        if not all(is_coupled) or (named and given[0] != given[1]):
+            raise InputError(
+                "a coupled condition cannot be mixed with a separated or another one: give --bc periodic or "
+                "its like alone, or two equations that each join both ends"
+            )
+        with about("the coupled condition"):
+            if named:
+                return Conditions(coupling=named_coupling(named[0], parameters))
+            return Conditions(coupling=coupling_of_rows([_in_fluxes(row, setting) for row in rows]))
+    found = []
+    for side, row in enumerate(rows):
+        with about(f"{SIDES[side]} condition"):
+            found.append(_separated(row, side, setting, given[side]))
+    (left, left_mass), (right, right_mass) = found
+    return Conditions(left, right, (left_mass, right_mass))
 
-    `inverse_p` gives 1/p there, and is called only for y'. `singular` is the tail of a singular end.
-    """
+
+def _row(text: str | None, parameters: Mapping[str, Expr], side: int, setting: Setting) -> Row:
     # The Friedrichs extension at a regular end is Dirichlet's.
-    if text is None or text in _FRIEDRICHS or (singular and text in _BY_SIZE):
-        return _NAMED["dirichlet"]
+    if text is None or text in _FRIEDRICHS or (setting.singular[side] and text in _BY_SIZE):
+        return {} if setting.singular[side] else {("y", side): ONE}
     if text in _BY_SIZE:
-        raise InputError(f"this end is regular, so {text} picks out no solution: all are bounded; {_FORMS}")
-    alpha, slope, beta = map(_settled, _coefficients(text, parameters, side, point))
-    if slope is not ZERO and not singular:
-        slope, beta = ZERO, _settled(add(beta, multiply(slope, inverse_p())))
-    used = [c is not ZERO for c in (alpha, slope, beta)]
-    if not any(used):
-        raise InputError("both coefficients of the condition are zero; at least one must not be")
-    if singular is None:
-        return Condition(alpha, beta)
-    if not all(compress(vanishing(singular), used)):
-        raise UnsupportedError(
-            f"the problem is singular {singular.where}, where mpsl takes the principal solution (the "
-            f"Friedrichs extension), and that is not proved to meet {text!r:.40}. Leave the condition out; "
-            "other extensions are not supported"
+        raise InputError(
+            f"this end is regular, so {text} picks out no solution: all are bounded. Where p vanishes, as "
+            f"for Chebyshev's polynomials, neumann gives the smooth ones; {_FORMS}"
         )
-    return _NAMED["dirichlet"]
-
-
-def _coefficients(text: str, parameters: Mapping[str, Expr], side: int, point: Expr | None) -> list[Expr]:
-    """Return the coefficients of y, y' and py'."""
     if text in _NAMED:
-        return [_NAMED[text].alpha, ZERO, _NAMED[text].beta]
-    if "=" in text:
-        return _EquationParser(text, parameters, side, point).coefficients()
+        return {(_NAMED[text], side): ONE}
+    row = row_of(text, parameters, side, setting.ends) if "=" in text else _pair(text, parameters, side)
+    if not row:
+        raise _all_zero()
+    return row
+
+
+def _pair(text: str, parameters: Mapping[str, Expr], side: int) -> Row:
     pair = as_texts(text, "a condition")
     if len(pair) == 2 and pair[0].lower() in _WORDS:
         raise InputError("a condition is for one end; give --left and --right to make them differ")
     if len(pair) != 2:
         word = "".join(filter(str.isalpha, text.lower()))
-        if word in _COUPLED:
-            raise UnsupportedError(_NOT_SEPARATED)
         if word.startswith(_NO_CONDITION):
             raise InputError(
                 f"unknown condition {text!r:.40}; at a singular end leave it out, or give principal"
             )
         close = suggestion(word, _WORDS) if NAME.fullmatch(text) else ""
         raise InputError(f"unknown condition {text!r:.40}{close or '; ' + _FORMS}")
-    alpha, beta = (Parser(entry, parameters, with_x=False).formula() for entry in pair)
-    return [alpha, ZERO, beta]
+    alpha, beta = (settled(Parser(entry, parameters, with_x=False).formula()) for entry in pair)
+    return {key: c for key, c in ((("y", side), alpha), (("py'", side), beta)) if c is not ZERO}
 
 
-def _settled(coefficient: Expr) -> Expr:
-    return checked_constant(coefficient) if decided(sign(coefficient), "a coefficient is zero") else ZERO
+def _in_fluxes(row: Row, setting: Setting) -> Row:
+    """Return the row with py' in place of y'."""
+    found = {(name, at): c for (name, at), c in row.items() if name != "y'"}
+    for at in (0, 1):
+        if slope := row.get(("y'", at)):
+            found["py'", at] = settled(
+                add(row.get(("py'", at), ZERO), multiply(slope, setting.inverse_p(at)))
+            )
+    return {key: c for key, c in found.items() if c is not ZERO}
 
 
-class _EquationParser(Parser):
-    """Reads an equation that is linear in y, y' and py', where "2y" needs no multiplication sign."""
-
-    def __init__(self, text: str, parameters: Mapping[str, Expr], side: int, point: Expr | None) -> None:
-        super().__init__(text, parameters, with_x=False)
-        self._side, self._point = side, point
-        self._past_unknown = -1
-        self.tokens = _with_unknowns(self.tokens)
-
-    def coefficients(self) -> list[Expr]:
-        left = self.sum()
-        self.expect("=")
-        found = _linear(subtract(left, self.formula()))
-        if sign(found.get("", ZERO)) != 0:
-            raise InputError("the condition must be homogeneous: every term needs y, y' or py'")
-        return [found.get(name, ZERO) for name in _UNKNOWNS]
-
-    def multiplication(self) -> Token | None:
-        token = self.next
-        follows_unknown = token.kind == "name" and self.at == self._past_unknown
-        if token.kind == "unknown" or follows_unknown or self._is_p(token):
-            return token
-        return super().multiplication()
-
-    def atom(self) -> Expr:
-        token = self.next
-        if token.text.lower() in ("lambda", "λ") and token.text not in self.parameters:
-            self.fail(token, "conditions that depend on the eigenvalue are not supported", UnsupportedError)
-        if token.text in _OTHER_UNKNOWNS and token.text not in self.parameters:
-            self.fail(token, "write the unknown as y, its derivative as y' and the flux as py'")
-        if self._is_p(token):
-            return self._flux_with_p_at_point()
-        if token.kind != "unknown":
-            return super().atom()
-        if token.text == "py'" and "p" in self.parameters:
-            self.fail(token, "p could be the parameter or the coefficient here; rename the parameter")
-        self._step_over_name()
-        return _UNKNOWNS[token.text]
-
-    def _is_p(self, token: Token) -> bool:
-        return token.text == "p" and "p" not in self.parameters
-
-    def _flux_with_p_at_point(self) -> Expr:
-        """Read p(a) y'(a)."""
-        token = self.next
-        self._step_over_name()
-        self.take("*")
-        if self.next.text != "y'":
-            self.fail(token, "p can appear only in the flux py'")
-        self._step_over_name()
-        return _UNKNOWNS["py'"]
-
-    def _step_over_name(self) -> None:
-        self.at += 1
-        if self.take("("):
-            self._check_point()
-            self.expect(")")
-        self._past_unknown = self.at
-
-    def _check_point(self) -> None:
-        token = self.next
-        signed = token.text in ("+", "-")
-        word = self.tokens[self.at + signed].text
-        if token.text not in self.parameters and self.take("a", "b"):
-            here = token.text == "ab"[self._side]
-        elif word.lower() in INFINITIES and word not in self.parameters:
-            self.at += 1 + signed
-            here = self._point is None and (token.text != "-") == self._side
-        else:
-            point = self.sum()
-            here = self._point is not None and is_constant(point) and compare(point, self._point) == 0
-        if not here:
-            place = ("-inf", "inf")[self._side] if self._point is None else show(self._point)
-            self.fail(token, f"this end is at x = {place}; {_NOT_SEPARATED}", UnsupportedError)
+def _separated(row: Row, side: int, setting: Setting, text: str | None) -> tuple[Condition, Expr]:
+    """Return the condition and the mass at one end."""
+    if any(at != side for _, at in row):
+        raise InputError(f"it is written for the other end; give it as --{SIDES[1 - side]}")
+    if tail := setting.singular[side]:
+        met = dict(zip(("y", "y'", "py'"), vanishing(tail), strict=True))
+        if not all(met.get(name) for name, _ in row):
+            raise UnsupportedError(
+                f"the problem is singular {tail.where}, where mpsl takes the principal solution (the "
+                f"Friedrichs extension), and that is not proved to meet {text!r:.40}. Leave the condition "
+                "out; other extensions are not supported"
+            )
+        return _DIRICHLET, ZERO
+    if not (row := _in_fluxes(row, setting)):
+        raise _all_zero()
+    alpha, beta, inertia = (row.get((name, side), ZERO) for name in ("y", "py'", "λy"))
+    if inertia is ZERO:
+        return Condition(alpha, beta), ZERO
+    if beta is ZERO or setting.ends[side] is None:
+        raise UnsupportedError("a condition with the eigenvalue needs the flux py', and a finite end")
+    mass = settled(multiply(number(1 - 2 * side), divide(inertia, beta)))
+    if sign(mass) != 1:
+        raise UnsupportedError(
+            "this is a negative mass, and then eigenvalues may be complex; a mass m > 0 is py'=-m*lambda*y "
+            "at the left end, and py'=m*lambda*y at the right"
+        )
+    return Condition(alpha, beta), mass
 
 
-def _with_unknowns(tokens: list[Token]) -> list[Token]:
-    """Join y, y', py', p y' and p*y' into one token each."""
-    joined: list[Token] = []
-    for token in tokens:
-        recent = [earlier.text.lower() for earlier in joined[-3:]]
-        if token.text == "'" and recent[-1:] in (["y"], ["py"]):
-            flux = next((s for s in (["p", "*", "y"], ["p", "y"], ["py"]) if recent[-len(s) :] == s), None)
-            used = len(flux or "y")
-            joined[-used:] = [Token("unknown", "py'" if flux else "y'", joined[-used].position)]
-        else:
-            joined.append(Token("unknown", "y", token.position) if token.text in ("y", "Y") else token)
-    return joined
-
-
-def _linear(expr: Expr) -> dict[str, Expr]:
-    """Return the coefficient of each unknown, and under "" the constant term."""
-    if is_constant(expr):
-        return {"": expr}
-    if isinstance(expr, Call) and expr.name in _UNKNOWNS:
-        return {expr.name: ONE}
-    if isinstance(expr, Sum):
-        terms = list(map(_linear, expr.terms))
-        return {name: add(*(term.get(name, ZERO) for term in terms)) for name in ("", *_UNKNOWNS)}
-    if isinstance(expr, Product):
-        varying = [factor for factor in expr.factors if not is_constant(factor)]
-        if len(varying) == 1:
-            fixed = filter(is_constant, expr.factors)
-            scale = multiply(*fixed)
-            return {name: multiply(scale, c) for name, c in _linear(varying[0]).items()}
-    raise InputError("the condition must be linear in y, y' and py'")
+def _all_zero() -> InputError:
+    return InputError("both coefficients of the condition are zero; at least one must not be")

@@ -1,13 +1,13 @@
 """A problem as the solvers see it: -(p y')' + q y = λ w y, analysed and proved well posed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
 from mpsl.equation.tail import Tail
 from mpsl.formulas.decisions import compare, decided
-from mpsl.formulas.expression import End, Expr
+from mpsl.formulas.expression import ONE, ZERO, End, Expr
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,9 @@ class Term:
 class Piece:
     """The interval between two neighbouring ends or break points, with a < b proved.
 
-    Each coefficient is the sum of its terms; 1/p and w are proved positive inside. An end of the
-    piece has a tail if it is singular, or if a coefficient has a logarithm or an essential singularity.
+    Each coefficient is the sum of its terms. Inside, 1/p is proved positive, and w of the sign
+    `w_sign`. An end of the piece has a tail if it is singular, or if a coefficient has a logarithm
+    or an essential singularity.
     """
 
     a: Expr
@@ -42,6 +43,7 @@ class Piece:
     q: tuple[Term, ...]
     w: tuple[Term, ...]
     tails: tuple[Tail | None, Tail | None] = (None, None)
+    w_sign: int = 1
 
     @property
     def left(self) -> End:
@@ -91,12 +93,39 @@ class Condition:
 
 
 @dataclass(frozen=True)
+class Jump:
+    """A delta at x, across which p y' rises by (q - λ w) y. The mass w is ZERO itself or proved positive."""
+
+    x: Expr
+    q: Expr
+    w: Expr
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """link · (y, p y')(b) = exp(iθ) (y, p y')(a), where `cosine` is cos θ.
+
+    The link [[a, b], [c, d]] has determinant 1. Either b > 0, or b is ZERO itself and a > 0.
+    """
+
+    link: tuple[Expr, Expr, Expr, Expr]
+    cosine: Expr
+
+    @property
+    def is_plain(self) -> bool:
+        return self.link == (ONE, ZERO, ZERO, ONE)
+
+
+@dataclass(frozen=True)
 class Equation:
     """The pieces from left to right, and the conditions at the two ends.
 
     At a singular end the principal solution is meant, and Dirichlet's condition stands for it.
-    `even` is set only if p, q and w are proved even about the midpoint of the pieces, and `symmetric`
-    only if the conditions are proved to mirror each other as well.
+    A `coupling` takes the place of both conditions. `jumps` has the delta, if any, at the left end of
+    piece i under the key i, and a mass at the right end under the number of pieces.
+
+    `even` is set only if p, q, w and the jumps are proved even about the midpoint of the pieces, and
+    `symmetric` only if the conditions are separated and proved to mirror each other as well.
     """
 
     pieces: tuple[Piece, ...]
@@ -105,6 +134,20 @@ class Equation:
     even: bool
     symmetric: bool
     open_ends: tuple[OpenEnd | None, OpenEnd | None] = (None, None)
+    jumps: Mapping[int, Jump] = field(default_factory=dict)
+    coupling: Coupling | None = None
+
+    @property
+    def is_indefinite(self) -> bool:
+        """If so, only the positive eigenvalues count."""
+        return any(piece.w_sign < 0 for piece in self.pieces)
+
+    @property
+    def total(self) -> int | None:
+        """The number of eigenvalues, if w is positive only at point masses: one for each."""
+        if any(piece.w_sign > 0 for piece in self.pieces):
+            return None
+        return sum(jump.w is not ZERO for jump in self.jumps.values())
 
     def is_singular(self, side: int) -> bool:
         """`side` is 0 for the left end, and 1 for the right."""

@@ -23,9 +23,7 @@ class Frame:
     def __init__(self, expander: Expander, inverse_p: Expr, q: Expr, w: Expr) -> None:
         self.expander = expander
         self.P, self.Q, self.W = map(self._density, (inverse_p, q, w))
-        for name, density in (("p", self.P), ("w", self.W)):
-            if density.is_zero or expander.signed(density, name) < 0:
-                raise Unbounded(f"{name} is not positive there")
+        self.require_positive(self.P, "p")
         # The primitive of 1/u is log u, which would make a needlessly slow clock.
         gauge = self.P.lead.primitive() if order(self.P.lead, U**-1) else CONSTANT
         if gauge is None:
@@ -40,6 +38,10 @@ class Frame:
         self._scaling = per_rate.times(self._factor, gauge)
         self.a = a.times(self._factor.power(-1))
         self.b_w = self.b_of(w)
+
+    def require_positive(self, density: Expansion, name: str) -> None:
+        if density.is_zero or self.expander.signed(density, name) < 0:
+            raise Unbounded(f"{name} is not positive there, as it must be at a singular or infinite end")
 
     def b_of(self, formula: Expr) -> Expansion:
         """Return what this part of q - λ w adds to b."""

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from flint import arb
 
+from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import working_precision
 from mpsl.asymptotics.expander import Approach
 from mpsl.asymptotics.expansion import LIMIT_BITS
@@ -15,7 +16,7 @@ from mpsl.equation.approx_tails import best_tail
 from mpsl.equation.equation import OpenEnd, Piece, Section, Term, first_u
 from mpsl.equation.pieces import common_branches, pieces_of
 from mpsl.equation.tail import Tail, tail_of
-from mpsl.errors import InputError
+from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import MINUS_ONE, add, is_constant, number
 from mpsl.formulas.decisions import compare
 from mpsl.formulas.expression import ZERO, End, Expr
@@ -24,14 +25,22 @@ from mpsl.formulas.functions import power
 from mpsl.messages import about
 
 
-def infinite_end(trees: Mapping[str, Expr], inner: Expr | None, way: int) -> OpenEnd:
-    """Analyse the end at way · ∞, with a tail that starts beyond the point `inner`."""
+def infinite_end(trees: Mapping[str, Expr], inner: Expr | None, way: int, zero_free: list[Expr]) -> OpenEnd:
+    """Analyse the end at way · ∞, with a tail that starts beyond `inner` and all zeros of `zero_free`."""
     with about("p"):
         formulas = power(trees["p"], MINUS_ONE), trees["q"], trees["w"]
     where = f"as x tends to {'inf' if way > 0 else '-inf'}"
-    tail, octave = best_tail(
-        lambda origin: tail_of(Approach(End(origin, way)), *formulas, where), trees.values(), inner, way
-    )
+
+    def tail_from(origin: Expr) -> Tail:
+        tail = tail_of(Approach(End(origin, way)), *formulas, where)
+        try:
+            for argument in zero_free:
+                tail.expander.signed(tail.expander(argument), "its argument")
+        except Undecided as cause:
+            raise UnsupportedError(f"a delta may recur without end {where}: {cause}") from None
+        return tail
+
+    tail, octave = best_tail(tail_from, [*trees.values(), *zero_free], inner, way)
     with working_precision(LIMIT_BITS):
         tail.beyond(arb((1, octave)))  # so the formulas are real, finite and of the right signs from there on
     near = first_u(octave)

@@ -1,9 +1,9 @@
 """Three formulas on a finite interval, as pieces with every claim of `Piece` proved."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.equation.breaks import Piecewise, cut_at_zeros, overlay, piecewise
+from mpsl.equation.breaks import Piecewise, cut_at_points, cut_at_zeros, overlay, piecewise
 from mpsl.equation.cover import Unproved, prove_analytic, prove_sign
 from mpsl.equation.equation import Piece, Term
 from mpsl.equation.span import Span
@@ -21,13 +21,15 @@ from mpsl.formulas.vanishing import is_wild
 from mpsl.messages import about
 
 
-def common_branches(trees: Mapping[str, Expr], a: Expr, b: Expr) -> dict[str, Piecewise]:
-    """Cut all three formulas at the break points of any, and at the zeros of p and w."""
+def common_branches(
+    trees: Mapping[str, Expr], a: Expr, b: Expr, points: Iterable[Expr] = ()
+) -> dict[str, Piecewise]:
+    """Cut all three formulas at the break points of any, at the zeros of p and w, and at these points."""
     formulas = {}
     for name, tree in trees.items():
         with about(name):
             formula = piecewise(tree, a, b)
-            formulas[name] = formula if name == "q" else cut_at_zeros(formula)
+            formulas[name] = cut_at_points(formula, list(points)) if name == "q" else cut_at_zeros(formula)
     if any(len(formula.branches) > 1 for formula in formulas.values()):
         for first, second in ("qp", "qw", "qp"):
             formulas[first], formulas[second] = overlay(formulas[first], formulas[second])
@@ -44,17 +46,18 @@ def pieces_of(formulas: Mapping[str, Piecewise]) -> tuple[Piece, ...]:
 def _piece(span: Span, p: Expr, q: Expr, w: Expr) -> Piece:
     splitter = Splitter(span)
     with about("p"):
-        _prove_positive(p, splitter, may_vanish_at_breaks=True)
+        if (side := _sign_on(p, splitter)) < 1:
+            raise UnsupportedError(f"it is {'negative' if side else 'zero'} {span}; it must be positive")
     with about("1/p"):
         inverse_p = _terms(power(p, MINUS_ONE), splitter)
     with about("q"):
         potential = _terms(q, splitter)
     with about("w"):
         weight = _terms(w, splitter)
-        _prove_positive(w, splitter, may_vanish_at_breaks=False)
+        w_sign = _sign_on(w, splitter)
     terms, formulas = (*inverse_p, *potential, *weight), (power(p, MINUS_ONE), q, w)
     left, right = (_tail(span, side, terms, formulas) for side in (0, 1))
-    return Piece(span.a, span.b, inverse_p, potential, weight, (left, right))
+    return Piece(span.a, span.b, inverse_p, potential, weight, (left, right), w_sign)
 
 
 def _tail(span: Span, side: int, terms: tuple[Term, ...], formulas: tuple[Expr, Expr, Expr]) -> Tail | None:
@@ -81,26 +84,21 @@ def _terms(expr: Expr, splitter: Splitter) -> tuple[Term, ...]:
     return terms
 
 
-def _prove_positive(expr: Expr, splitter: Splitter, may_vanish_at_breaks: bool) -> None:
-    """Prove expr > 0 inside the span: it is g times positive factors, and g > 0 up to the ends."""
-    if isinstance(expr, Number) and expr.value > 0:
-        return
-    span, rule = splitter.span, "it must be positive inside the interval"
+def _sign_on(expr: Expr, splitter: Splitter) -> int:
+    """Prove the sign inside the span: expr is g times positive factors, and g keeps a sign up to the ends."""
+    if isinstance(expr, Number):
+        return (expr.value > 0) - (expr.value < 0)
     part, signs = splitter.leading(split_exponential(factored(expr))[1])
     if 0 in signs:
-        raise UnsupportedError(f"it is zero {span}; {rule}")
-    for end, order in zip(span.ends, part.orders, strict=True):
-        if not may_vanish_at_breaks and not span.is_outer(end) and sign(order) == 1:
-            raise UnsupportedError(f"it vanishes {span.where(end)}; it must be positive there")
+        return 0
     try:
-        prove_sign(part.g, span, signs[0])
+        prove_sign(part.g, splitter.span, signs[0])
     except Unproved as failure:
         raise UnsupportedError(
-            f"it vanishes or changes sign near {failure.place}, or is too small or varies too fast there "
-            f"for a proof that it does not; {rule}"
+            f"it vanishes or changes sign near {failure.place}, a point that cannot be located exactly, or "
+            "is too small or varies too fast there for a proof that it does not"
         ) from None
-    if signs[0] < 0:
-        raise UnsupportedError(f"it is negative {span}; {rule}, as indefinite problems are not supported")
+    return signs[0]
 
 
 def inverse_p_at_end(p: Piecewise, side: int) -> Expr:

@@ -218,7 +218,10 @@ class Splitter:
             f"it grows like 1/t^({show(negate(order))}) at a distance t, and the exponent must be below 1"
         )
         kind = "singularity" if whole(order) is None else "pole"
-        raise UnsupportedError(f"{kind} {self.span.where(end)}, which is not integrable: {growth}")
+        raise UnsupportedError(
+            f"{kind} {self.span.where(end)}, which is not integrable: {growth}. "
+            "It parts the interval in two; solve each side, with that point as its end"
+        )
 
     def _term(self, part: Summand) -> Term:
         orders = tuple(ZERO if _is_natural(order) else order for order in part.orders)

@@ -1,12 +1,12 @@
 """Proofs that a problem is its own mirror image. An answer of False claims nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import working_precision
-from mpsl.equation.equation import Condition
+from mpsl.equation.equation import Condition, Jump
 from mpsl.formulas.algebra import add, is_constant, multiply
 from mpsl.formulas.decisions import compare, sign
 from mpsl.formulas.evaluate import constant, value_at
@@ -28,6 +28,12 @@ def is_even(points: list[Expr], formulas: Iterable[list[Expr]]) -> bool:
             for i in range((len(branches) + 1) // 2)
         )
     return False
+
+
+def are_even(jumps: Mapping[int, Jump], pieces: int) -> bool:
+    """Prove that each jump has its like at the break point with the mirrored number."""
+    pairs = ((jump, jumps.get(pieces - i)) for i, jump in jumps.items())
+    return all(image and compare(jump.q, image.q) == compare(jump.w, image.w) == 0 for jump, image in pairs)
 
 
 def are_mirrored(left: Condition, right: Condition) -> bool:

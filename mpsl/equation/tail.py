@@ -36,6 +36,8 @@ class Tail(Frame):
         self.where, self.approach = where, expander.approach
         self.b_q, self.base = self.b_of(q), NOTHING
         self.is_regular = all(f.is_zero or is_integrable(f.lead) for f in (self.P, self.Q, self.W))
+        if not self.is_regular or self.approach.length is None:
+            self.require_positive(self.W, "w")
         self.threshold: Expr | None = None
         if not self.is_regular and (threshold := self._threshold()) is not None:
             self.base, self.threshold = threshold, as_tree(threshold)
@@ -105,7 +107,7 @@ class Tail(Frame):
             nu_squared, weight = self.nu_squared(), b_w.limit()
             if nu_squared is not None and weight is not None:
                 return nu_squared * weight.power(-1)
-        elif self.oscillates_at_base:
+        elif self.oscillates_at_base and order(self.excess(Fraction(self.sigma, 2)).lead, b_w.lead) > 0:
             return self._refuse_oscillation()
         elif self._never_oscillates():
             return None

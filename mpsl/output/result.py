@@ -45,7 +45,9 @@ class ByIndex(Result, Mapping[int, Entry]):
 
     def __getitem__(self, k: int) -> Entry:
         if k not in self._entries:
-            raise KeyError(f"k = {k!r} was not computed; look up by index, counted from {self.index_base}")
+            raise KeyError(
+                f"k = {k!r} was not computed or does not exist; indices count from {self.index_base}"
+            )
         return self._entries[k]
 
     def __iter__(self) -> Iterator[int]:

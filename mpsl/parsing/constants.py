@@ -76,6 +76,13 @@ def parse_constants(
 def infinite_sign(text: str, parameters: Mapping[str, Expr]) -> int:
     """Return 1 or -1 if the text is an infinity, and 0 if it holds none."""
     words = [token.text for token in tokenize(text)[:-1] if token.text not in ("(", ")")]
+    if (
+        words
+        and words[:-1] in ([], ["+"], ["-"])
+        and isinstance(parameters, Parameters)
+        and words[-1] in parameters
+    ):
+        return parameters.infinite_sign(words[-1]) * (-1 if words[0] == "-" else 1)
     if not any(word.lower() in INFINITIES and word not in parameters for word in words):
         return 0
     if words[:-1] not in ([], ["+"], ["-"]):
@@ -95,6 +102,7 @@ class Parameters(Mapping[str, Expr]):
         self.texts: dict[str, str] = {}
         self._values: dict[str, Expr] = {}
         self._pending: set[str] = set()
+        self._infinite: set[str] = set()
         self._spellings: dict[str, str] = {}
         for name, value in _assignments(values):
             if not isinstance(name, str) or not NAME.fullmatch(name):
@@ -130,8 +138,17 @@ class Parameters(Mapping[str, Expr]):
     def __len__(self) -> int:
         return len(self.texts)
 
+    def infinite_sign(self, spelling: str) -> int:
+        """Return 1 or -1 if the parameter is set to an infinity, which then counts as used."""
+        name = self._name(spelling) or spelling
+        text = self.texts[name]
+        if any(word in self for word in NAME.findall(text)) or not (sign := infinite_sign(text, {})):
+            return 0
+        self._infinite.add(name)
+        return sign
+
     def unused(self) -> list[str]:
-        return [name for name in self.texts if name not in self._values]
+        return [name for name in self.texts if name not in self._values and name not in self._infinite]
 
     def _name(self, spelling: str) -> str | None:
         if spelling in self.texts:

@@ -9,8 +9,8 @@ from functools import partial, reduce
 from typing import NoReturn
 
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.algebra import MINUS_ONE, VARIABLE, add, multiply, negate, number
-from mpsl.formulas.expression import Expr, Pi
+from mpsl.formulas.algebra import MINUS_ONE, VARIABLE, add, is_constant, multiply, negate, number
+from mpsl.formulas.expression import Call, Expr, Pi
 from mpsl.formulas.functions import OF_ONE, OF_TWO, E, power
 from mpsl.formulas.limits import MAX_BRACKETS, Ruler
 from mpsl.messages import suggestion
@@ -36,10 +36,12 @@ _REMEDIES = {
 class Parser:
     """Reads one text. `parameters` gives the constants that the user has named."""
 
-    def __init__(self, text: str, parameters: Mapping[str, Expr], *, with_x: bool) -> None:
+    def __init__(
+        self, text: str, parameters: Mapping[str, Expr], *, with_x: bool, with_deltas: bool = False
+    ) -> None:
         self.text = text
         self.parameters = parameters
-        self.with_x = with_x
+        self.with_x, self.with_deltas = with_x, with_deltas
         self.tokens = tokenize(text)
         self.at = 0
         self._nesting = 0
@@ -141,7 +143,7 @@ class Parser:
             return CONSTANTS[name]
         if self.next.text in _CLOSERS:
             if name in _DELTAS:
-                self.fail(token, "delta functions (point interactions) are not supported", UnsupportedError)
+                return self._delta(token)
             close = suggestion(name, [*OF_ONE, *OF_TWO])
             self.fail(
                 token, f"unknown function '{shown}'{close or '; the functions are ' + _function_names()}"
@@ -153,6 +155,14 @@ class Parser:
             close = "; complex values are not supported."
         remedy = f"{close} For" if close else "; the variable is x. For"
         self.fail(token, f"unknown name '{shown}'{remedy} a parameter, give --set {shown}=VALUE")
+
+    def _delta(self, token: Token) -> Expr:
+        if not self.with_deltas:
+            self.fail(token, "a delta can stand only in q and in w", UnsupportedError)
+        argument = self.atom()
+        if is_constant(argument):
+            self.fail(token, "the argument of a delta must hold x, as in delta(x-1/2)")
+        return Call("delta", argument)
 
     def _built(self, token: Token, build: Callable[..., Expr], *arguments: Expr) -> Expr:
         try:

@@ -27,6 +27,7 @@ _CONDITIONS = {
 
 _LINE, _HALF_LINE, _UNIT, _SECANT = "-inf,inf", "0,inf", "0,1", "-pi/2,pi/2"
 _BESSEL, _LEGENDRE = {"p": "x", "w": "x"}, {"p": "1-x^2"}
+_BLOCH, _MASS = {"bc": "bloch(theta)"}, {"left": "py'=-lambda*y"}
 _WOODS_SAXON = "l*(l+1)/x^2-50/(1+exp((x-7)/0.6))*(1-(5/3)/(1+exp(-(x-7)/0.6)))"
 _WICKE_HARRIS = "1250*exp(-83.363*(x-2.47826)^2)+3906.25*(1-exp(2.3237-x))^2"
 _POLYGON = "floor(abs(x))^2+(2*floor(abs(x))+1)*(abs(x)-floor(abs(x)))"
@@ -40,6 +41,25 @@ _CLASSICS: list[tuple[Any, ...]] = [
     ("legendre", ("pryce-20",), "Legendre's equation: (k+m)(k+m-1)", "m^2/(1-x^2)", "-1,1", "m=0", _LEGENDRE),
     ("bessel", ("pryce-18",), "Bessel's equation: squared zeros of J_nu", "nu^2/x", _UNIT, "nu=0", _BESSEL),
     ("spheroidal", (), "Prolate spheroidal waves", "c^2*x^2+m^2/(1-x^2)", "-1,1", "c=10 m=0", _LEGENDRE),
+    ("kronig-penney", (), "A lattice of deltas", "c*delta(x-1/2)", _UNIT, "c=10 theta=1", _BLOCH),
+    (
+        "transmon",
+        (),
+        "A transmon; theta is 2 pi times the offset charge",
+        "-EJ*cos(x)",
+        "-pi,pi",
+        "EC=1 EJ=50 theta=pi/2",
+        {"p": "4*EC", **_BLOCH},
+    ),
+    (
+        "mathieu-periodic",
+        (),
+        "Mathieu's equation: a_0, b_2, a_2, b_4, ...",
+        "2*r*cos(2*x)",
+        "0,pi",
+        "r=1",
+        {"bc": "periodic"},
+    ),
 ]
 _PRYCE: list[tuple[Any, ...]] = [
     (4, "Hydrogen, truncated at x = 1000", "2/x^2-1/x", "0,1000"),
@@ -83,6 +103,11 @@ _PRYCE: list[tuple[Any, ...]] = [
     (45, "An attractive singularity close to 1/x^2", "-x^(alpha-2)", _UNIT, "alpha=1/10"),
     (48, "A continuum from 9/4, and no eigenvalue", "0", _UNIT, "", {"p": "x^4", "w": "x^2"}),
     (53, "The harmonic oscillator, piecewise linear", _POLYGON, _LINE),
+    (54, "A weight that is zero on half the interval", "1", _UNIT, "", {"w": "heaviside(x-1/2)"}),
+    (55, "A weight of both signs", "exp(-x^2)", "-1,1", "", {"p": "exp(-x^2)", "w": "-2*x*exp(-x^2)"}),
+    (56, "A mass at an end, and one eigenvalue", "-1/(4*x^2)", "1,inf", "", _MASS),
+    (57, "A mass at an end, and Coulomb's potential", "-1/x", "1,inf", "", _MASS),
+    (58, "Rossby waves", "alpha^2+(x/pi)^2/((x/pi)^2-c)", "-pi,pi", "alpha=1 c=-1", {"w": "1/((x/pi)^2-c)"}),
     (60, "Marletta's problem", "3*(x-31)/(4*(1+x)*(4+x)^2)", _HALF_LINE, "", {"left": "5,8"}),
 ]
 

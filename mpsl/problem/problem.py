@@ -35,6 +35,7 @@ class Problem:
     parameters to their values. Numbers are exact, and a float is the decimal that it prints as.
 
     A singular end needs no condition: it gets the principal solution, which is the Friedrichs extension.
+    `bc` may also join the ends: "periodic", "antiperiodic", "bloch(theta)" or "coupled(k11,k12,k21,k22)".
 
     A problem is immutable, and one that cannot be solved is refused here with an InputError.
 
@@ -119,7 +120,8 @@ class Problem:
             + (" (principal)" if self._equation.is_singular(i) and text != "principal" else "")
             for i, (name, text) in enumerate(zip(_SIDES, (self.left, self.right), strict=True))
         )
-        return "; ".join([equation, *ends, *values])
+        is_named = self._equation.coupling and self.left == self.right
+        return "; ".join([equation, *([f"bc: {self.left}"] if is_named else ends), *values])
 
     def __repr__(self) -> str:
         return f"Problem({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items())})"

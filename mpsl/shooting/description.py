@@ -15,6 +15,7 @@ from mpsl.request import DEFAULT_DIGITS
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.threshold import continuum_of
+from mpsl.shooting.spectrum import remarks
 
 _MOST_BREAKS_SHOWN = 20
 
@@ -24,7 +25,8 @@ _MOST_BREAKS_SHOWN = 20
 class Description(Result):
     """`ends` maps "left" and "right" to their "kind" and "condition", and `breaks` holds each x as text.
 
-    If `endless_breaks` is set, more break points may follow towards an infinite end.
+    If `endless_breaks` is set, more break points may follow towards an infinite end. `deltas` has the
+    "x", and the size in "q" and in "w", of each delta and of a mass at an end.
     """
 
     problem: Problem
@@ -32,10 +34,12 @@ class Description(Result):
     breaks: tuple[str, ...]
     continuum: Continuum | None
     endless_breaks: bool = False
+    deltas: tuple[dict[str, str], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         document = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "breaks": list(self.breaks)}
         document |= {"endless_breaks": True} if self.endless_breaks else {}
+        document |= {"deltas": [dict(delta) for delta in self.deltas]} if self.deltas else {}
         ends = {side: dict(end) for side, end in self.ends.items()}
         return document | {"continuum": self.continuum.to_dict() if self.continuum else None, "ends": ends}
 
@@ -50,7 +54,12 @@ class Description(Result):
         elif len(self.breaks) > len(shown):
             shown.append(f"{len(self.breaks) - len(shown)} more")
         below = [f"Break points: {', '.join(shown) or 'none'}."]
-        below.append(str(self.continuum or "There is no continuous spectrum."))
+        for delta in self.deltas[:_MOST_BREAKS_SHOWN]:
+            below.append("At x = {x}, a delta of size {q} in q and a mass {w} in w.".format(**delta))
+        below += [] if self.continuum else ["There is no continuous spectrum."]
+        below += remarks(equation_of(self.problem), self.continuum)
+        if self.continuum and self.continuum.count is None:
+            below.append("The number of eigenvalues below it was not decided.")
         return Sheet(("end", "x", "kind", "condition"), rows, [str(self.problem)], below)
 
 
@@ -66,9 +75,11 @@ def describe(problem: Problem | str | PathLike[str]) -> Description:
         condition = "principal" if equation.is_singular(side) else written
         ends[name] = {"kind": kind_of(end.tail if end else None), "condition": condition}
     continuum = None
-    if equation.threshold is not None:
+    if equation.threshold is not None or any(piece.w_sign < 1 for piece in equation.pieces):
         continuum = continuum_of(EigenvalueFinder(equation), 0, DEFAULT_DIGITS)
-    return Description(problem, ends, _breaks(equation), continuum, _is_endless(equation))
+    jumps = (jump for _, jump in sorted(equation.jumps.items()))
+    deltas = tuple({"x": show(jump.x), "q": show(jump.q), "w": show(jump.w)} for jump in jumps)
+    return Description(problem, ends, _breaks(equation), continuum, _is_endless(equation), deltas)
 
 
 def _breaks(equation: Equation) -> tuple[str, ...]:

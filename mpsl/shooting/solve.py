@@ -13,7 +13,7 @@ from mpsl.shooting.counting.between import find_between, parse_edges
 from mpsl.shooting.counting.threshold import find_indexed
 from mpsl.shooting.spectrum import Spectrum
 
-_DEFAULT_COUNT = 10
+DEFAULT_COUNT = 10
 
 
 def solve(
@@ -39,9 +39,7 @@ def solve(
     at_edge: dict[int, str] = {}
     texts = None
     if between is None:
-        indices = parse_indices(
-            range(index_base, index_base + _DEFAULT_COUNT) if k is None else k, index_base
-        )
+        indices = parse_indices(range(index_base, index_base + DEFAULT_COUNT) if k is None else k, index_base)
         brackets, continuum = find_indexed(EigenvalueFinder(equation_of(problem)), indices, digits)
     elif k is None:
         texts, edges = parse_edges(between, problem)

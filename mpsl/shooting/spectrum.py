@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
+from mpsl.equation.equation import Equation
 from mpsl.output.result import FORMAT_VERSION, ByIndex
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
-from mpsl.problem.problem import Problem
+from mpsl.problem.problem import Problem, equation_of
 from mpsl.shooting.continuum import Continuum
 
 if TYPE_CHECKING:
@@ -56,6 +57,9 @@ class Spectrum(ByIndex[Ball]):
             {"k": k, "lambda": ball.to_dict()} | ({"at_edge": self.at_edge[k]} if k in self.at_edge else {})
             for k, ball in self.items()
         ]
+        equation = equation_of(self.problem)
+        document |= {"positive_only": True} if equation.is_indefinite else {}
+        document |= {"total": equation.total} if equation.total else {}
         return document | ({"continuum": self.continuum.to_dict()} if self.continuum else {})
 
     def _sheet(self) -> Sheet:
@@ -72,6 +76,18 @@ class Spectrum(ByIndex[Ball]):
             below.append("None of the eigenvalues asked for was found.")
         if self.at_edge:
             below.append("One marked at_edge cannot be separated from that edge, and may lie just outside.")
-        if self.continuum:
-            below.append(str(self.continuum))
-        return Sheet(header, rows, [str(self.problem)], below)
+        return Sheet(
+            header, rows, [str(self.problem)], below + remarks(equation_of(self.problem), self.continuum)
+        )
+
+
+def remarks(equation: Equation, continuum: Continuum | None) -> list[str]:
+    """Say what the indices count, unless that is all of an endless spectrum."""
+    found = [str(continuum)] if continuum else []
+    if equation.is_indefinite:
+        found.append(
+            "w takes both signs, so k counts the positive eigenvalues. The negative ones come from -w."
+        )
+    if equation.total:
+        found.append(f"w is positive only at point masses, so the number of eigenvalues is {equation.total}.")
+    return found

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from mpsl.errors import InputError
 from mpsl.output.files import write_atomically
-from mpsl.problem.problem import Problem
+from mpsl.problem.problem import Problem, equation_of
 from mpsl.request import Indices, check_digits, check_index_base, parse_indices
+from mpsl.shooting.counting.threshold import is_listed
 from mpsl.shooting.solve import solve
 from mpsl.tables.stored import MAX_TABLE_BYTES
 from mpsl.tables.sweep import Member
@@ -107,7 +108,9 @@ class Folder:
         if table.digits != self.request.digits:
             return f"a table of {table.digits} digits"
         base, continuum = self.request.index_base, table.continuum
-        existing = tuple(k for k in self.request.indices if not continuum or continuum.lists(k + 1 - base))
+        existing = tuple(
+            k for k in self.request.indices if is_listed(k + 1 - base, equation_of(problem), continuum)
+        )
         if (tuple(table), table.index_base) != (existing, base):
             return "a table of other indices"
         return None

@@ -46,6 +46,7 @@ class StoredTable:
     between: tuple[str, str] | None
     versions: dict[str, str]
     continuum: Continuum | None
+    total: int | None
 
     def flaws(self) -> Iterator[tuple[int, str]]:
         """Yield an index and a reason for each fault that shows without any eigenvalue."""
@@ -91,7 +92,7 @@ def parse_stored(document: object) -> StoredTable:
     entries = _field(document, "eigenvalues", list)
     with about("continuum"):
         continuum = _continuum(document, digits)
-    if not entries and between is None and continuum is None:
+    if not entries and between is None and continuum is None and "total" not in document:
         raise InputError("the table holds no eigenvalues")
     if len(entries) > MAX_INDEX + 1:
         raise InputError(f"the table has {len(entries)} rows; the last index allowed is {MAX_INDEX}")
@@ -105,6 +106,7 @@ def parse_stored(document: object) -> StoredTable:
         between,
         {name: _field(versions, name, str) for name in versions},
         continuum,
+        whole_number(document["total"], "'total'", 0, _MAX_COUNT) if "total" in document else None,
     )
 
 

@@ -15,9 +15,10 @@ from mpsl.errors import CertificationError, InputError
 from mpsl.messages import about
 from mpsl.output.files import PathLike, as_path, source_name
 from mpsl.output.progress import track
+from mpsl.problem.problem import equation_of
 from mpsl.request import MAX_DIGITS
 from mpsl.shooting.solve import solve
-from mpsl.shooting.spectrum import Spectrum
+from mpsl.shooting.spectrum import Spectrum, remarks
 from mpsl.tables.stored import Row, StoredTable, parse_stored, promised_digits, read_stored
 from mpsl.tables.table import reference_path
 from mpsl.tables.verify_continuum import continuum_faults
@@ -83,8 +84,9 @@ def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:
         fresh = solve(table.problem, [row.k for row in batch], digits, index_base=table.index_base)
         for row in batch:
             if row.k not in fresh:
-                is_sure = fresh.continuum is not None and fresh.continuum.count is not None
-                reason = f"no eigenvalue of this index was found. {fresh.continuum}"
+                is_sure = fresh.continuum is None or fresh.continuum.count is not None
+                remark = " ".join(remarks(equation_of(table.problem), fresh.continuum))
+                reason = f"no eigenvalue of this index was found. {remark}"
                 yield Finding(row.k, "wrong" if is_sure else "undecided", reason)
                 continue
             if _inside(fresh[row.k], row.ball):

@@ -1,4 +1,4 @@
-"""Proving again what a table says of the continuous spectrum."""
+"""Proving again what a table says of the continuous spectrum, and of the number of eigenvalues."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -16,6 +16,8 @@ from mpsl.tables.verify_report import Finding
 
 def continuum_faults(table: StoredTable) -> Iterator[Finding]:
     claim, equation = table.continuum, equation_of(table.problem)
+    if table.total not in (None, equation.total):
+        yield Finding(None, "wrong", f"the number of eigenvalues is not {table.total}")
     if claim is None:
         return
     if (threshold := equation.threshold) is None:
@@ -41,7 +43,7 @@ def continuum_faults(table: StoredTable) -> Iterator[Finding]:
         if compare(edge, threshold) != -1:
             yield Finding(None, "wrong", "complete_below does not lie below the continuum")
         else:
-            found = count_below(finder.phase, edge, claim.count_below)
+            found = count_below(finder, edge, claim.count_below)
             yield from _count_faults(claim.count_below, found, claim.complete_below)
 
 

@@ -56,9 +56,8 @@ class Verification(Result):
         for name, rows, findings in self.tables:
             lines += [(name, "all" if k is None else f"k = {k}", *rest) for k, *rest in findings]
             if not findings:
-                lines.append(
-                    (name, f"all {rows}", "proved", "each ball contains the eigenvalue of its index")
-                )
+                reason = "each ball contains the eigenvalue of its index" if rows else "its claims hold"
+                lines.append((name, f"all {rows}", "proved", reason))
         proved = sum(not table.findings for table in self.tables)
         total = f"Tables proved: {proved} of {len(self.tables)}."
         return Sheet(("table", "rows", "verdict", "reason"), lines, below=[total])

@@ -108,6 +108,12 @@ def test_spellings_of_infinity(end):
     assert mpsl.describe(Problem(q="x", interval=(0, end))).ends["right"]["kind"] == POINT
 
 
+def test_a_parameter_may_be_an_infinite_end():
+    assert mpsl.describe(Problem(q="x^2", interval="-L,L", set={"L": "inf"})).ends["left"]["kind"] == POINT
+    with pytest.raises(mpsl.InputError, match="not a finite number"):
+        Problem(q="x^2/L", interval="0,L", set={"L": "inf"})
+
+
 def test_a_condition_that_was_left_out_follows_the_problem():
     legendre = Problem().replace(p="1-x^2")
     assert (legendre.left, legendre.replace(p="1").left) == ("principal", "dirichlet")

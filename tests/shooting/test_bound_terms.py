@@ -155,7 +155,7 @@ def test_a_sliver_encloses_the_matrix_of_constant_coefficients():
 
 
 def test_no_stretch_between_checkpoints_can_hold_two_zeros():
-    step = Step([], [], arb(0.5), arb(0.5))
+    step = Step([], [arb(1)] * 4, arb(0.5), arb(0.5))
     assert checkpoints([step] * 8) == [3, 6, 8]
     for lam in range(200, 400, 20):
         (cells,) = build_mesh([Section(equation().pieces[0])], Window(arb(lam - 1), arb(lam)), 400)
@@ -202,8 +202,9 @@ def test_an_end_that_adds_negative_energy_stays(alpha, kept):
 
 def starved_mode(problem, lam, bits, k=1):
     equation, window = equation_of(problem), Window((lam - 1).mid(), (lam + 1).mid())
-    part = with_parity(equation, domain_of(equation, window, halved=equation.symmetric), k)
-    return mode.Mode(equation, part, k, lam, window, bits)
+    parity = (-1) ** (k - 1) if equation.symmetric else 0
+    part = with_parity(equation, domain_of(equation, window, halved=equation.symmetric), parity)
+    return mode.Mode(equation, part, parity, lam, window, bits)
 
 
 def test_a_point_in_a_cell_gets_the_error_of_the_series(monkeypatch):
@@ -263,7 +264,7 @@ def test_a_tail_cut_too_early_leaves_a_wide_ball_around_the_truth(cut):
     part = Part(
         [Section(well.pieces[0], stop=cut)], Boundary((DIRICHLET,)), barrier_cut(), Window(arb(2), arb(4))
     )
-    early = mode.Mode(well, part, 1, arb(3), part.window, 100)
+    early = mode.Mode(well, part, 0, arb(3), part.window, 100)
     for x in (Fraction(1, 2), 44 * cut):
         y, _ = early.at(Number(x))
         assert y.contains(2 * to_arb(x) * to_arb(-x * x / 2).exp() / arb.pi().root(4))
@@ -281,7 +282,7 @@ def test_the_norm_counts_what_may_lie_beyond_a_cut():
         barrier_cut(),
         Window(arb(2), arb(3 + 2**-20)),
     )
-    y, _ = mode.Mode(well, part, 1, arb(3), part.window, 100).at(Number(Fraction(1)))
+    y, _ = mode.Mode(well, part, 0, arb(3), part.window, 100).at(Number(Fraction(1)))
     assert 1e-8 < y.rad() < 1e-5
 
 

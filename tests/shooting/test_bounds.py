@@ -24,7 +24,7 @@ from mpsl.shooting.counting.approx_cuts import choose_parts
 from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.counting.approx_search import close_in
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.counter import Baseline, Counter
 from mpsl.shooting.ends.domain import domain_of
 from tests.reference import TRUE_EIGENVALUES, exact
 
@@ -141,7 +141,7 @@ def test_a_starved_search_gives_a_wide_bracket_around_the_truth(name, terms, bit
     equation = equation_of(mpsl.Problem(**entry["problem"]))
     with working_precision(precision):
         window = Window((truth - 0.7).mid(), (truth + 0.4).mid())
-        counter = Counter([domain_of(equation, window, halved=equation.even)], window, bits)
+        counter = Counter([domain_of(equation, window, halved=equation.even)], window, bits, Baseline())
         below, above = (probe.count for probe in counter.probe([window.lower, window.upper]))
         assert below == 0 and above in (1, 2)
         bracket = close_in(
@@ -156,7 +156,7 @@ def test_too_short_a_barrier_leaves_the_count_undecided():
     equation = equation_of(mpsl.Problem(q="x^2", interval="0,100"))
     with working_precision(128):
         window = Window(arb(2), arb(4))
-        counter = Counter(choose_parts(ApproxPhase(equation), window, 1), window, 100)
+        counter = Counter(choose_parts(ApproxPhase(equation), window, 1), window, 100, Baseline())
         points = [arb(2), 3 - arb(2) ** -70, 3 + arb(2) ** -70, arb(4)]
         assert [probe.count for probe in counter.probe(points)] == [0, None, None, 1]
 

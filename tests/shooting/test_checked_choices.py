@@ -16,7 +16,7 @@ from mpsl.shooting.cells.segment import Segment
 from mpsl.shooting.cells.series import end_values
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Counter, Probe
+from mpsl.shooting.counting.counter import Baseline, Counter, Probe
 from mpsl.shooting.counting.parts import parts_without
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.mode import Mode
@@ -71,7 +71,7 @@ def test_a_gap_must_hold_only_positive_energy(choose):
 def test_a_part_serves_only_its_own_window_and_a_mode_needs_the_only_one():
     parts = parts_without(domain_of(WELL, WINDOW), gap("3/4", "7/8"))
     with pytest.raises(AssertionError, match="another window"):
-        Counter(parts, OTHER, 20)
+        Counter(parts, OTHER, 20, Baseline())
     with pytest.raises(Undecided, match="not confined to one part"):
         wells = equation_of(mpsl.Problem(q="1e6*heaviside(1/2-abs(x))", right="neumann"))
         support_in(domain_of(wells, WINDOW), lambda *_: [((1, Fraction(1, 8)), (1, Fraction(7, 8)))], 20)

@@ -50,6 +50,13 @@ def test_a_list_that_is_complete_only_so_far_verifies(documents):
     assert mpsl.verify(documents["resonant"])
 
 
+def test_what_is_undecided_is_said_in_every_format():
+    options = "--q", "-2/cosh(x)^2", "--interval", "-inf,inf", "--digits", "5"
+    status, out, err = run("solve", *options, "-k", "2", "--format", "csv")
+    assert (status, out.split()) == (0, ["k,lambda"]) and "cannot be excluded" in err
+    assert run("solve", *options, "--between", "-1e-40,0").status == 3
+
+
 def test_a_state_of_a_box_is_no_row(documents, tmp_path):
     document = documents["morse"].to_dict()
     document["eigenvalues"][2]["k"] = 4

@@ -1,25 +1,30 @@
 """A mesh: the cells that `approx_mesh` proposes, checked to cover each section exactly once."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from mpsl.equation.equation import Section
 from mpsl.errors import CertificationError
 from mpsl.shooting.cells.approx_mesh import MAX_CELLS, Mesher, Run, TooManyCells
 from mpsl.shooting.cells.cell import Cell
+from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.cells.sliver import Sliver, sliver_below
 from mpsl.shooting.cells.window import Window
 
 
 def build_mesh(
-    sections: list[Section], window: Window, bits: int, most_cells: int = MAX_CELLS
-) -> list[list[Cell | Sliver]]:
+    sections: Sequence[Section | Joint], window: Window, bits: int, most_cells: int = MAX_CELLS
+) -> list[Sequence[Cell | Sliver | Joint]]:
     """Cover each section from left to right, aiming at relative errors of 2^-bits.
 
     A caller that lowers the limit on the cells must catch TooManyCells.
     """
     mesher = Mesher(window, bits, most_cells)
     try:
-        return [_joined(mesher.cover(s.piece, s.start, s.stop), s, window) for s in sections]
+        return [
+            [s] if isinstance(s, Joint) else _joined(mesher.cover(s.piece, s.start, s.stop), s, window)
+            for s in sections
+        ]
     except TooManyCells:
         if most_cells < MAX_CELLS:
             raise

@@ -18,6 +18,12 @@ def product(later: Matrix, earlier: Matrix) -> Matrix:
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
+def whole_product(matrices: Sequence[Matrix]) -> Matrix:
+    """Return the matrix of all the steps in turn, multiplied by halves."""
+    half = len(matrices) // 2
+    return product(whole_product(matrices[half:]), whole_product(matrices[:half])) if half else matrices[0]
+
+
 def apply(matrix: Matrix, vector: Vector) -> Vector:
     (a, b, c, d), (y, f) = matrix, vector
     return a * y + b * f, c * y + d * f

@@ -14,6 +14,7 @@ from mpsl.formulas.evaluate import constant, enclose_near_end
 from mpsl.formulas.expression import ONE, End
 from mpsl.shooting.cells.products import Matrix
 from mpsl.shooting.cells.segment import Segment, coefficients, exponent_at, times_power
+from mpsl.shooting.cells.step import Step
 from mpsl.shooting.cells.window import Window
 
 
@@ -29,12 +30,23 @@ class Sliver:
     @property
     def errors(self) -> Matrix:
         """Bound the difference from I of the transfer matrix over any part of it, either way."""
-        # Each pair of Picard steps multiplies the bound by at most P K.
-        product = self.P * self.K
-        if not product < 1:
-            raise Undecided("the sliver at an end is too long")
-        total = 1 / (1 - product)
-        return product * total, self.P * total, self.K * total, product * total
+        return self.step.errors
+
+    @property
+    def step(self) -> Step:
+        return short_step(self.P, self.K)
+
+
+def short_step(P: arb, K: arb) -> Step:
+    """Return the step across a stretch with these bounds on its integrals."""
+    # Each pair of Picard steps multiplies the bound by at most P K.
+    product = P * K
+    if not product < 1:
+        raise Undecided("the sliver at an end is too long")
+    total = 1 / (1 - product)
+    return Step(
+        [(arb(1), arb(0), arb(0), arb(1))], (product * total, P * total, K * total, product * total), P, K
+    )
 
 
 def bound_sliver(piece: Piece, end: End, reach: arb, window: Window) -> Sliver:

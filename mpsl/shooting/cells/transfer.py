@@ -1,47 +1,32 @@
 """The transfer matrix of every half cell, as a polynomial in λ with a proved error."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import accumulate, repeat
 from operator import mul
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 
-from mpsl.arithmetic.bounds import approx_log2, plus_minus
+from mpsl.arithmetic.bounds import plus_minus
 from mpsl.shooting.cells.cell import Cell
+from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.cells.products import Matrix
 from mpsl.shooting.cells.series import end_values
 from mpsl.shooting.cells.sliver import Sliver
+from mpsl.shooting.cells.step import Step
 from mpsl.shooting.cells.window import Window
 
 _MAX_ENTRIES_AT_ONCE = 100_000
 _MAX_ROWS_AT_ONCE = 16  # FLINT's block product, used for more, is slow on entries of such unlike sizes
 
 
-@dataclass(frozen=True)
-class Step:
-    """Carries (y, f) to the next node: within `errors` of Σ powers[j] ε^j, for complex |ε| <= 1.
-
-    Over the step ∫1/p <= P and ∫|q - λ w| <= K, and no solution has two zeros in it.
-    """
-
-    powers: list[Matrix]
-    errors: Matrix
-    P: arb
-    K: arb
-
-    def shortened(self) -> "Step":
-        """Move the powers of ε that the working precision cannot see into the errors."""
-        powers, errors = list(self.powers), self.errors
-        while len(powers) > 2 and approx_log2(powers[-2][0]) < -ctx.prec:
-            errors = [error + abs(entry) for error, entry in zip(errors, powers.pop(), strict=True)]
-        return Step([[+entry for entry in power] for power in powers], errors, self.P, self.K)
-
-
-def steps_across(cell: Cell | Sliver, window: Window) -> list[Step]:
-    """Return the steps into the centre of a cell and out of it, or the one across a sliver."""
+def steps_across(cell: Cell | Sliver | Joint, window: Window) -> list[Step]:
+    """Return the steps into the centre of a cell and out of it, or the one across a sliver or a joint."""
+    if isinstance(cell, Joint):
+        if cell.window is not window or (cell.start, cell.stop) != (0, 1):
+            raise AssertionError("the joint was made for another window, or is cut")
+        return [cell.step]
     if isinstance(cell, Sliver):
-        return [Step([(arb(1), arb(0), arb(0), arb(1))], cell.errors, cell.P, cell.K)]
+        return [cell.step]
     values = end_values(cell, window)
     scales = [arb((1, exponent)) for exponent in (0, -values.balance, values.balance, 0)]
     unit, upper, lower, _ = (scale * arb((1, -values.bits)) for scale in scales)

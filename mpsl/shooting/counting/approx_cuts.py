@@ -13,7 +13,7 @@ from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.counting.barriers import Stretch
 from mpsl.shooting.counting.parts import Gap, Place, parts_without
 from mpsl.shooting.ends.boundary import satisfying
-from mpsl.shooting.ends.domain import Part, domain_of
+from mpsl.shooting.ends.domain import Part, domain_of, is_even_chain
 
 # An error at a cut fades like exp(-2 · decay), so a bit takes log(2)/2 of decay.
 _DECAY_PER_BIT, _SPARE_DECAY = 0.35, 4
@@ -26,12 +26,16 @@ def choose_parts(phase: ApproxPhase, window: Window, bits: int, most_cells: int 
     equation, decay = phase.equation, decay_for(bits)
     domain, whole_decay = choose_domain(phase, window, bits, equation.symmetric, most_cells=most_cells)
     if whole_decay > _WORTH_A_SURVEY * decay:
-        parts = parts_without(domain, partial(gaps_in_barriers, decay))
+        parts = without_barriers(domain, bits)
         if parts[0] is not domain:
             return parts
-    if equation.even and not (domain.mirrored or any(equation.open_ends)):
+    if is_even_chain(equation) and not domain.mirrored:
         return [domain_of(equation, window, halved=True)]
     return [domain]
+
+
+def without_barriers(domain: Part, bits: int) -> list[Part]:
+    return parts_without(domain, partial(gaps_in_barriers, decay_for(bits)))
 
 
 def choose_domain(

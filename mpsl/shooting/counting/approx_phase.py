@@ -10,7 +10,7 @@ from mpsl.arithmetic.bounds import Undecided, approx_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Equation
 from mpsl.formulas.evaluate import constant
-from mpsl.shooting.counting.approx_samples import Sample, TailSample, samples_of, tail_samples
+from mpsl.shooting.counting.approx_samples import Sample, TailSample, samples_of, tail_samples, walls_of
 from mpsl.shooting.ends.approx_tail import ApproxTail
 
 # How much closer to the threshold than its size λ may come.
@@ -35,6 +35,7 @@ class ApproxPhase:
         if not self.samples:
             raise Undecided("the coefficients cannot be evaluated")
         self.spacing = (sum((sample.weight for sample in self.samples), arb(0)) ** -2).mid()
+        self._walls = walls_of(equation)
         self.threshold: arb | None = None
         with working_precision(ctx.prec + CLOSEST_BITS):
             self.tails = [ApproxTail(end) if end else None for end in equation.open_ends]
@@ -74,7 +75,10 @@ class ApproxPhase:
     def decay(self, lam: arb) -> arb:
         """Return ∫√((q - λw)⁺/p) over the samples, the log of the factor by which a solution can decay."""
         above = (sample for sample in self.samples if sample.level > lam)
-        return math.pi * sum((sample.weight * (sample.level - lam).sqrt() for sample in above), arb(0))
+        in_walls = sum(
+            ((P * (Q - lam * W)).sqrt() for P, Q, W in self._walls if P * (Q - lam * W) > 0), arb(0)
+        )
+        return sum((math.pi * sample.weight * (sample.level - lam).sqrt() for sample in above), in_walls)
 
     def inverse(self, phase: float) -> arb:
         """Return a λ with about this phase, and one below the bottom if the phase is not positive.

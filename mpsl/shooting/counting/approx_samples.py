@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice, pairwise
@@ -9,10 +10,11 @@ from itertools import islice, pairwise
 from flint import arb
 
 from mpsl.arithmetic.disc import NotAnalytic
-from mpsl.equation.equation import Equation
-from mpsl.formulas.algebra import is_constant
+from mpsl.equation.equation import Equation, Piece, Term
+from mpsl.formulas.algebra import add, is_constant, subtract
 from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import ZERO
+from mpsl.formulas.functions import divide
 from mpsl.shooting.cells.segment import Segment, is_smooth
 from mpsl.shooting.ends.approx_tail import ApproxTail, Strip
 
@@ -76,6 +78,8 @@ def _in_tail(tail: ApproxTail, strips: Iterable[Strip]) -> list[TailSample]:
 
 def samples_of(equation: Equation) -> list[Sample]:
     """Sample the pieces, up to the tail at a singular end."""
+    if equation.total:
+        return _smeared(equation)
     samples, pieces, is_open = [], equation.pieces, any(equation.open_ends)
     varies = not all(
         is_constant(t.g) and t.beta == t.gamma == ZERO for p in pieces for t in p.inverse_p + p.w
@@ -93,6 +97,29 @@ def samples_of(equation: Equation) -> list[Sample]:
                 segment = segment if is_smooth(piece, end) else Segment(piece, end, Fraction(1, 2), _GRADING)
                 samples += _evenly(segment, arb(0.5), arb(1), count, with_gauge and segment.chart.power == 1)
     return _with_nothing_hidden(samples, is_open) if samples and (varies or is_open) else samples
+
+
+def walls_of(equation: Equation) -> list[tuple[arb, arb, arb]]:
+    """Return the integrals of 1/p, q and w over short stretches where w is not positive."""
+    walls = []
+    for piece in (piece for piece in equation.pieces if piece.w_sign <= 0):
+        segment, width = Segment(piece, piece.left), arb(1) / _SAMPLES
+        for i in range(_SAMPLES):
+            with suppress(NotAnalytic):
+                P, Q, W = (
+                    disc.centre.real.mid() for disc in segment.enclose((i + 0.5) * width, width, arb(0))
+                )
+                walls.append((P, Q, W))
+    return walls
+
+
+def _smeared(equation: Equation) -> list[Sample]:
+    """Sample a problem whose only weight is point masses, as if they were spread evenly."""
+    pieces = equation.pieces
+    mass = add(*(jump.w for jump in equation.jumps.values()))
+    w = (Term(divide(mass, subtract(pieces[-1].b, pieces[0].a)), ZERO, ZERO),)
+    spread = tuple(Piece(p.a, p.b, p.inverse_p, p.q, w, p.tails) for p in pieces)
+    return samples_of(Equation(spread, equation.left, equation.right, even=False, symmetric=False))
 
 
 def _evenly(segment: Segment, centre: arb, width: arb, count: int, with_gauge: bool) -> list[Sample]:

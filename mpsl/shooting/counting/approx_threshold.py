@@ -17,31 +17,36 @@ FAR_TAIL_BITS = 128
 
 _DECADES_BELOW = (30, 12, 6, 3, 1)
 _CHEAP_COUNT = 300
-_CHEAP_CELLS, _CELLS_PER_ZERO, _CELLS_PER_PIECE = 3000, 12, 4
+_CHEAP_CELLS, _CELLS_PER_ZERO, _CELLS_PER_PIECE = 1200, 12, 4
 _DECADES_OF_A_UNIT_SCALE = 6
 
 
 def affordable_cells(phase: ApproxPhase, needed: int) -> int:
-    zeros = _CHEAP_COUNT + min(needed, _turns(phase))
-    cells = _CHEAP_CELLS + _CELLS_PER_ZERO * zeros + _CELLS_PER_PIECE * len(phase.equation.pieces)
-    return min(int(cells), MAX_CELLS)
+    zeros = min(_turns(phase), _CHEAP_COUNT + 2 * needed) if is_worth_counting(phase, needed) else 2 * needed
+    return min(
+        int(_CHEAP_CELLS + _CELLS_PER_ZERO * zeros + _CELLS_PER_PIECE * len(phase.equation.pieces)), MAX_CELLS
+    )
 
 
 def is_worth_counting(phase: ApproxPhase, needed: int) -> bool:
     return _turns(phase) < _CHEAP_COUNT + 2 * needed
 
 
-def rungs(phase: ApproxPhase, needed: int) -> tuple[Decimal, list[Decimal]]:
-    """Return short decimals below the threshold: one above the levels needed, and closer ones, falling."""
+def rungs(phase: ApproxPhase, needed: int) -> tuple[Decimal, list[Decimal], list[Decimal]]:
+    """Return a short decimal above the levels needed, some closer to the threshold, and some further."""
     assert phase.threshold is not None
     with precision_for(phase.offset_bits + CLOSEST_BITS):
         first = _decades(phase.threshold - phase.inverse(1.1 * needed + 2))
         unit = _decades(phase.spacing)
     unit = 0 if unit > -_DECADES_OF_A_UNIT_SCALE else unit
     threshold = to_fraction(phase.threshold)
-    places = [first, *(unit - decades for decades in _DECADES_BELOW if unit - decades < first)]
-    likely, *close = (EXACT.scaleb(Decimal(round(threshold / Fraction(10) ** n) - 1), n) for n in places)
-    return likely, close
+
+    def below(place: int) -> Decimal:
+        return EXACT.scaleb(Decimal(round(threshold / Fraction(10) ** place) - 1), place)
+
+    closer = [below(unit - decades) for decades in _DECADES_BELOW if unit - decades < first]
+    places = {first + 1, *(min(unit, first) + (max(unit - first, 0) * i) // 4 + 1 for i in range(1, 5))}
+    return below(first), closer, [below(place) for place in sorted(places) if place > first]
 
 
 def _turns(phase: ApproxPhase) -> float:

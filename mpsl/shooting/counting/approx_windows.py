@@ -20,6 +20,7 @@ from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.approx_cuts import choose_parts
 from mpsl.shooting.counting.approx_phase import CLOSEST_BITS, ApproxPhase
 from mpsl.shooting.counting.approx_search import Tolerance, close_in
+from mpsl.shooting.counting.baseline import baseline_of
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter, Probe
 from mpsl.shooting.retry import precision_for, with_enough_bits
@@ -45,6 +46,7 @@ class EigenvalueFinder:
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
         self.phase = with_enough_bits(self._survey, _ROUGH_BITS)
+        self.baseline = baseline_of(self.phase)
         self._least_bits = self.phase.offset_bits + _ROUGH_BITS // 2
         self._steering_bits = self._least_bits + (0 if equation.threshold is None else CLOSEST_BITS)
 
@@ -93,7 +95,7 @@ class EigenvalueFinder:
             points = [(lam.mid() + side * gap * factor).mid() for factor in (2, 3, 5)]
             window = Window(min(points), max(points))
             parts = choose_parts(self.phase, window, bits - closeness)
-            for probe in Counter(parts, window, bits).probe(points):
+            for probe in Counter(parts, window, bits - closeness, self.baseline).probe(points):
                 if probe.count is not None and side * (probe.lam - lam) > 0:
                     return probe
             raise Undecided("the count at the edge of the window is undecided")
@@ -109,7 +111,7 @@ class EigenvalueFinder:
     def _counter(self, window: Window, bits: int) -> Counter:
         # Close to the threshold, the leading bits of λ are no part of the decay in a tail.
         closeness = min(self.phase.closeness(window.upper), bits // 2)
-        return Counter(choose_parts(self.phase, window, bits - closeness), window, bits)
+        return Counter(choose_parts(self.phase, window, bits - closeness), window, bits, self.baseline)
 
     def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, bits: int) -> Bracket:
         counter = self._counter(Window(bracket.lower, bracket.upper), bits)
@@ -122,6 +124,8 @@ class EigenvalueFinder:
         """Expand the window that the phase suggests, and neighbouring ones for what it missed."""
         with precision_for(self._steering_bits):
             upper = self.phase.inverse((1 + _PHASE_DOUBT) * indices[-1] + _TURNS_ABOVE)
+            if self.baseline.from_zero and not upper > 0:
+                upper = (self.phase.height(arb(0)) / 2).mid()
             lower = self._affordable(
                 self.phase.inverse((1 - _PHASE_DOUBT) * indices[0] - _TURNS_BELOW), upper
             )
@@ -155,8 +159,9 @@ class EigenvalueFinder:
         """Leap towards the next eigenvalue below an empty window; a Robin end can put it far down."""
         edge, factor = empty.lower, _SHORTEST_LEAP
         while True:
-            probe = self.count_near((empty.upper - factor * (empty.upper - edge)).mid(), -1)
-            if probe.count == empty.below:
+            lam = (empty.upper - factor * (empty.upper - edge)).mid()
+            probe = None if self.baseline.from_zero and lam < 0 else self.count_near(lam, -1)
+            if probe and probe.count == empty.below:
                 edge, factor = probe.lam, min(factor * factor, _LONGEST_LEAP)
             elif factor > _SHORTEST_LEAP:
                 factor = _SHORTEST_LEAP
@@ -178,18 +183,21 @@ class EigenvalueFinder:
 
     def _skip_up(self, empty: Bracket, threshold: arb) -> arb:
         """Leap towards the next eigenvalue above an empty window; it may be very weakly bound."""
-        edge, factor = empty.upper, _RATIO_OF_GAPS
-        while True:
-            lam = (threshold - (threshold - edge) / factor).mid()
+        edge, gap = empty.upper, threshold - empty.upper
+        passed, past = (
+            0,
+            None,
+        )  # the gap shrinks by the ratio so many times without an eigenvalue, and with one
+        while past is None or past > passed + 1:
+            times = 2 * passed + 1 if past is None else (passed + past) // 2
+            lam = (threshold - gap / arb(_RATIO_OF_GAPS) ** times).mid()
             if self.phase.closeness(lam) > CLOSEST_BITS:
                 raise CertificationError(f"eigenvalue {empty.above + 1} lies too close to the continuum")
             probe = self.count_near(lam, -1)
-            if probe.count == empty.above:
-                edge, factor = probe.lam, min(factor * factor, _LONGEST_LEAP)
-            elif factor > _RATIO_OF_GAPS:
-                factor = _RATIO_OF_GAPS
-            else:
-                return edge
+            edge, passed, past = (
+                (probe.lam, times, past) if probe.count == empty.above else (edge, passed, times)
+            )
+        return edge
 
     def _beyond(self, lam: arb, turns: int) -> arb:
         """Return a λ about that many eigenvalues away."""
@@ -205,7 +213,7 @@ class EigenvalueFinder:
         limit = 4 * (self.phase.decay(upper) + math.pi * self.phase.at(upper)) + _CHEAP_DECAY
         while self.phase.decay(lower) > limit:
             lower = (upper - (upper - lower) / 4).mid()
-        return lower
+        return max(lower, min(upper, arb(0))) if self.baseline.from_zero else lower
 
     def _search(
         self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int

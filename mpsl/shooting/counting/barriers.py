@@ -1,6 +1,6 @@
 """Where q - λ w is proved positive for a whole window of λ."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -11,6 +11,7 @@ from mpsl.arithmetic.disc import NotAnalytic
 from mpsl.equation.equation import Piece, Section
 from mpsl.formulas.evaluate import constant, enclose_near_end
 from mpsl.formulas.expression import End
+from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.cells.segment import Segment, exponent_at, is_smooth, times_power
 from mpsl.shooting.cells.window import Window
 
@@ -39,13 +40,16 @@ class Stretch:
         return Stretch(self.section, start, stop, self.is_barrier and not as_well, self.approx_decay * share)
 
 
-def survey(sections: list[Section], window: Window) -> list[Stretch]:
+def survey(sections: Sequence[Section | Joint], window: Window) -> list[Stretch]:
     """Cover the sections from left to right. Only `is_barrier` being set is a proved claim."""
     stretches = []
     for index, section in enumerate(sections):
+        if isinstance(section, Joint):
+            stretches.append(Stretch(index, section.start, section.stop, section.is_barrier, arb(0)))
+            continue
         piece, turn = section.piece, min(max(Fraction(1, 2), section.start), section.stop)
-        # Since w > 0, the highest λ is the worst.
-        left, right = (Segment(piece, end, shift=window.upper) for end in (piece.left, piece.right))
+        worst = window.lower if piece.w_sign < 0 else window.upper
+        left, right = (Segment(piece, end, shift=worst) for end in (piece.left, piece.right))
         stretches += [Stretch(index, *found) for found in _towards_end(left, section.start, turn)][::-1]
         for near, far, is_barrier, decay in _towards_end(right, 1 - section.stop, 1 - turn):
             stretches.append(Stretch(index, 1 - far, 1 - near, is_barrier, decay))
@@ -93,6 +97,8 @@ def _judge_end(segment: Segment, far: Fraction) -> tuple[bool, arb] | None:
 
 
 def _is_positive_near(piece: Piece, end: End, reach: arb) -> bool:
+    if not piece.q:
+        return False
     strongest = max((exponent_at(term, end) for term in piece.q), key=lambda e: constant(e).mid())
     try:
         return enclose_near_end(times_power(piece.q, piece, end, strongest), end, reach).real() > 0

@@ -8,8 +8,8 @@ from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.equation.conditions import ProblemParameters
 from mpsl.equation.equation import Equation
-from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.decisions import compare, decided, show
+from mpsl.errors import CertificationError, InputError, UnsupportedError
+from mpsl.formulas.decisions import compare, decided, show, sign
 from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import Expr
 from mpsl.messages import about
@@ -68,14 +68,23 @@ def find_between(
             f"the window lies in the continuous spectrum, which starts at {show(threshold)}; "
             "eigenvalues inside it are not supported"
         )
+    if finder.equation.is_indefinite and (edges[0] is None or sign(edges[0]) not in (0, 1)):
+        raise UnsupportedError(
+            "w takes both signs, so only the positive eigenvalues have an index; start the window at 0, and "
+            "get the negative ones from -w"
+        )
     lower = arb.neg_inf() if edges[0] is None else _enclose_edge(edges[0], sharp, bits)
     if edges[1] is None or _is_in_continuum(edges[1], finder.equation):
         continuum = continuum_of(finder, MAX_INDEX + 1, digits)
-        upper, last = arb.pos_inf(), _count_of_all(continuum)
+        upper, last = arb.pos_inf(), finder.equation.total or _count_of_all(continuum)
+        if continuum and continuum.complete_below and not lower < arb(continuum.complete_below):
+            raise CertificationError(
+                f"the window lies too close to the continuum to be searched. {continuum}"
+            )
     else:
         continuum, upper = continuum_of(finder, 0, digits), _enclose_edge(edges[1], sharp, bits)
         with working_precision(bits):
-            if finder.phase.at(upper.mid()) > _SURELY_TOO_HIGH * MAX_INDEX:
+            if not finder.equation.total and finder.phase.at(upper.mid()) > _SURELY_TOO_HIGH * MAX_INDEX:
                 raise _too_high()
         last = _count(finder, upper, 1)
     if last > MAX_INDEX:

@@ -14,6 +14,7 @@ from mpsl.shooting.cells.mesh import build_mesh
 from mpsl.shooting.cells.products import Matrix, Vector, directions
 from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
 from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.ring import Ring
 from mpsl.shooting.ends.domain import Part
 
 
@@ -29,17 +30,34 @@ class Probe:
     mismatch: arb
 
 
+@dataclass(frozen=True)
+class Baseline:
+    """What turns the count of zeros into n(λ). Where w is zero, some `zeros` are there for every λ.
+
+    If w takes both signs, the count holds `from_zero` on, and no λ up to zero has an eigenvalue below it.
+    """
+
+    zeros: int = 0
+    from_zero: bool = False
+
+
 class Counter:
     """Proves n(λ) for any λ in a window, from one expansion of the equation."""
 
-    def __init__(self, parts: list[Part], window: Window, bits: int, most_cells: int = MAX_CELLS) -> None:
+    def __init__(
+        self, parts: list[Part], window: Window, bits: int, baseline: Baseline, most_cells: int = MAX_CELLS
+    ) -> None:
+        self._baseline = baseline
         self._parts = [_PartCounter(part, window, bits, most_cells) for part in parts]
 
     def probe(self, lambdas: Sequence[arb]) -> list[Probe]:
         probes = []
         for lam, *found in zip(lambdas, *(part.counts(lambdas) for part in self._parts), strict=True):
             counts, mismatches = zip(*found, strict=True)
-            probes.append(Probe(lam, None if None in counts else sum(counts), reduce(mul, mismatches)))
+            count = None if None in counts else sum(counts) - self._baseline.zeros
+            if self._baseline.from_zero and not lam > 0:
+                count = 0 if lam <= 0 else None
+            probes.append(Probe(lam, count, reduce(mul, mismatches)))
         return probes
 
 
@@ -51,6 +69,7 @@ class _PartCounter:
         cells = [cell for cells in build_mesh(part.sections, window, bits, most_cells) for cell in cells]
         steps = [step for cell in track(cells, "series") for step in steps_across(cell, window)]
         self._part, self._steps, self._window = part, steps, window
+        self._ring = None if part.cosine is None else Ring(part.cosine)
         self._transfers = {ctx.prec: Transfer(steps, window)}
         self._checkpoints = checkpoints(steps + steps[::-1] if part.mirrored else steps)
 
@@ -69,6 +88,8 @@ class _PartCounter:
                 0
             ] != count:
                 count = None
+            if self._ring:
+                count, mismatch = self._ring.count(matrices, count)
             yield count and count * part.copies, mismatch * mismatch if part.copies == 2 else mismatch
 
     def _count(self, matrices: list[Matrix], left: Vector, right: Vector) -> tuple[int | None, arb]:
@@ -91,14 +112,18 @@ def checkpoints(steps: list[Step]) -> list[int]:
 
     Skipping the others avoids asking for the sign of y right beside a Dirichlet end.
     """
-    nodes = []
+    nodes, started = [], False
     P = K = arb(0)
     for node, step in enumerate(steps):
         P, K = P + step.P, K + step.K
         # Lyapunov: two zeros need ∫1/p · ∫|q - λ w| >= 4. A single step has its own proof.
-        if node and not P * K < 4:
+        if started and not P * K < 4:
             nodes.append(node)
             P, K = step.P, step.K
+        # Until y can move, it may still be the zero of a Dirichlet condition, and no other is passed.
+        started = started or not (
+            step.errors[1].is_zero() and all(power[1].is_zero() for power in step.powers)
+        )
     return [*nodes, len(steps)]
 
 

@@ -26,11 +26,16 @@ def parts_without(domain: Part, choose: GapChooser) -> list[Part]:
     gaps, (first, last) = _checked_gaps(domain, choose), outer_places(domain)
     if not gaps:
         return [domain]
-    if domain.mirrored and domain.right is not domain.left:
+    if domain.mirrored and (domain.right is not domain.left or domain.cosine):
         raise AssertionError("the gaps of one half do not hold for the other")
     edges = [first, *(place for gap in gaps for place in gap), last]
     pairs = zip(edges[::2], edges[1::2], strict=True)
-    return [part for pair in pairs if (part := _between(domain, *pair)).sections]
+    parts = [part for pair in pairs if (part := _between(domain, *pair)).sections]
+    if domain.cosine is None:
+        return parts
+    # A ring that is cut open is a chain, on which θ changes only the gauge.
+    joined = replace(parts[-1], sections=parts[-1].sections + parts[0].sections, right=parts[0].right)
+    return [joined, *parts[1:-1]]
 
 
 def outer_places(domain: Part) -> tuple[Place, Place]:
@@ -43,6 +48,7 @@ def _checked_gaps(domain: Part, choose: GapChooser) -> list[Gap]:
     kept = [first] * (not domain.left.is_removable) + [last] * (
         not (domain.mirrored or domain.right.is_removable)
     )
+    kept = kept if domain.cosine is None else [first, last]
     gaps = list(choose(stretches, [end for end in (first, last) if end not in kept]))
     places = [first, *(place for gap in gaps for place in gap), last]
     wells = [((s.section, s.start), (s.section, s.stop)) for s in stretches if not s.is_barrier]

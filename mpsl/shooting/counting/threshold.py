@@ -17,7 +17,6 @@ from mpsl.shooting.cells.approx_mesh import TooManyCells
 from mpsl.shooting.cells.window import PointWindow
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.approx_cuts import choose_parts
-from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.counting.approx_threshold import (
     BITS_ON_A_RUNG,
     FAR_TAIL_BITS,
@@ -38,7 +37,12 @@ def find_indexed(
 ) -> tuple[dict[int, Bracket], Continuum | None]:
     """Return brackets for those of the sorted indices that are proved to exist."""
     continuum = continuum_of(finder, indices[-1], digits)
-    return finder.find([k for k in indices if not continuum or continuum.lists(k)], digits), continuum
+    return finder.find([k for k in indices if is_listed(k, finder.equation, continuum)], digits), continuum
+
+
+def is_listed(index: int, equation: Equation, continuum: Continuum | None) -> bool:
+    """Say whether there is an eigenvalue with this index, counted from 1, as far as is known."""
+    return index <= (equation.total or index) and (continuum is None or continuum.lists(index))
 
 
 def continuum_of(finder: EigenvalueFinder, needed: int, digits: int) -> Continuum | None:
@@ -51,43 +55,53 @@ def continuum_of(finder: EigenvalueFinder, needed: int, digits: int) -> Continuu
         return Continuum(start, "infinite")
     phase, threshold, found = finder.phase, equation.threshold, Continuum(start)
     most_cells, is_in_reach = affordable_cells(phase, needed), is_worth_counting(phase, needed)
-    if is_in_reach and (count := _count_at(phase, threshold, FIRST_BITS, most_cells)) is not None:
+    if is_in_reach and (count := _count_at(finder, threshold, FIRST_BITS, most_cells)) is not None:
         return Continuum(start, count)
     if not needed:
         return found
-    likely, close = rungs(phase, needed)
-    for i, edge in enumerate([likely, *close]):
-        if (count := count_below(phase, number(Fraction(edge)), needed)) is not None:
-            if count >= needed:
-                return Continuum(start)
-            found = Continuum(start, None, str(edge).lower(), count)
-            if i:
-                break
-    if (count := _count_at(phase, threshold, LAST_BITS, most_cells)) is not None:
+    likely, closer, further = rungs(phase, needed)
+    found = _first_decided(finder, found, [likely], needed)
+    if found.count_below is None or found.count_below < needed:
+        found = _first_decided(finder, found, further if found.count_below is None else closer, needed)
+    if (found.count_below or 0) >= needed:
+        return Continuum(start)
+    if (count := _count_at(finder, threshold, LAST_BITS, most_cells)) is not None:
         return Continuum(start, count)
     if found.count_below is None:
         raise CertificationError(
-            "the eigenvalues below the continuum cannot be counted: the tail is too long"
+            "the eigenvalues near the continuum cannot be counted, since the tail is too long; ask for fewer"
         )
     return found
 
 
-def count_below(phase: ApproxPhase, point: Expr, approx_count: int) -> int | None:
+def _first_decided(
+    finder: EigenvalueFinder, known: Continuum, edges: list[Decimal], needed: int
+) -> Continuum:
+    for edge in edges:
+        if (count := count_below(finder, number(Fraction(edge)), needed)) is not None:
+            return Continuum(known.start, None, str(edge).lower(), count)
+    return known
+
+
+def count_below(finder: EigenvalueFinder, point: Expr, approx_count: int) -> int | None:
     """Return n(λ) at a constant below the threshold, or None if it is undecided or too costly."""
-    threshold = phase.equation.threshold
+    threshold = finder.equation.threshold
     if threshold is None or compare(point, threshold) != -1:
         raise AssertionError("the point does not lie below a continuum")
-    return _count_at(phase, point, BITS_ON_A_RUNG, affordable_cells(phase, approx_count))
+    return _count_at(finder, point, BITS_ON_A_RUNG, affordable_cells(finder.phase, approx_count))
 
 
-def _count_at(phase: ApproxPhase, point: Expr, tries: tuple[int, ...], most_cells: int) -> int | None:
+def _count_at(finder: EigenvalueFinder, point: Expr, tries: tuple[int, ...], most_cells: int) -> int | None:
     """Return n(λ) at a constant up to the threshold, or None if these numbers of bits do not decide it."""
+    phase = finder.phase
     with suppress(TooManyCells, CertificationError):
         for bits in (phase.offset_bits + more for more in tries):
             # q - λ w may cancel over a very long tail.
             with suppress(Undecided), precision_for(3 * bits + FAR_TAIL_BITS):
                 window = PointWindow(point)
-                counter = Counter(choose_parts(phase, window, bits, most_cells), window, bits, most_cells)
+                counter = Counter(
+                    choose_parts(phase, window, bits, most_cells), window, bits, finder.baseline, most_cells
+                )
                 if (count := counter.probe([window.ball])[0].count) is not None:
                     return count
     return None

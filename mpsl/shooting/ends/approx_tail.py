@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import count, islice, pairwise
+from itertools import count, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from flint import arb
@@ -81,12 +81,12 @@ class ApproxTail:
             if found == first:
                 break
             past = max(past, u)
-        offset, decay = window.upper - self.base, arb(0)
-        for strip in self.strips():
-            if strip.far > u:
-                break
-            decay += math.pi * _imaginary_phase(strip, offset)
-        return u, decay
+        return u, self.decay(window.upper, u)
+
+    def decay(self, lam: arb, u: arb) -> arb:
+        """Return about the log of the factor by which a solution decays in the tail up to u."""
+        strips = takewhile(lambda strip: strip.far <= u, self.strips())
+        return math.pi * sum((_imaginary_phase(strip, lam - self.base) for strip in strips), arb(0))
 
     def least_cells(self, u: arb) -> arb:
         """Return about how many cells it takes to follow the gauge as far as u."""

@@ -19,6 +19,7 @@ _MOST_STRIPS = 400
 class _Spot(NamedTuple):
     x: arb
     turns: arb  # of the phase, or minus the decay in a barrier
+    dwell: arb  # its share of ∫w y², before any decay
 
 
 def extent(phase: ApproxPhase, lam: arb) -> tuple[arb | None, arb | None]:
@@ -26,22 +27,30 @@ def extent(phase: ApproxPhase, lam: arb) -> tuple[arb | None, arb | None]:
     equation, spots = phase.equation, [_spot(s.x, s.weight, lam - s.level) for s in phase.samples]
     for tail in filter(None, phase.tails):
         spots += _in_tail(tail, lam)
+    for jump in equation.jumps.values():
+        if constant(jump.q) < lam * constant(jump.w):  # it is a well of no width
+            spots.append(_Spot(constant(jump.x).mid(), arb(0.5), arb(0)))
+    density = sum((spot.dwell for spot in spots if spot.turns > 0), arb(0))
     spots.sort(key=lambda spot: spot.x)
     found: list[arb | None] = []
     for side, outwards in enumerate((spots[::-1], spots)):
         end, edge = equation.end_point(side), None
         if equation.open_ends[side]:
             beyond = outwards[_last_in_a_well(outwards) :]
-            edge = _after_decay(beyond, _VISIBLE_DECAY) or beyond[0].x
-            if end is not None and not _after_decay(beyond, _TOO_STEEP):
-                edge = None
+            if end is None or sum((spot.turns for spot in beyond if spot.turns < 0), arb(0)) < -_TOO_STEEP:
+                edge = _last_visible(beyond, density)
         found.append(edge)
-    return found[0], found[1]
+    left, right = found
+    if left is not None and right is not None and not left < right:
+        return spots[0].x, spots[-1].x
+    return left, right
 
 
 def _spot(x: arb, weight: arb, energy: arb) -> _Spot:
     turns = weight * abs(energy.mid()).sqrt()
-    return _Spot(x.mid(), (turns if energy > 0 else -math.pi * turns).mid())
+    return _Spot(
+        x.mid(), (turns if energy > 0 else -math.pi * turns).mid(), weight / abs(energy.mid()).sqrt()
+    )
 
 
 def _in_tail(tail: ApproxTail, lam: arb) -> list[_Spot]:
@@ -63,10 +72,14 @@ def _last_in_a_well(outwards: list[_Spot]) -> int:
     return 0
 
 
-def _after_decay(outwards: list[_Spot], decay: float) -> arb | None:
-    left, before = arb(decay), outwards[0]
-    for spot in outwards:
-        if spot.turns < 0 and (left := left + spot.turns) < 0:
-            return (spot.x + (before.x - spot.x) * left / spot.turns / 2).mid()
-        before = spot
-    return None
+def _last_visible(outwards: list[_Spot], whole: arb) -> arb:
+    """Return where the density has faded, by the decay of y or by that of w."""
+    decay, before = arb(0), outwards[0]
+    for spot in outwards[1:]:
+        step = max(-spot.turns, arb(0))
+        if decay + step > _VISIBLE_DECAY:
+            return (before.x + (spot.x - before.x) * (0.5 + (_VISIBLE_DECAY - decay) / step / 2)).mid()
+        decay, before = decay + step, spot
+        if spot.dwell < whole * (2 * (decay - _VISIBLE_DECAY)).exp():
+            break
+    return before.x

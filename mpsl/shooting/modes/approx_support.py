@@ -1,17 +1,18 @@
 """Choosing how much of the interval an eigenfunction needs for its points. `support` checks the choice."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import partial
 
 from flint import arb
 
 from mpsl.arithmetic.bounds import to_fraction
 from mpsl.equation.equation import Equation, Section
+from mpsl.errors import CertificationError
 from mpsl.formulas.algebra import add, subtract
-from mpsl.formulas.decisions import approx_ball, compare, simplify
+from mpsl.formulas.decisions import approx_ball, approx_text, compare, simplify
 from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import Expr
+from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.approx_cuts import choose_domain, decay_for, gaps_in_barriers
 from mpsl.shooting.counting.approx_phase import ApproxPhase
@@ -22,10 +23,11 @@ from mpsl.shooting.modes.limits import is_zero_at_end
 from mpsl.shooting.modes.support import quiet_count, support_in, with_parity
 
 _WORTH_A_SURVEY = 6  # times the decay that one cut keeps
+_DEEPEST_DECAY = 120_000
 _ROOM_FOR_LATER_POINTS = 1.5
 
 
-def part_around(phase: ApproxPhase, k: int, window: Window, bits: int, points: list[Expr]) -> Part:
+def part_around(phase: ApproxPhase, parity: int, window: Window, bits: int, points: list[Expr]) -> Part:
     """Return a part that reaches well beyond the wells of λ_k and the points."""
     equation, decay = phase.equation, _ROOM_FOR_LATER_POINTS * decay_for(bits)
     if equation.symmetric:
@@ -33,9 +35,15 @@ def part_around(phase: ApproxPhase, k: int, window: Window, bits: int, points: l
         points = [x if compare(x, image := subtract(both_ends, x)) != 1 else image for x in points]
     points = [x for x in points if not is_zero_at_end(equation, x)]
     past = _furthest(equation, 0, points), _furthest(equation, 1, points)
+    for tail, u in zip(phase.tails, past, strict=True):
+        if tail and u.is_finite() and tail.decay(window.upper, u) > _DEEPEST_DECAY:
+            raise CertificationError(
+                f"the point x = {approx_text(tail.x_at(u))} lies too deep in a barrier to follow y there: "
+                "it is smaller by tens of thousands of digits. Leave the point out"
+            )
     domain, whole_decay = choose_domain(phase, window, bits, equation.symmetric, past)
-    domain = with_parity(equation, domain, k)
-    if not whole_decay > _WORTH_A_SURVEY * decay_for(bits):
+    domain = with_parity(equation, domain, parity)
+    if equation.coupling or equation.is_indefinite or not whole_decay > _WORTH_A_SURVEY * decay_for(bits):
         return domain
     parts = parts_without(domain, partial(gaps_in_barriers, decay))
     active = [part for part in parts if len(parts) == 1 or quiet_count(part, bits) is None]
@@ -79,16 +87,20 @@ def _furthest(equation: Equation, side: int, points: list[Expr]) -> arb:
     return max(found)
 
 
-def _place(sections: list[Section], x: Expr) -> Place:
-    for i, section in enumerate(sections):
+def _place(sections: list[Section | Joint], x: Expr) -> Place:
+    pieces = [(i, section) for i, section in enumerate(sections) if isinstance(section, Section)]
+    for i, section in pieces:
         a, b = section.piece.a, section.piece.b
         share = to_fraction(constant(simplify(subtract(x, a))) / constant(subtract(b, a)))
-        if share <= section.stop or i == len(sections) - 1:
+        if share <= section.stop or i == pieces[-1][0]:
             break
     return i, min(max(share, section.start), section.stop)
 
 
-def _middle(sections: list[Section], part: Part) -> Place:
-    own = part.sections[len(part.sections) // 2]
-    share: Fraction = (own.start + own.stop) / 2
-    return next(i for i, section in enumerate(sections) if section.piece is own.piece), share
+def _middle(sections: list[Section | Joint], part: Part) -> Place:
+    pieces = [section for section in part.sections if isinstance(section, Section)]
+    own = pieces[len(pieces) // 2]
+    numbers = (
+        i for i, section in enumerate(sections) if isinstance(section, Section) and section.piece is own.piece
+    )
+    return next(numbers), (own.start + own.stop) / 2

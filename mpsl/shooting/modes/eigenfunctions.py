@@ -12,6 +12,7 @@ from flint import arb
 from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits
+from mpsl.errors import InputError
 from mpsl.formulas.decisions import approx_ball
 from mpsl.formulas.expression import Expr
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
@@ -23,6 +24,7 @@ from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.continuum import Continuum
+from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.threshold import find_indexed
@@ -30,7 +32,9 @@ from mpsl.shooting.modes.approx_extent import extent
 from mpsl.shooting.modes.approx_support import part_around
 from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.modes.points import grid, parse_points
+from mpsl.shooting.modes.symmetry_class import SymmetryClass, require_real, symmetry_class
 from mpsl.shooting.retry import precision_for, with_enough_bits
+from mpsl.shooting.spectrum import remarks
 
 _GRID_STEPS = 20
 _PLOT_STEPS = 400
@@ -39,6 +43,7 @@ _PLOT_DIGITS = 4
 _MAX_CURVES_IN_LEGEND = 12
 _SPARE_BITS = 28
 _BITS_PER_NARROW_BIT = 10
+_CACHES = ("_finder", "_class")
 
 
 @stable_pickle
@@ -77,7 +82,7 @@ class Eigenfunction:
         return self.problem, self._index, self.k, self.digits
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_finder"} | {"_mode": None}
+        return {name: value for name, value in vars(self).items() if name not in _CACHES} | {"_mode": None}
 
     @cached_property
     def _finder(self) -> EigenvalueFinder:
@@ -85,6 +90,10 @@ class Eigenfunction:
         with precision_for(self._bits + finder.phase.offset_bits):
             finder.phase.inverse(self._index)  # this samples a narrow well, which `height` has to know
         return finder
+
+    @cached_property
+    def _class(self) -> SymmetryClass:
+        return symmetry_class(self._finder, self._index, self._bracket, self.digits)
 
     def _grid(self, steps: int) -> list[tuple[str, Expr]]:
         if not any(equation_of(self.problem).open_ends):
@@ -123,8 +132,9 @@ class Eigenfunction:
         if not lam.rad() < unit:
             raise Undecided("q is too large beside the spacing of the eigenvalues")
         window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
-        part = part_around(finder.phase, self._index, window, bits, points)
-        return Mode(finder.equation, part, self._index, lam, window, bits)
+        equation, parity, _ = self._class
+        phase = finder.phase if equation is finder.equation else ApproxPhase(equation)
+        return Mode(equation, part_around(phase, parity, window, bits, points), parity, lam, window, bits)
 
 
 def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:
@@ -142,7 +152,8 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
     """A mapping from each index k to its eigenfunction.
 
     `points[k]` lists (x, y, flux) at the points that were asked for, with x as text. `continuum` is
-    as in a Spectrum.
+    as in a Spectrum. An index in `paired` has an eigenvalue that is double, or too close to its
+    neighbour to tell. The lower index of the two then gets the even function, and the higher the odd.
     """
 
     problem: Problem
@@ -151,6 +162,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
     index_base: int
     points: dict[int, list[tuple[str, Ball, Ball]]]
     continuum: Continuum | None = None
+    paired: tuple[int, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         functions = [
@@ -159,6 +171,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
                 "lambda": self[k].eigenvalue.to_dict(),
                 "points": [{"x": x, "y": y.to_dict(), "flux": f.to_dict()} for x, y, f in points],
             }
+            | ({"paired": True} if k in self.paired else {})
             for k, points in self.points.items()
         ]
         head = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "digits": self.digits}
@@ -168,6 +181,8 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
     def plot(self, path: str | PathLike[str]) -> None:
         """Draw y and p y' against x."""
         check_plot_target(path)
+        if not self:
+            raise InputError("there is nothing to draw: none of the eigenvalues asked for was found")
         figure, panels = new_figure(2, size=(7.5, 6), sharex=True)
         for k, function in self.items():
             points = function._grid(max(_PLOT_STEPS, _PLOT_STEPS_PER_ZERO * k))
@@ -177,7 +192,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
                 axes.plot(xs, list(map(float, balls)), label=f"k = {k}, λ = {float(function.eigenvalue):.8g}")
         panels[0].set(title=plain_text(str(self.problem), 70), ylabel="eigenfunction y")
         panels[1].set(xlabel="x", ylabel="flux p y′")
-        if 0 < len(self) <= _MAX_CURVES_IN_LEGEND:
+        if len(self) <= _MAX_CURVES_IN_LEGEND:
             figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         save_figure(figure, path)
 
@@ -186,7 +201,12 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         below = [
             "The integral of w y^2 is 1, and flux is p y'. Every digit shown is proved, the last one rounded."
         ]
-        below = below * bool(self) + ([str(self.continuum)] if self.continuum else [])
+        below = below * bool(self) + remarks(equation_of(self.problem), self.continuum)
+        if self.paired:
+            below.append(
+                f"At k = {', '.join(map(str, self.paired))} the eigenvalue is double, or too close to its "
+                "neighbour to order. The even function is put first."
+            )
         return Sheet(["k", "x", "y", "flux"], rows, [str(self.problem)], below)
 
 
@@ -206,15 +226,17 @@ def eigenfunctions(
     digits, index_base = check_digits(digits), check_index_base(index_base)
     indices = parse_indices(index_base if k is None else k, index_base)
     problem = as_problem(problem)
+    require_real(equation_of(problem))
     given = None if at is None else parse_points(at, problem)
     brackets, continuum = find_indexed(EigenvalueFinder(equation_of(problem)), indices, digits)
-    functions, values = {}, {}
+    functions, values, paired = {}, {}, []
     for index, bracket in track(brackets.items(), "modes"):
         function = Eigenfunction(problem, index, bracket, digits, index_base)
         named = function._grid(_GRID_STEPS) if given is None else given
         balls = function._enclose([point for _, point in named], digits)
+        paired += [function.k] * function._class.is_paired
         values[function.k] = [(text, *pair) for (text, _), pair in zip(named, balls, strict=True)]
         functions[function.k] = function
         if len(indices) > _MAX_CURVES_IN_LEGEND:
             function._mode = None  # many meshes would fill the memory; it is made again on demand
-    return Eigenfunctions(problem, functions, digits, index_base, values, continuum)
+    return Eigenfunctions(problem, functions, digits, index_base, values, continuum, tuple(paired))

@@ -5,7 +5,8 @@ from functools import cache, reduce
 
 from flint import arb, arb_poly
 
-from mpsl.arithmetic.bounds import Undecided, approx_log2, certified_sign, plus_minus, to_arb
+from mpsl.arithmetic.bounds import Undecided, certified_sign, plus_minus, to_arb
+from mpsl.equation.coupling import multiplier
 from mpsl.equation.equation import Equation
 from mpsl.formulas.algebra import add, subtract
 from mpsl.formulas.decisions import compare, simplify
@@ -13,14 +14,17 @@ from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import End, Expr
 from mpsl.output.progress import track
 from mpsl.shooting.cells.cell import Cell
+from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.cells.mesh import build_mesh
 from mpsl.shooting.cells.products import Matrix, Vector, apply, sweep
 from mpsl.shooting.cells.series import expand_cell
 from mpsl.shooting.cells.sliver import Sliver
 from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
 from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.ring import returning_vector
 from mpsl.shooting.ends.boundary import Boundary
 from mpsl.shooting.ends.domain import Part
+from mpsl.shooting.modes.approx_meeting import approx_meeting
 from mpsl.shooting.modes.limits import is_zero_at_end, singular_tail_at
 
 # A place, as an end of a piece and x minus that end. Unlike x itself, it stays sharp beside the end.
@@ -28,20 +32,22 @@ Edge = tuple[End, arb]
 
 
 class Mode:
-    """The eigenfunction of index k, whose eigenvalue lies in the ball `lam`, well inside the window.
+    """The eigenfunction of an eigenvalue that lies in the ball `lam`, well inside the window.
 
     Everything is enclosed for all λ in that ball. Use it at the precision at which it was made.
-    A symmetric problem is solved on its left half, where λ_k has no close neighbour of the other parity.
+    A symmetric problem is solved on its left half, where λ has no close neighbour of the other `parity`.
+    That is 1 for an even y, -1 for an odd one, and 0 without symmetry. On a ring, λ must be simple.
     """
 
-    def __init__(self, equation: Equation, part: Part, k: int, lam: arb, window: Window, bits: int) -> None:
+    def __init__(
+        self, equation: Equation, part: Part, parity: int, lam: arb, window: Window, bits: int
+    ) -> None:
         part.require(window)
         if part.mirrored or part.copies > 1:
             raise AssertionError("the eigenfunction needs the part that `support` gives")
         self._equation, self._window, self._epsilon = equation, window, window.epsilon(lam)
         self._both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
-        # With k - 1 zeros, y is even for an odd k. Zero stands for no symmetry.
-        self._parity = (1 if k % 2 else -1) if equation.symmetric else 0
+        self._parity = parity
         self._cuts = {side: end for side, end in ((0, part.left), (-1, part.right)) if end.is_cut}
         self._cells = [cell for cells in build_mesh(part.sections, window, bits) for cell in cells]
         steps, self._first_node = [], [0]
@@ -49,7 +55,11 @@ class Mode:
             steps += steps_across(cell, window)
             self._first_node.append(len(steps))
         transfer = Transfer(steps, window)
-        nodes = _joined(next(transfer.at([lam])), steps, part.left, part.right)
+        matrices, left, right = next(transfer.at([lam])), part.left, part.right
+        if equation.coupling:
+            y, f = returning_vector(matrices, multiplier(equation.coupling))
+            left, right = Boundary(((y, f),)), Boundary(((y, -f),))
+        nodes = _joined(matrices, steps, left, right)
         norm = _squared_norm(nodes, transfer.derivative_at(lam))
         for side, cut in self._cuts.items():
             # The slope falls with λ at the rate of the mass beyond, and stays above the least in the window.
@@ -65,18 +75,22 @@ class Mode:
         self._polynomials = cache(self._expand)
 
     def at(self, point: Expr) -> Vector:
-        """Enclose (y, f) at a point that is proved to lie in the closed interval."""
+        """Enclose (y, f) at a point that is proved to lie in the closed interval.
+
+        Where f jumps it is the limit from the right, except at the right end.
+        """
+        from_right = compare(point, self._equation.pieces[-1].b) != 0 or self._equation.end_point(1) is None
         if not self._parity:
-            return self._on_mesh(point)
+            return self._on_mesh(point, from_right)
         image = subtract(self._both_ends, point)
         side = compare(point, image)
-        found = [] if side == 1 else [self._on_mesh(point)]
-        if side in (1, None):
-            y, f = self._on_mesh(image)
+        found = [self._on_mesh(point, True)] if side in (-1, None) else []
+        if side != -1:
+            y, f = self._on_mesh(image, not from_right)
             found.append((self._parity * y, -self._parity * f))
         return reduce(_union, found)
 
-    def _on_mesh(self, point: Expr) -> Vector:
+    def _on_mesh(self, point: Expr, from_right: bool) -> Vector:
         if tail := singular_tail_at(self._equation, point):
             return self._at_singular_end(point, 0 if tail.approach.end.direction > 0 else -1)
         offset = cache(lambda end: constant(simplify(subtract(point, end.point))))
@@ -90,7 +104,7 @@ class Mode:
             self._edges, True, 0, len(self._cells), key=lambda edge: edge[1] >= offset(edge[0])
         )
         if last <= first:
-            return self._nodes[self._first_node[first]]
+            return self._nodes[self._first_node[first if from_right else last]]
         return reduce(_union, (self._inside(i, offset(self._edges[i][0])) for i in range(first, last)))
 
     def _at_singular_end(self, point: Expr, side: int) -> Vector:
@@ -105,6 +119,8 @@ class Mode:
     def _inside(self, i: int, offset: arb) -> Vector:
         """Enclose (y, f) at that offset from the end that cell i is measured from, if it lies in the cell."""
         cell = self._cells[i]
+        if isinstance(cell, Joint):
+            return _union(*self._nodes[self._first_node[i] : self._first_node[i] + 2])
         if isinstance(cell, Sliver):
             y, f = self._nodes[self._first_node[i]]
             change = apply([plus_minus(error) for error in cell.errors], (y, f))
@@ -145,12 +161,9 @@ def _joined(matrices: list[Matrix], steps: list[Step], left: Boundary, right: Bo
     backwards = [(d, -b, -c, a) for a, b, c, d in reversed(matrices)]
     from_left = [sweep(matrices, start) for start in left.starts(1)]
     from_right = [sweep(backwards, start)[::-1] for start in right.starts(-1)]
-    # The weight √(K/P) makes the size independent of the gauge: with Hermite's weight y grows for ever.
-    sizes = [
-        approx_log2((one[0] * other[0]).abs_lower()) + (approx_log2(step.K) - approx_log2(step.P)) / 2
-        for one, other, step in zip(from_left[0], from_right[0], [*steps, steps[-1]], strict=True)
-    ]
-    meeting = max(range(len(sizes)), key=sizes.__getitem__)
+    meeting = approx_meeting(
+        [one[0] * other[0] for one, other in zip(from_left[0], from_right[0], strict=True)], steps
+    )
     sign, split = certified_sign(from_left[0][meeting][0]) * (-1) ** left.zeros, max(meeting, 1)
     return _blended(from_left, meeting, sign)[:split] + _blended(from_right, meeting, sign)[split:]
 
@@ -176,8 +189,10 @@ def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:
     return total
 
 
-def _edge(cell: Cell | Sliver, side: int) -> Edge:
+def _edge(cell: Cell | Sliver | Joint, side: int) -> Edge:
     """Return the left edge of a cell for side -1, and the right one for 1."""
+    if isinstance(cell, Joint):
+        return End(cell.x, 1), arb(0)
     if isinstance(cell, Sliver):
         return cell.end, side * cell.reach if side == cell.end.direction else arb(0)
     chart = cell.patch.segment.chart

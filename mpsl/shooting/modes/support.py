@@ -7,24 +7,26 @@ eigenvalue in the window, they only add zeros: the slope at the cut is positive,
 from dataclasses import replace
 
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.equation.equation import Equation
-from mpsl.shooting.counting.counter import Counter
+from mpsl.equation.equation import Equation, Section
+from mpsl.shooting.counting.counter import Baseline, Counter
 from mpsl.shooting.counting.parts import GapChooser, parts_without
 from mpsl.shooting.ends.boundary import DIRICHLET, NEUMANN, Boundary, barrier_cut
 from mpsl.shooting.ends.domain import Part
 
 
-def with_parity(equation: Equation, domain: Part, k: int) -> Part:
-    """Give a halved domain the condition at its midpoint. With k - 1 zeros, y is even for an odd k."""
-    if domain.mirrored != equation.symmetric:
+def with_parity(equation: Equation, domain: Part, parity: int) -> Part:
+    """Give a halved domain the condition at its midpoint. `parity` is 1 for an even y, and -1 for an odd."""
+    if not domain.mirrored == equation.symmetric == bool(parity):
         raise AssertionError("the domain of an eigenfunction is halved exactly if the problem is symmetric")
     if not domain.mirrored:
         return domain
-    return replace(domain, right=Boundary((NEUMANN if k % 2 else DIRICHLET,)), mirrored=False)
+    return replace(domain, right=Boundary((NEUMANN if parity > 0 else DIRICHLET,)), mirrored=False)
 
 
 def support_in(domain: Part, choose: GapChooser, bits: int) -> Part:
     """Return the one part between the chosen gaps that can hold an eigenvalue of the window."""
+    if domain.cosine or any(isinstance(s, Section) and s.piece.w_sign < 0 for s in domain.sections):
+        raise AssertionError("the mass beyond a barrier has no bound on a ring, or where w is negative")
     parts = parts_without(domain, choose)
     if len(parts) == 1:
         return parts[0]
@@ -43,5 +45,5 @@ def support_in(domain: Part, choose: GapChooser, bits: int) -> Part:
 def quiet_count(part: Part, bits: int) -> int | None:
     """Return the part's count, if that is proved the same for the whole window."""
     window = part.window
-    low, high = Counter([part], window, bits).probe([window.lower, window.upper])
+    low, high = Counter([part], window, bits, Baseline()).probe([window.lower, window.upper])
     return low.count if low.count == high.count else None

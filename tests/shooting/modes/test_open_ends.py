@@ -69,7 +69,7 @@ def test_a_cut_that_is_too_close_leaves_the_mass_beyond_it_in_the_norm():
     # The window is so narrow that the slopes at the cut agree closely, and only the mass is in doubt.
     equation = equation_of(Problem(p="x", w="x", interval="0,2", right="neumann"))
     window = Window(arb(-(2**-60)), arb(2**-60))
-    y, _ = Mode(equation, domain_of(equation, window, (arb(16), None)), 1, arb(0), window, 200).at(ONE)
+    y, _ = Mode(equation, domain_of(equation, window, (arb(16), None)), 0, arb(0), window, 200).at(ONE)
     assert y.contains(arb(2).rsqrt()) and y.rad() < 0.1
 
 
@@ -84,6 +84,16 @@ def test_a_cut_that_is_too_close_leaves_the_mass_beyond_it_in_the_norm():
 def test_the_default_grid_covers_what_is_visible(name, k, first, last):
     xs = [float(x) for x, _, _ in mpsl.eigenfunctions(name, k, 5).points[k]]
     assert first[0] <= xs[0] <= first[1] and last[0] <= xs[-1] <= last[1] and 12 < len(xs) < 35
+
+
+def test_the_default_grid_ends_where_the_weight_has_faded():
+    xs = [float(x) for x, _, _ in mpsl.eigenfunctions(Problem(w="exp(-x)", interval="0,inf"), 1, 5).points[1]]
+    assert xs[0] == 0 and 5 < xs[-1] < 20
+
+
+def test_a_point_far_too_deep_in_a_barrier_is_named():
+    with pytest.raises(mpsl.CertificationError, match="x = 1000 lies too deep"):
+        mpsl.eigenfunctions("harmonic", at=[1, 1000])
 
 
 def test_an_end_without_limits_is_no_point():

@@ -1,0 +1,28 @@
+"""The matrix that carries the solution from one node to the next."""
+
+from dataclasses import dataclass
+
+from flint import arb, ctx
+
+from mpsl.arithmetic.bounds import approx_log2
+from mpsl.shooting.cells.products import Matrix
+
+
+@dataclass(frozen=True)
+class Step:
+    """Carries (y, f) to the next node: within `errors` of Σ powers[j] ε^j, for complex |ε| <= 1.
+
+    Over the step ∫1/p <= P and ∫|q - λ w| <= K, and no solution has two zeros in it.
+    """
+
+    powers: list[Matrix]
+    errors: Matrix
+    P: arb
+    K: arb
+
+    def shortened(self) -> "Step":
+        """Move the powers of ε that the working precision cannot see into the errors."""
+        powers, errors = list(self.powers), self.errors
+        while len(powers) > 2 and approx_log2(powers[-2][0]) < -ctx.prec:
+            errors = [error + abs(entry) for error, entry in zip(errors, powers.pop(), strict=True)]
+        return Step([[+entry for entry in power] for power in powers], errors, self.P, self.K)

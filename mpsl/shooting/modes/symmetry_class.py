@@ -1,0 +1,77 @@
+"""Whether an eigenfunction is even or odd, and which separated problem it solves then."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.equation.coupling import mirrored_conditions, multiplier
+from mpsl.equation.equation import Equation
+from mpsl.errors import UnsupportedError
+from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.approx_cuts import without_barriers
+from mpsl.shooting.counting.approx_windows import EigenvalueFinder
+from mpsl.shooting.counting.bracket import Bracket
+from mpsl.shooting.counting.counter import Baseline, Counter
+from mpsl.shooting.ends.domain import domain_of
+from mpsl.shooting.modes.support import with_parity
+from mpsl.shooting.retry import with_enough_bits
+
+_DIGITS_TO_SEPARATE = 60
+_SPARE_BITS = 16
+
+
+class SymmetryClass(NamedTuple):
+    """`parity` is 1, -1, or 0 without symmetry. If `is_paired`, λ was not separated from a neighbour."""
+
+    equation: Equation
+    parity: int
+    is_paired: bool = False
+
+
+def require_real(equation: Equation) -> None:
+    if equation.coupling and not multiplier(equation.coupling):
+        raise UnsupportedError(
+            "the eigenfunctions are complex unless theta is a multiple of pi; `solve` gives the eigenvalues"
+        )
+    if equation.coupling and any(equation.open_ends):
+        raise UnsupportedError("with a coupled condition, eigenfunctions need a finite interval")
+
+
+def symmetry_class(finder: EigenvalueFinder, k: int, bracket: Bracket, digits: int) -> SymmetryClass:
+    equation = finder.equation
+    if equation.coupling is None:
+        # y has k - 1 zeros beside those of the baseline.
+        return SymmetryClass(equation, (-1) ** (k - 1 + finder.baseline.zeros) if equation.symmetric else 0)
+    require_real(equation)
+    if bracket.crowd > 1:
+        bracket = finder.refine(k, bracket, finder.tolerance(digits + _DIGITS_TO_SEPARATE))
+    halves = {}
+    for parity in (1, -1) if equation.even else ():
+        if conditions := mirrored_conditions(equation.coupling, parity):
+            halves[parity] = replace(
+                equation, left=conditions[0], right=conditions[1], symmetric=True, coupling=None
+            )
+    if bracket.crowd > 1 and not halves:
+        raise UnsupportedError(
+            f"eigenvalue {k}, counted from 1, may be double, and the problem is not symmetric about the "
+            "midpoint. So no eigenfunction is singled out"
+        )
+    if not halves:
+        return SymmetryClass(equation, 0)
+    even = with_enough_bits(lambda bits: _crowd(halves[1], bracket, bits), bracket.bits + _SPARE_BITS)
+    if max(even, bracket.crowd - even) > 1:
+        raise UnsupportedError(f"eigenvalue {k}, counted from 1, lies too close to others of its symmetry")
+    parity = 1 if even and k == bracket.below + 1 else -1
+    return SymmetryClass(halves[parity], parity, bracket.crowd > 1)
+
+
+def _crowd(equation: Equation, bracket: Bracket, bits: int) -> int:
+    """Count the eigenvalues in the bracket that have an even eigenfunction."""
+    window = Window(max(bracket.lower, arb(0)) if equation.is_indefinite else bracket.lower, bracket.upper)
+    parts = without_barriers(with_parity(equation, domain_of(equation, window, halved=True), 1), bits)
+    low, high = Counter(parts, window, bits, Baseline()).probe([window.lower, window.upper])
+    if low.count is None or high.count is None:
+        raise Undecided("the symmetry of the eigenfunction is undecided")
+    return high.count - low.count
