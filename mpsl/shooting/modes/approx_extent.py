@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from flint import arb
 
+from mpsl.formulas.evaluate import constant
 from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.ends.approx_tail import ApproxTail
 

@@ -30,17 +30,12 @@ _ROOM_FOR_LATER_POINTS = 1.5
 def part_around(phase: ApproxPhase, parity: int, window: Window, bits: int, points: list[Expr]) -> Part:
     """Return a part that reaches well beyond the wells of λ_k and the points."""
     equation, decay = phase.equation, _ROOM_FOR_LATER_POINTS * decay_for(bits)
+    _refuse_deep_points(phase, window, points)
     if equation.symmetric:
         both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
         points = [x if compare(x, image := subtract(both_ends, x)) != 1 else image for x in points]
     points = [x for x in points if not is_zero_at_end(equation, x)]
     past = _furthest(equation, 0, points), _furthest(equation, 1, points)
-    for tail, u in zip(phase.tails, past, strict=True):
-        if tail and u.is_finite() and tail.decay(window.upper, u) > _DEEPEST_DECAY:
-            raise CertificationError(
-                f"the point x = {approx_text(tail.x_at(u))} lies too deep in a barrier to follow y there: "
-                "it is smaller by tens of thousands of digits. Leave the point out"
-            )
     domain, whole_decay = choose_domain(phase, window, bits, equation.symmetric, past)
     domain = with_parity(equation, domain, parity)
     if equation.coupling or equation.is_indefinite or not whole_decay > _WORTH_A_SURVEY * decay_for(bits):
@@ -57,6 +52,16 @@ def part_around(phase: ApproxPhase, parity: int, window: Window, bits: int, poin
         return gaps_in_barriers(decay, list(_outside(stretches, min(kept), max(kept))), removable)
 
     return support_in(domain, gaps, bits)
+
+
+def _refuse_deep_points(phase: ApproxPhase, window: Window, points: list[Expr]) -> None:
+    for side, tail in enumerate(phase.tails):
+        u = _furthest(phase.equation, side, points)
+        if tail and u.is_finite() and tail.decay(window.upper, u) > _DEEPEST_DECAY:
+            raise CertificationError(
+                f"the point x = {approx_text(tail.x_at(u))} lies too deep in a barrier to follow y there: "
+                "it is smaller by tens of thousands of digits. Leave the point out"
+            )
 
 
 def _outside(stretches: list[Stretch], first: Place, last: Place) -> Iterator[Stretch]:
