@@ -33,6 +33,7 @@ _HOMES = {
     "verify": "tables.verify",
     "check": "checking.judge",
     "assert_eigenvalues": "checking.judge",
+    "scorecard": "checking.scoring",
     "study_convergence": "studies.convergence",
     "study_correction": "studies.correction",
     "study_precision": "studies.precision",

@@ -33,6 +33,7 @@ _HOMES = {
         "tables.sweep_report": "Outcome SweepReport",
         "tables.table": "Table",
         "tables.verify_report": "Finding TableVerdict Verification",
+        "checking.card": "Score Scorecard",
         "checking.diagnosis": "Diagnosis",
         "checking.report": "CheckReport",
         "checking.rows": "CheckedColumn CheckedRow",

@@ -26,7 +26,8 @@ LAYERS = [
     "equation",
     "problem",
     "galerkin shooting",
-    "tables checking studies",
+    "tables studies",
+    "checking",
     "cli",
 ]
 SHOOTING_LAYERS = ["retry continuum", "cells", "ends", "counting", "spectrum", "modes description", "solve"]

@@ -52,7 +52,7 @@ def approx_log2(x: arb) -> float:
     if not x.is_finite():
         return math.inf
     mantissa, exponent = x.abs_upper().man_exp()
-    if not mantissa:
+    if mantissa == 0:
         return -math.inf
     if exponent.bit_length() > 1000:
         return math.inf if exponent > 0 else -math.inf

@@ -2,55 +2,40 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
-from statistics import median
 
+from mpsl.checking import resemblance
+from mpsl.checking.entries import Choice, Choices, Column, Entry
+from mpsl.checking.groups import by_code
 from mpsl.errors import InputError
 from mpsl.reading import column_names
 from mpsl.reading.grid import Cell, Grid, approx_values, counts_up
 from mpsl.reading.numerals import Blank, Numeral
 from mpsl.request import MAX_INDEX
 
-# A column's name, or its position counted from 1.
-Choice = str | int
-
 # The balls in these columns of `mpsl galerkin` bound λ^(N) and μ^(N), and claim nothing about λ.
 _GALERKIN_COLUMNS = ("lambda_N", "mu_N")
 
 
-@dataclass(frozen=True)
-class Entry:
-    """One value to judge. `k` counts from 1, and is 0 where a file counted from 0 unannounced."""
-
-    k: int
-    value: Numeral | Blank
-    claimed_error: Fraction | None
-    place: str
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    entries: list[Entry]
-    has_indices: bool
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What the user said about the columns. `k` is in the user's order and counts from 1."""
-
-    values: Sequence[Choice] = ()
-    index: Choice | None = None
-    errors: Sequence[Choice] = ()
-    k: Sequence[int] | None = None
-    index_base: int = 1
-
-
 def find_columns(grid: Grid, choices: Choices) -> list[Column]:
     """Return each code's values, and add to the table's notes whatever was guessed or left out."""
-    return _Roles(grid, choices).columns()
+    if grid.doubts and not choices.values:
+        raise _unsettled(grid.doubts[0])
+    columns = []
+    for label, own in by_code(grid):
+        found = _Roles(own, choices).columns()
+        names = [f"{label} {column.name}" if len(found) > 1 else label for column in found]
+        columns += [replace(c, name=name) for c, name in zip(found, names, strict=True)] if label else found
+    grid.notes[:] = dict.fromkeys(grid.notes)
+    return columns
+
+
+def _unsettled(what: str) -> InputError:
+    return InputError(
+        f"{what} could hold a code's values, but is not read as such; name each column to check with --column"
+    )
 
 
 class _Roles:
@@ -70,8 +55,25 @@ class _Roles:
         self.free = [i for i in self.free if not self._is_row_number(i)]
         values, errors = self._values_and_errors()
         claims = self._pair(values, errors)
+        if index is None and self.choices.index is None and self.choices.k is None:
+            self._refuse_lost_index(values)
         indices = self._indices(index)
         return [self._column(i, claims.get(i), indices, index, len(values) == 1) for i in values]
+
+    def _refuse_lost_index(self, values: list[int]) -> None:
+        for i in self.free:
+            rises = all(a < b for a, b in pairwise(approx_values(self.cells[i])))
+            if (
+                i < min(values)
+                and self._is_whole(i)
+                and rises
+                and not self._is_bookkeeping(i)
+                and not self._resembles(i, values)
+            ):
+                raise InputError(
+                    f"the whole numbers in {self._title(i)!r:.40} may be the indices; "
+                    f"give --index-column {i + 1} or --index-column none"
+                )
 
     def _title(self, i: int) -> str:
         return self.names[i] or f"column {i + 1}"
@@ -91,6 +93,8 @@ class _Roles:
     def _is_numeric(self, i: int) -> bool:
         """Say whether the column could be a code's, even one that failed in every row."""
         cells, name = self.cells[i], self.names[i]
+        if all(cell is None for cell in cells):
+            return False
         if any(isinstance(cell, Numeral) for cell in cells) or column_names.names_values(name):
             return True
         texts = [cell for cell in cells if isinstance(cell, str)]
@@ -100,29 +104,26 @@ class _Roles:
         failed = any(isinstance(cell, Blank) and cell.text for cell in cells)
         return len(self.cells) == 1 or ((failed or bool(name)) and not column_names.names_bookkeeping(name))
 
-    def _is_stray_text(self, i: int) -> bool:
-        return (
-            bool(self.names[i])
-            and not self._is_numeric(i)
-            and not column_names.names_bookkeeping(self.names[i])
-        )
+    def _could_be_a_code(self, i: int, codes: list[int]) -> bool:
+        """Say whether nothing but a name that a code might have keeps this column from being judged."""
+        cells, name = self.cells[i], self.names[i]
+        is_disowned = self.choices.index is not None and column_names.index_rank(name) == 0
+        if column_names.names_measure(name) or is_disowned:
+            return False
+        if texts := [cell for cell in cells if isinstance(cell, str)]:
+            is_remark = column_names.names_bookkeeping(name) or column_names.names_codes(name)
+            return not is_remark and all(map(column_names.reports_fault, texts))
+        if not (values := approx_values(cells)) or self._is_whole(i):
+            return False
+        is_setting = len(cells) > 1 and len(set(values)) == 1
+        return not is_setting and not any(resemblance.is_small_beside(cells, self.cells[j]) for j in codes)
 
     def _is_whole(self, i: int) -> bool:
         numbers = [cell for cell in self.cells[i] if isinstance(cell, Numeral)]
         return bool(numbers) and all(number.is_whole for number in numbers)
 
-    def _ratios(self, i: int, j: int) -> list[float]:
-        pairs = zip(self.cells[i], self.cells[j], strict=True)
-        both = [(a.approx, b.approx) for a, b in pairs if isinstance(a, Numeral) and isinstance(b, Numeral)]
-        return [abs(a / b) for a, b in both if b]
-
     def _resembles(self, i: int, others: Sequence[int]) -> bool:
-        ratios = (self._ratios(i, j) for j in others if j != i)
-        return any(found and 0.9 < median(found) < 1.1 for found in ratios)
-
-    def _is_small_beside(self, i: int, j: int) -> bool:
-        ratios = self._ratios(i, j)
-        return bool(ratios) and median(ratios) < 0.01
+        return any(resemblance.are_alike(self.cells[i], self.cells[j]) for j in others if j != i)
 
     def _take_index(self) -> int | None:
         choice = self.choices.index
@@ -166,7 +167,11 @@ class _Roles:
     def _looks_like_errors(self, i: int, j: int) -> bool:
         values = approx_values(self.cells[i])
         grows = len(values) > 1 and all(a < b for a, b in pairwise(values))
-        return not self.names[i] and not grows and max(self._ratios(i, j), default=1) < 1e-4
+        return (
+            not self.names[i]
+            and not grows
+            and max(resemblance.ratios(self.cells[i], self.cells[j]), default=1) < 1e-4
+        )
 
     def _is_row_number(self, i: int) -> bool:
         """Say whether this is the nameless count that pandas and R put before the named columns."""
@@ -195,7 +200,7 @@ class _Roles:
                 i in values
                 and not self.names[i]
                 and before not in errors
-                and self._is_small_beside(i, before)
+                and resemblance.is_small_beside(self.cells[i], self.cells[before])
             ):
                 values.remove(i)
                 errors.append(i)
@@ -204,10 +209,19 @@ class _Roles:
                     "--column overrides that."
                 )
         if not self.values:
-            self.grid.notes += [
-                f"The column {self._title(i)!r:.40} is not checked; --column selects it."
-                for i in aside + [i for i in range(len(self.cells)) if self._is_stray_text(i)]
-            ]
+            for i in sorted(aside + [i for i in range(len(self.cells)) if not self._is_numeric(i)]):
+                if values and self._could_be_a_code(i, values):
+                    raise _unsettled(f"the column {self._title(i)!r:.40}")
+        texts = [
+            i
+            for i in range(len(self.cells))
+            if self.names[i] and not self._is_numeric(i) and any(self.cells[i])
+        ]
+        self.grid.notes += [
+            f"The column {self._title(i)!r:.40} is not checked; --column selects it."
+            for i in sorted(aside + texts + (values if self.values else []))
+            if i not in self.values
+        ]
         if not values and not self.values:
             raise InputError("no column holds eigenvalues; name one with --column")
         self.codes = sorted(values + self.values)

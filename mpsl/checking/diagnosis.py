@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from mpsl.checking.alignment import REACH, SHARP, VERY_SHARP, Event, Match, approx_events, approx_matches
-from mpsl.checking.columns import Column, Entry
+from mpsl.checking.entries import Column, Entry
 from mpsl.checking.verdict import Reference, Verdict
 from mpsl.pickles import stable_pickle
 from mpsl.reading.numerals import Numeral, two_digits_up

@@ -2,39 +2,31 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
-from mpsl.checking.columns import Choice, Choices, Entry, find_columns
-from mpsl.checking.diagnosis import diagnose
+from mpsl.checking.card import Scorecard
+from mpsl.checking.columns import find_columns
+from mpsl.checking.entries import Choice, Choices
+from mpsl.checking.groups import by_problem
+from mpsl.checking.judging import Standard
 from mpsl.checking.report import CheckReport, faults
-from mpsl.checking.rows import CheckedColumn, CheckedRow
-from mpsl.checking.verdict import Reference, Tolerance, Verdict, decide
-from mpsl.errors import CertificationError, InputError
-from mpsl.problem.problem import Problem, as_problem
-from mpsl.reading.numerals import (
-    COMMA,
-    POINT,
-    Blank,
-    Numeral,
-    from_object,
-    read_number,
-    tidy,
-    two_digits_up,
-)
+from mpsl.checking.scoring import score_groups
+from mpsl.checking.verdict import Reference
+from mpsl.errors import InputError
+from mpsl.messages import about
+from mpsl.problem.named_problems import catalogue_name
+from mpsl.problem.problem import Problem, as_problem, equation_of
+from mpsl.reading.numerals import COMMA, POINT
 from mpsl.reading.sources import read_source, values_name
-from mpsl.request import MAX_DIGITS, MAX_INDEX, Indices, check_index_base, parse_indices
-from mpsl.shooting.continuum import Continuum
-
-DEFAULT_RTOL = "1e-10"
+from mpsl.request import MAX_INDEX, Indices, check_index_base, parse_indices
+from mpsl.shooting.spectrum import remarks
 
 _DECIMAL_MARKS = {None: None, "point": POINT, "comma": COMMA}
 
 
 def check(
-    problem: Problem | str | os.PathLike[str],
-    values: Any,
+    problem: Problem | str | os.PathLike[str] | None = None,
+    values: Any = None,
     *,
     k: Indices | None = None,
     rtol: Any = None,
@@ -44,7 +36,9 @@ def check(
     index_column: Choice | None = None,
     error_column: Choice | Sequence[Choice] | None = None,
     decimal: str | None = None,
-) -> CheckReport:
+    skip: Indices | None = None,
+    sheet: str | None = None,
+) -> CheckReport | Scorecard:
     """Judge another code's eigenvalues against certified ones.
 
     `values` is a path, a list or array of numbers or of (index, value) rows, or a dict from index
@@ -54,40 +48,43 @@ def check(
     rtol is 1e-10 if neither is. Each verdict and count of correct digits is proved. No ball can prove
     an equality, so an error that is proved equal to the tolerance to 100 digits passes, with a note.
 
-    The last four arguments settle what a file leaves open. Columns are named, or numbered from 1;
-    `index_column="none"` says that there is none, and `decimal` is "point" or "comma".
+    The last six arguments settle what a file leaves open. Columns are named, or numbered from 1;
+    `index_column="none"` says that there is none, and `decimal` is "point" or "comma". `skip` gives
+    the numbers of lines that are no rows, and `sheet` the name of a worksheet.
+
+    Without a problem, a column "problem" of catalogue names gives each row its own, and the result
+    is a scorecard. Failing that, the problem is `Problem()`.
     """
-    problem = as_problem(problem)
-    index_base = check_index_base(index_base)
-    relative = _tolerance(DEFAULT_RTOL if rtol is None and atol is None else rtol, "rtol")
-    absolute = _tolerance(atol, "atol")
-    if not (relative.value or absolute.value):
-        raise InputError("rtol or atol must be above 0, since no computation proves that a value is exact")
+    stated = None if problem is None else as_problem(problem)
+    standard = Standard.of(rtol, atol, check_index_base(index_base))
     if decimal not in tuple(_DECIMAL_MARKS):
         raise InputError(f"decimal must be 'point' or 'comma', not {decimal!r:.40}")
+    if values is None:
+        raise InputError("no values are given")
     indices = None if k is None else _indices_in_order(k, index_base)
     choices = Choices(_choices(column), index_column, _choices(error_column), indices, index_base)
-
-    grid = read_source(values, _DECIMAL_MARKS[decimal])
-    try:
+    grid = read_source(values, _DECIMAL_MARKS[decimal], _line_numbers(skip), sheet)
+    with about(values_name(values)):
+        groups = by_problem(grid)
+        if stated is None and groups:
+            return score_groups(groups, choices, standard, grid.notes)
+        if len({catalogue_name(name) for name, _ in groups} - {None}) > 1:
+            raise InputError("its rows name several problems; leave the problem out to judge each by its own")
         columns = find_columns(grid, choices)
-    except InputError as error:
-        raise InputError(f"{values_name(values)}: {error}") from None
-
-    tolerance, reference = Tolerance(relative.exact, absolute.exact), Reference(problem)
-    verdicts = decide((entry for found in columns for entry in found.entries), tolerance, reference)
-    checked = tuple(
-        CheckedColumn(
-            found.name,
-            tuple(_row(entry, verdicts.get(entry), reference, index_base) for entry in found.entries),
-            tuple(diagnose(found, verdicts, reference, tolerance.rtol, index_base)),
+    problem = Problem() if stated is None else stated
+    checked = standard.judge(columns, Reference(problem))
+    if grid.may_start_with_header and not checked[0].rows[0].ok:
+        raise InputError(
+            f"{values_name(values)}: the 0 on line 1 may be the header that pandas writes, or a wrong "
+            "eigenvalue; give --skip 1 if it is the header, or write 0.0"
         )
-        for found in columns
+    grid.notes += remarks(equation_of(problem), None)
+    return CheckReport(
+        problem, checked, str(standard.rtol), str(standard.atol), index_base, tuple(grid.notes)
     )
-    return CheckReport(problem, checked, str(relative), str(absolute), index_base, tuple(grid.notes))
 
 
-def assert_eigenvalues(problem: Problem | str | os.PathLike[str], values: Any, **options: Any) -> None:
+def assert_eigenvalues(problem: Problem | str | os.PathLike[str] | None, values: Any, **options: Any) -> None:
     """Raise AssertionError, with the faulty rows and their diagnosis, unless `check` finds no fault.
 
     The options are those of `check`.
@@ -95,18 +92,8 @@ def assert_eigenvalues(problem: Problem | str | os.PathLike[str], values: Any, *
     __tracebackhide__ = True  # pytest then points at the caller's line
     report = check(problem, values, **options)
     if not report.ok:
-        raise AssertionError(f"the eigenvalues are at fault\n\n{faults(report)}")
-
-
-def _tolerance(given: Any, name: str) -> Numeral:
-    if given is None:
-        given = 0
-    number = read_number(tidy(given).strip()) if isinstance(given, str) else from_object(given)
-    if not isinstance(number, Numeral) or number.value < 0:
-        raise InputError(f"{name} must be a number such as 1e-10, and not negative, but is {given!r:.40}")
-    if 0 < number.exact < Fraction(1, 10**MAX_DIGITS):
-        raise InputError(f"{name} must be at least 1e-{MAX_DIGITS}, the most digits that mpsl computes")
-    return number
+        shown = report.render() if isinstance(report, Scorecard) else faults(report)
+        raise AssertionError(f"the eigenvalues are at fault\n\n{shown}")
 
 
 def _indices_in_order(k: Indices, index_base: int) -> list[int]:
@@ -130,44 +117,10 @@ def _choices(given: Choice | Sequence[Choice] | None) -> list[Choice]:
     return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
 
 
-def _past_the_last(value: Numeral, continuum: Continuum | None, subject: str) -> str:
-    """Say why a value is wrong whose index has no eigenvalue."""
-    if continuum is None:
-        return "no such eigenvalue: there is one for each point mass"
-    if continuum.complete_below is None:
-        return f"no such eigenvalue: the count below the continuum is {continuum.count}"
-    if Fraction(continuum.complete_below) <= value.exact < Fraction(continuum.start.upper):
-        raise CertificationError(f"{subject} is undecided: the value is too close to the continuum")
-    return f"not this eigenvalue, which could lie only between {continuum.complete_below} and the continuum"
-
-
-def _row(entry: Entry, verdict: Verdict | None, reference: Reference, index_base: int) -> CheckedRow:
-    k = entry.k - 1 + index_base
-    if isinstance(entry.value, Blank):
-        found = f"{entry.value.text} is not a finite real number" if entry.value.text else "the cell is empty"
-        return CheckedRow(k, ok=False, note=f"{entry.place}: {found}")
-    if verdict is None and entry.k:
-        reason = _past_the_last(entry.value, reference.continuum, f"{entry.place}: the verdict at k = {k}")
-        return CheckedRow(k, ok=False, value=str(entry.value), note=reason)
-    if verdict is None:
-        return CheckedRow(k, ok=False, value=str(entry.value), note="no eigenvalue has the index 0")
-    if verdict.ok is None and not verdict.is_tie:
-        raise CertificationError(
-            f"{entry.place}: the verdict at k = {k} needs more than {MAX_DIGITS} digits; loosen the tolerance"
-        )
-    ok = bool(verdict.ok) or verdict.is_tie
-    note = "the error equals the tolerance to 100 digits" if verdict.is_tie else None
-    if verdict.is_zero:
-        note = "lambda is zero, so decimal places are counted" + ("" if ok else "; only --atol applies")
-    shown_digits = max(16, entry.value.digits + 2)
-    return CheckedRow(
-        k,
-        ok,
-        str(entry.value),
-        verdict.correct_digits,
-        verdict.digits_are_least,
-        two_digits_up(verdict.error),
-        None if entry.claimed_error is None else two_digits_up(entry.claimed_error),
-        replace(verdict.eigenvalue, digits=min(shown_digits, verdict.eigenvalue.digits or shown_digits)),
-        note,
-    )
+def _line_numbers(skip: Indices | None) -> frozenset[int]:
+    try:
+        return frozenset(() if skip is None else parse_indices(skip))
+    except InputError:
+        raise InputError(
+            f"skip takes line numbers from 1 to {MAX_INDEX}, such as 1-3,20, not {skip!r:.40}"
+        ) from None

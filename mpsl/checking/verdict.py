@@ -11,14 +11,14 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
 from mpsl.arithmetic.ball import EXACT, Ball
-from mpsl.checking.columns import Entry
+from mpsl.checking.entries import Entry
 from mpsl.problem.problem import Problem, equation_of
 from mpsl.reading.numerals import Numeral, rounded
 from mpsl.request import MAX_DIGITS
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.threshold import is_listed
 from mpsl.shooting.solve import solve
-from mpsl.shooting.spectrum import remarks
+from mpsl.shooting.spectrum import Spectrum, remarks
 
 FIRST_DIGITS = 20
 
@@ -67,11 +67,13 @@ class Reference:
     An index that `prove` leaves without a ball lies past the last eigenvalue.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, known: Spectrum | None = None) -> None:
+        if known is not None and (known.problem != problem or known.index_base != 1):
+            raise AssertionError("the known eigenvalues belong to another problem")
         self._problem = problem
-        self._digits: dict[int, int] = {}
-        self.balls: dict[int, Ball] = {}
-        self.continuum: Continuum | None = None
+        self.balls: dict[int, Ball] = dict(known or {})
+        self._digits: dict[int, int] = dict.fromkeys(self.balls, known.digits) if known else {}
+        self.continuum: Continuum | None = None if known is None else known.continuum
 
     def prove(self, indices: Iterable[int], digits: int = FIRST_DIGITS) -> None:
         lacking = sorted({k for k in indices if self._digits.get(k, 0) < digits and self.may_have(k)})

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from mpsl.checking.card import Scorecard
 from mpsl.checking.judge import check
 from mpsl.checking.report import remarks
 from mpsl.cli import options, streams
@@ -22,7 +23,10 @@ from mpsl.problem.problem import Problem
 )
 @options.problem_options
 @options.option(
-    "--values", required=True, metavar="FILE", help="Text, CSV, JSON or .npy; - is standard input."
+    "--values",
+    required=True,
+    metavar="FILE",
+    help="Text, CSV, JSON, YAML, .npy, .xlsx or .mat; - is standard input.",
 )
 @options.option("--rtol", metavar="R", help="Relative tolerance.  [default: 1e-10, or 0 if --atol is given]")
 @options.option("--atol", metavar="A", help="Absolute tolerance. With both, meeting either is enough.")
@@ -36,6 +40,8 @@ from mpsl.problem.problem import Problem
 @options.option(
     "--decimal", type=click.Choice(["point", "comma"], case_sensitive=False), help="The decimal mark."
 )
+@options.list_option("--skip", metavar="LINES", help="Lines that are no rows of the table, such as 1-3,20.")
+@options.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 @options.plot_option
 @options.format_option
 def command(problem: Problem, values: str, plot: str | None, format: str, **settings: Any) -> None:
@@ -46,11 +52,12 @@ def command(problem: Problem, values: str, plot: str | None, format: str, **sett
     claimed errors that are too small.
 
     PROBLEM is a name from `mpsl problems` or a TOML file. Options override it, or state a problem alone.
+    Without one, a column "problem" in the file may give a name for each row.
     """
-    report = check(problem, values, **settings)
+    report = check(problem if options.states_a_problem() else None, values, **settings)
     options.emit(report, format)
     if format == "csv":  # which has no room for them
-        for remark in remarks(report):
+        for remark in report.summary() if isinstance(report, Scorecard) else remarks(report):
             streams.tell(remark)
     if plot is not None:
         report.plot(plot)

@@ -126,6 +126,11 @@ def problem_options(function: Function) -> Function:
     return build
 
 
+def states_a_problem() -> bool:
+    given = click.get_current_context().params
+    return any(given[name] is not None for name in ("source", "assignments", *_EQUATION_OPTIONS))
+
+
 def parameter_values(assignments: str | None) -> dict[str, list[str]]:
     """Read "a=1,2,b=3" as {"a": ["1", "2"], "b": ["3"]}."""
     found: dict[str, dict[str, None]] = {}

@@ -49,7 +49,15 @@ def write(text: str) -> None:
     if sys.stdout is None:
         raise InputError("standard output is closed")
     try:
-        sys.stdout.write(text)
+        raw = getattr(sys.stdout, "buffer", None)
+        if isinstance(raw, io.RawIOBase):  # unbuffered, and then a short write would pass in silence
+            left = memoryview(
+                text.replace("\n", os.linesep).encode(sys.stdout.encoding, sys.stdout.errors or "strict")
+            )
+            while left:
+                left = left[raw.write(left) or 0 :]
+        else:
+            sys.stdout.write(text)
         sys.stdout.flush()
     except OSError as error:
         error.filename = "standard output"

@@ -7,7 +7,7 @@ from functools import cmp_to_key
 from mpsl.equation.approx_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
 from mpsl.equation.breaks import order
 from mpsl.equation.conditions import Setting, parse_conditions
-from mpsl.equation.deltas import jumps_between, split_deltas
+from mpsl.equation.deltas import at_the_seam, jumps_between, split_deltas, without_ends
 from mpsl.equation.equation import Equation, Jump, OpenEnd, Piece
 from mpsl.equation.infinity import far_point, infinite_end, inverse_p_at_infinity
 from mpsl.equation.pieces import common_branches, inverse_p_at_end, pieces_of
@@ -38,7 +38,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         if left_end and compare(a, far_point(right_end)) != -1:
             right_end = infinite_end(trees, a, 1, arguments)
         b = far_point(right_end)
-    inner_jumps = jumps_between(deltas, a, b)
+    inner_jumps, at_ends = without_ends(jumps_between(deltas, a, b), a, b)
     formulas = common_branches(trees, a, b, [jump.x for jump in inner_jumps])
     pieces = pieces_of(formulas)
     open_ends = left_end or _finite_open_end(pieces[0], 0), right_end or _finite_open_end(pieces[-1], 1)
@@ -54,7 +54,8 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         raise InputError(
             f"set: the parameter {unused[0]:.40} appears nowhere in the problem; check its spelling"
         )
-    at_ends = [Jump(x, ZERO, mass) for x, mass in zip((a, b), masses, strict=True) if mass is not ZERO]
+    at_ends = at_the_seam(at_ends, a, b, coupling)
+    at_ends += [Jump(x, ZERO, mass) for x, mass in zip((a, b), masses, strict=True) if mass is not ZERO]
     jumps = _by_break(formulas["q"].points, [*inner_jumps, *at_ends])
     # Two last branches that mirror each other do so out to infinity, since they are analytic.
     even = (
@@ -64,7 +65,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         and is_even(formulas["q"].points, (formula.branches for formula in formulas.values()))
     )
     symmetric = even and coupling is None and are_mirrored(left, right)
-    return _with_weight(Equation(pieces, left, right, even, symmetric, open_ends, jumps, coupling))
+    return _with_weight(Equation(pieces, left, right, even, symmetric, open_ends, jumps, coupling, trees))
 
 
 def _by_break(points: list[Expr], jumps: list[Jump]) -> dict[int, Jump]:

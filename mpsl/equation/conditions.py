@@ -105,6 +105,8 @@ def _row(text: str | None, parameters: Mapping[str, Expr], side: int, setting: S
         )
     if text in _NAMED:
         return {(_NAMED[text], side): ONE}
+    if text.count("=") > 1:
+        raise InputError("it holds two equations; give one as --left and the other as --right")
     row = row_of(text, parameters, side, setting.ends) if "=" in text else _pair(text, parameters, side)
     if not row:
         raise _all_zero()

@@ -5,10 +5,10 @@ from functools import cmp_to_key
 from typing import NamedTuple
 
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.equation.breaks import order, piecewise
-from mpsl.equation.equation import Jump
+from mpsl.equation.breaks import order, overlay, piecewise
+from mpsl.equation.equation import Coupling, Jump
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.algebra import add, is_constant, multiply, number
+from mpsl.formulas.algebra import HALF, add, is_constant, multiply, number
 from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
 from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Power, Product, Sum, X, children
 from mpsl.formulas.functions import call, divide, power
@@ -43,7 +43,7 @@ def split_deltas(expr: Expr) -> tuple[Expr, list[Delta]]:
 
 
 def jumps_between(deltas: Mapping[str, Iterable[Delta]], a: Expr, b: Expr) -> list[Jump]:
-    """Return the deltas of q and w inside (a, b) from left to right, those at one point added up."""
+    """Return the deltas of q and w in [a, b] from left to right, those at one point added up."""
     found = []
     for name, own in deltas.items():
         with about(name):
@@ -57,6 +57,31 @@ def jumps_between(deltas: Mapping[str, Iterable[Delta]], a: Expr, b: Expr) -> li
         jumps.append(jump)
     with about("w"):
         return [Jump(jump.x, checked_constant(jump.q), _checked_mass(jump.w, jump.x)) for jump in jumps]
+
+
+def without_ends(jumps: list[Jump], a: Expr, b: Expr) -> tuple[list[Jump], list[Jump]]:
+    """Return the jumps inside (a, b), and those at its ends."""
+    inner = [jump for jump in jumps if order(jump.x, a) and order(jump.x, b)]
+    return inner, [jump for jump in jumps if not (order(jump.x, a) and order(jump.x, b))]
+
+
+def at_the_seam(at_ends: list[Jump], a: Expr, b: Expr, coupling: Coupling | None) -> list[Jump]:
+    """On a ring the two ends are one point, so a delta there counts once. Each end gets half of it."""
+    if not at_ends:
+        return []
+    first, last = at_ends[0], at_ends[-1]
+    if coupling and coupling.is_plain and compare(first.q, last.q) == compare(first.w, last.w) == 0:
+        mass = ZERO if first.w is ZERO else multiply(HALF, first.w)
+        return [Jump(x, multiply(HALF, first.q), mass) for x in (a, b)]
+    remedy = (
+        "shift the interval"
+        if coupling
+        else (
+            "write it into the condition: c in q and a mass m are py'=c*y-m*lambda*y at the left end, and "
+            "py'=-c*y+m*lambda*y at the right"
+        )
+    )
+    raise InputError(f"a delta at the end x = {show(first.x)} could count whole or half; {remedy}")
 
 
 def _checked_mass(mass: Expr, x: Expr) -> Expr:
@@ -73,17 +98,13 @@ def _holds_delta(expr: Expr) -> bool:
 def _located(delta: Delta, a: Expr, b: Expr) -> Iterable[tuple[Expr, Expr]]:
     """Yield each zero of the argument, with the factor over the size of the slope there."""
     # Between these points the argument is proved to keep a sign.
-    points, signs = piecewise(Call("sign", delta.argument), a, b)
-    if any(side is ZERO for side in signs):
+    signs = piecewise(Call("sign", delta.argument), a, b)
+    if any(side is ZERO for side in signs.branches):
         raise InputError("the argument of a delta is zero on a whole stretch")
-    for x in points:
-        if decided(sign(_at(delta.argument, x, keep_x=False, strict=False)), "a delta lies at a break point"):
+    points, branches = overlay(piecewise(delta.argument, a, b), signs)[0]
+    for i, x in enumerate(points):
+        if not any(_vanishes(branch, x) for branch in branches[max(i - 1, 0) : i + 1]):
             continue
-        if x is points[0] or x is points[-1]:
-            raise InputError(
-                f"a delta at the end x = {show(x)} could count whole or half; move it inside the interval, "
-                "or write it into the condition, as in py'=c*y"
-            )
         try:
             slope = as_tree(symbolic_series(_at(delta.argument, x, keep_x=True), End(x, 1), 2)[1])
         except Undecided:
@@ -93,11 +114,15 @@ def _located(delta: Delta, a: Expr, b: Expr) -> Iterable[tuple[Expr, Expr]]:
         yield x, divide(_at(delta.factor, x, keep_x=False), call("abs", slope))
 
 
-def _at(expr: Expr, x: Expr, keep_x: bool, strict: bool = True) -> Expr:
+def _vanishes(branch: Expr, x: Expr) -> bool:
+    return not decided(sign(_at(branch, x, keep_x=False)), "a delta lies at a break point")
+
+
+def _at(expr: Expr, x: Expr, keep_x: bool) -> Expr:
     """Return the value at x, or with `keep_x` the branch that holds on both sides of it."""
     if is_constant(expr):
         return expr
-    parts = [_at(child, x, keep_x, strict) for child in children(expr)]
+    parts = [_at(child, x, keep_x) for child in children(expr)]
     match expr:
         case X():
             return expr if keep_x else x
@@ -109,10 +134,10 @@ def _at(expr: Expr, x: Expr, keep_x: bool, strict: bool = True) -> Expr:
             return power(parts[0], exponent)
     assert isinstance(expr, Call)
     if expr.name in ("abs", "sign", "floor"):
-        inner = _at(expr.argument, x, keep_x=False, strict=strict)
+        inner = _at(expr.argument, x, keep_x=False)
         step = call("floor" if expr.name == "floor" else "sign", inner)
         is_on_step = compare(inner, step if expr.name == "floor" else number(0)) == 0
-        if strict and is_on_step and (keep_x or expr.name != "abs"):
+        if is_on_step and (keep_x or expr.name != "abs"):
             raise InputError(
                 f"a delta lies on a jump or a kink at x = {show(x)}, where either side could be meant"
             )

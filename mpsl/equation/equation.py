@@ -136,6 +136,7 @@ class Equation:
     open_ends: tuple[OpenEnd | None, OpenEnd | None] = (None, None)
     jumps: Mapping[int, Jump] = field(default_factory=dict)
     coupling: Coupling | None = None
+    formulas: Mapping[str, Expr] = field(default_factory=dict)  # p, q and w as parsed, without their deltas
 
     @property
     def is_indefinite(self) -> bool:

@@ -16,6 +16,10 @@ Ends = tuple[Expr | None, Expr | None]
 Row = dict[tuple[str, int], Expr]
 
 _LAMBDA = Call("λ", VARIABLE)
+_HINTS = {
+    **dict.fromkeys("ij", "for a complex factor exp(i*theta), give --bc 'bloch(theta)'"),
+    **dict.fromkeys(("lam", "λy", "lambday"), "write the eigenvalue as lambda, as in py'=m*lambda*y"),
+}
 _OTHER_UNKNOWNS = ("u", "pu", "du", "dy", "psi", "ψ")
 
 
@@ -74,6 +78,8 @@ class _EquationParser(Parser):
             return _LAMBDA
         if token.text in _OTHER_UNKNOWNS and token.text not in self.parameters:
             self.fail(token, "write the unknown as y, its derivative as y' and the flux as py'")
+        if token.text in _HINTS and token.text not in self.parameters:
+            self.fail(token, _HINTS[token.text])
         if self._is_p(token):
             return self._flux_with_p_at_point()
         if token.kind != "unknown":

@@ -88,13 +88,13 @@ def checked_constant(expr: Expr) -> Expr:
     return expr
 
 
-def approx_ball(expr: Expr) -> arb:
-    """Enclose a constant, to 40 bits if that is within reach. The ball may not be finite."""
+def approx_ball(expr: Expr, good_bits: int = 40) -> arb:
+    """Enclose a constant, to that many bits if that is within reach. The ball may not be finite."""
     ball = arb.nan()
     for bits in _PRECISIONS:
         with suppress(Undecided), working_precision(bits):
             ball = constant(expr)
-            if ball.rel_accuracy_bits() >= 40:
+            if ball.rel_accuracy_bits() >= good_bits:
                 break
     return ball
 

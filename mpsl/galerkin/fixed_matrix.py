@@ -14,6 +14,8 @@ _STRIP = 16
 _SHORT_BITS = 320
 
 to_int = np.frompyfunc(int, 1, 1)
+# Not the truth value, which says nothing sure about a ball around zero.
+_is_exact_zero = np.frompyfunc(lambda x: x.is_zero() if isinstance(x, arb) else x == 0, 1, 1)
 
 
 def integer_type(bits: int) -> type:
@@ -54,7 +56,7 @@ class FixedMatrix:
     @classmethod
     def from_balls(cls, balls: np.ndarray, scale: int) -> "FixedMatrix":
         """Enclose an array of balls, in which a plain 0 may stand for an exact zero."""
-        places = np.nonzero(balls)
+        places = np.nonzero(~_is_exact_zero(balls).astype(bool))
         entries = balls[places]
         if not all(x.is_finite() for x in entries):
             raise Undecided("a matrix entry is not finite")

@@ -148,6 +148,8 @@ class Parser:
             self.fail(
                 token, f"unknown function '{shown}'{close or '; the functions are ' + _function_names()}"
             )
+        if name in _DELTAS and self.next.text == "'":
+            self.fail(token, "the derivative of a delta is not supported", UnsupportedError)
         if name in (*INFINITIES, "nan"):
             self.fail(token, f"'{shown}' is not a finite number")
         close = suggestion(name, [*self.parameters, *RESERVED])
@@ -179,4 +181,4 @@ class Parser:
 
 
 def _function_names() -> str:
-    return ", ".join(sorted(name for name in (*OF_ONE, *OF_TWO) if not name.startswith("arc")))
+    return ", ".join(sorted(name for name in (*OF_ONE, *OF_TWO, "delta") if not name.startswith("arc")))

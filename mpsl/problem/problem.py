@@ -6,10 +6,11 @@ from contextlib import nullcontext
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from mpsl.equation.analysis import analyse
 from mpsl.equation.conditions import ProblemParameters, condition_text
+from mpsl.equation.coupling import is_named_coupling
 from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
 from mpsl.messages import about, suggestion
@@ -17,6 +18,9 @@ from mpsl.parsing.constants import as_text, as_texts
 from mpsl.parsing.tokens import NAME
 from mpsl.pickles import stable_pickle
 from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name
+
+if TYPE_CHECKING:
+    from mpsl.problem.approx_problem import ApproxProblem
 
 OPTIONS = ("q", "p", "w", "interval", "left", "right", "bc", "set")
 _SIDES = ("left", "right")
@@ -70,6 +74,10 @@ class Problem:
     ) -> None:
         texts = {name: as_text(value, name) for name, value in (("q", q), ("p", p), ("w", w))}
         both = None if bc is None else condition_text(bc, "bc")
+        if both and is_named_coupling(both) and not (left is None and right is None):
+            raise InputError(
+                f"{both:.40} joins both ends, and cannot be mixed with a condition for one of them"
+            )
         for name, value in zip(_SIDES, (left, right), strict=True):
             if (text := both if value is None else condition_text(value, name)) is not None:
                 texts[name] = text
@@ -105,6 +113,12 @@ class Problem:
     def set(self) -> dict[str, str]:
         """The text of each parameter's value, by name."""
         return dict(self._set)
+
+    def approx(self) -> "ApproxProblem":
+        """Return the coefficients as numpy functions, and the ends and conditions as floats."""
+        from mpsl.problem.approx_problem import approx_problem
+
+        return approx_problem(self.name, self._equation)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the options as text, ready for JSON and for `Problem(**options)`."""
@@ -190,6 +204,8 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
             raise InputError(f"unknown option {key!r:.40}; the options are {', '.join(OPTIONS)}")
     given = {key: value for key, value in overrides.items() if value is not None}
     options = {key: value for key, value in base.items() if "bc" not in given or key not in ("left", "right")}
+    if {"left", "right"} <= given.keys():
+        options.pop("bc", None)
     options |= given
     inherited, changed = ProblemParameters(base.get("set")).texts, ProblemParameters(given.get("set")).texts
     options["set"] = inherited | changed

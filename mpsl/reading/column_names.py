@@ -4,17 +4,26 @@ import re
 
 # In order of preference: beside a column k, a column N is a mesh size.
 _INDEX_NAMES = (
-    *("k", "index", "idx", "ind", "indices", "indexes", "#", "no", "nr", "number"),
+    *("k", "index", "idx", "ind", "indices", "indexes", "#", "no", "nr", "number", "numeig"),
     *("mode", "level", "state", "n", "i", "j", "m", "id"),
 )
 _VALUE_WORD = re.compile(r"λ|μ|lambdas?|lam|mu|e|evs?|eig|eigs|eig(?:en)?val\w*|eigenwerte?|energy|energies")
 _ERROR_WORD = re.compile(r"(?:abs|rel|est)?err(?:ors?|s|est)?|rad|radius|uncertainty|accuracy|fehler|±")
-_BOOKKEEPING = re.compile(
-    r"(?:cpu|wall|run)?time|cpu|elapsed|seconds|secs?|m?s|n?iter(?:ation)?s?|n?steps|n?evals|nfev|points|size"
-    r"|i?flag|status|info|converged|ok|[ar]?tol|tolerance|residual|zeros|nodes|multiplicity|parity|digits"
-    r"|notes?|comments?|remarks?|at|edge|order|mesh|row|h"
-    r"|interval|domain|between|date|version|problem|code|method|solver|name"
+# These say what was measured, so such a column holds no code's values.
+_MEASURE = re.compile(
+    r"(?:cpu|wall|run)?time|cpu|elapsed|seconds|secs?|[ar]?tol|tolerance|residual|digits|date|version"
 )
+# These are short or common, and a code might be called so too.
+_BOOKKEEPING = re.compile(
+    r"m?s|n?iter(?:ation)?s?|n?steps|n?evals|nfev|points|size|i?flag|ifail|status|info|converged|ok"
+    r"|zeros|nodes|multiplicity|parity|notes?|comments?|remarks?|at|edge|order|mesh|row|h|problem|name"
+    r"|interval|domain|between|versions|continuum|param(?:eter)?s|settings|options|schema"
+)
+_CODE_LABEL = re.compile(r"code|method|solver|program|algorithm|variable")
+_FAULT = re.compile(
+    r"fail\w*|diverge\w*|unconverged|warn\w*|timeout|overflow|abort\w*|crash\w*|nan|exception"
+)
+_DOUBTFUL_PHRASE = re.compile(r"\b(?:no|not|non)[ -](?:converge|found)|^\W*error\b", re.IGNORECASE)
 
 
 def words(name: str) -> list[str]:
@@ -50,7 +59,21 @@ def names_relative(name: str) -> bool:
 
 def names_bookkeeping(name: str) -> bool:
     parts = words(name)
-    return index_rank(name) is not None or (bool(parts) and all(map(_BOOKKEEPING.fullmatch, parts)))
+    is_known = all(_BOOKKEEPING.fullmatch(word) or _MEASURE.fullmatch(word) for word in parts)
+    return index_rank(name) is not None or (bool(parts) and is_known)
+
+
+def names_measure(name: str) -> bool:
+    return any(map(_MEASURE.fullmatch, words(name)))
+
+
+def names_codes(name: str) -> bool:
+    """Say whether a column of text under this name tells which code each row belongs to."""
+    return any(map(_CODE_LABEL.fullmatch, words(name)))
+
+
+def reports_fault(text: str) -> bool:
+    return any(map(_FAULT.fullmatch, words(text))) or _DOUBTFUL_PHRASE.search(text) is not None
 
 
 def has_role(name: str) -> bool:

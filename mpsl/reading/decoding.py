@@ -20,6 +20,7 @@ _BINARY_FORMATS = {
     b"\x1f\x8b": "compressed with gzip",
     b"\x89HDF": "an HDF5 file",
     b"MATLAB 5.0 MAT-file": "a MATLAB .mat file",
+    b"MATLAB 7.3 MAT-file": "a .mat file of version 7.3, which is HDF5",
     b"%PDF-": "a PDF file",
 }
 _LINE_END = re.compile("\r{0,2}\n|[\r\v\f\x85\u2028\u2029]")

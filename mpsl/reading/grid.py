@@ -1,7 +1,7 @@
 """The one shape that every source is brought into: named columns of cells, not yet given roles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import median
 
@@ -22,19 +22,28 @@ MAX_ROWS = MAX_INDEX + 1
 MAX_COLUMNS = 100
 MAX_CELLS = 200_000
 
-# Text is a `str`. None is a place that the source does not have, as below the shorter of two lists.
+# Text is a `str`. None is an index that a code with its own indices does not list.
 Cell = Numeral | Blank | str | None
 
 
 @dataclass
 class Grid:
-    """`places` says where each row is, for messages. `names` is empty if there is no header."""
+    """`places` says where each row is, for messages. `names` is empty if there is no header.
+
+    `notes` account for what was left unread. `doubts` name entries that could be a code's values, and
+    are errors unless the user picks the columns. `may_start_with_header` marks a first row "0".
+    """
 
     names: list[str]
     rows: list[list[Cell]]
     places: list[str]
     index_base: int | None = None
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    may_start_with_header: bool = False
+
+    def with_rows(self, names: list[str], rows: list[list[Cell]], places: list[str]) -> "Grid":
+        return replace(self, names=names, rows=rows, places=places)
 
     @property
     def width(self) -> int:
@@ -87,7 +96,7 @@ def upright(grid: Grid) -> Grid:
         i for i in range(min(grid.width, MAX_COLUMNS + 1)) if any(cell != Blank() for cell in grid.column(i))
     ]
     if len(filled) == 1 and not head:  # a separator before or after each value
-        return Grid([], [[cell] for cell in grid.column(filled[0])], grid.places, notes=grid.notes)
+        return grid.with_rows([], [[cell] for cell in grid.column(filled[0])], grid.places)
     if head and index_rank(head[0]) is not None and all(isinstance(row[0], str) for row in grid.rows):
         indices: list[Cell] = [read_number(name) or name for name in head[1:]]
         if _whole(indices):
@@ -102,7 +111,7 @@ def upright(grid: Grid) -> Grid:
         if len(grid.rows) > 1:
             grid.notes.append("The lines are read as one list that runs on from each to the next.")
         cells = [(cell, place) for row, place in zip(grid.rows, grid.places, strict=True) for cell in row]
-        return Grid([], [[cell] for cell, _ in cells], [place for _, place in cells], notes=grid.notes)
+        return grid.with_rows([], [[cell] for cell, _ in cells], [place for _, place in cells])
     return grid
 
 
@@ -110,7 +119,7 @@ def _transposed(names: list[str], indices: list[Cell] | None, grid: Grid, skip: 
     rows = [grid.column(position) for position in range(skip, grid.width)]
     if indices is not None:
         rows = [[index, *row] for index, row in zip(indices, rows, strict=False)]
-    return Grid(names, rows, [f"column {skip + i + 1}" for i in range(len(rows))], notes=grid.notes)
+    return grid.with_rows(names, rows, [f"column {skip + i + 1}" for i in range(len(rows))])
 
 
 def _is_one_list(rows: list[list[Cell]]) -> bool:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
@@ -17,8 +17,12 @@ _DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)  # in order of preference
 _SAMPLE = 200
 
 _DECORATION = re.compile(
-    r"```.*|~~~.*|sep=.|\\(?:begin|end|hline|\w+rule)\b.*|(?!-{1,2}$)[-=+_|:&,;\s]+"
+    r"(?:```|~~~)\w*|sep=.|\*{30,}|(?!-{1,2}$)[-=+_|:&,;\s]+"
     r"|Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?"  # where MATLAB and Octave wrap a row
+)
+_LATEX_RULE = re.compile(
+    r"\\(?:(?:begin|end|c(?:line|midrule)(?:\(\w*\))?)(?:\[\w*\]|\{(?:[^{}]|\{[^{}]{0,40}\}){0,200}\})+"
+    r"|hline|(?:top|mid|bottom)rule|centering)"
 )
 _SCALE_FACTOR = re.compile(r"1\.0+e[+-][0-9]+ \*")
 _R_POSITION = re.compile(r"\s*\[([0-9]{1,9})\] +(\S.*)")
@@ -60,12 +64,13 @@ def unquoted(text: str) -> str:
     return wrapped[2].strip() if wrapped else re.sub(r"^'(?=[-+=@0-9])", "", text)
 
 
-def content_lines(text: str) -> list[Line]:
+def content_lines(text: str, skipped: Container[int] = ()) -> list[Line]:
     """Return the lines that say something, with comments marked and trailing ones cut off."""
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
+        line = _LATEX_RULE.sub("", line)
         bare = line.strip()
-        if not bare or _DECORATION.fullmatch(bare):
+        if not bare or number in skipped or _DECORATION.fullmatch(bare):
             continue
         if _SCALE_FACTOR.fullmatch(bare):
             raise InputError(

@@ -7,13 +7,14 @@ from typing import Any
 
 from mpsl.errors import InputError
 from mpsl.output.result import FORMAT_VERSION, Result
-from mpsl.reading.column_names import index_rank, names_errors, names_values
+from mpsl.reading.column_names import index_rank, names_bookkeeping, names_errors, names_values
 from mpsl.reading.grid import MAX_CELLS, MAX_COLUMNS, Cell, Grid, check_size, read_cells
 from mpsl.reading.lines import unquoted
 from mpsl.reading.numerals import Blank, from_object, read_number, tidy
 from mpsl.request import check_index_base
 
 _MAX_DEPTH = 6
+_LONGER_THAN_A_CODE = 3  # times the rows, as a grid in x is
 _INDEX_KEY = re.compile(r"\s*[+-]?[0-9]{1,18}\s*")
 _ROW_LISTS = ("eigenvalues", "rows", "results", "data")
 
@@ -44,7 +45,11 @@ class _Simplifier:
             if "mid" in x and set(x) <= {"mid", "rad"}:
                 mid, rad = (self.simplify(x.get(key), depth + 1) for key in ("mid", "rad"))
                 return mid if isinstance(rad, Blank) else f"{mid}±{rad}"
-            return {str(key).strip(): self.simplify(x[key], depth + 1) for key in x if key != "problem"}
+            return {
+                str(key).strip(): self.simplify(x[key], depth + 1)
+                for key in x
+                if not _is_stated_problem(key, x[key])
+            }
         if isinstance(x, bytes | bytearray | Set):
             raise InputError(f"values cannot be {type(x).__name__}; give a list, a dict, an array or a path")
         if isinstance(x, Iterable) and not hasattr(x, "_mpi_"):
@@ -56,6 +61,12 @@ def _as_builtin(x: Any) -> Any:
     """Unwrap the containers of mpsl, numpy, pandas, mpmath and FLINT without importing them."""
     if isinstance(x, Result):
         return x.to_dict()
+    if hasattr(x, "dims") and hasattr(x, "to_pandas"):  # xarray
+        x = x.to_pandas() if x.dims else x.values
+    if index_rank(str(getattr(getattr(x, "index", None), "name", None))) is not None:  # pandas, indexed by k
+        x = x.reset_index() if hasattr(x, "columns") else x.rename(x.name or "lambda").reset_index()
+    if hasattr(x, "columns"):
+        return {name: x[name].to_numpy() if hasattr(x[name], "to_numpy") else x[name] for name in x.columns}
     if hasattr(x, "dtype"):
         if getattr(x.dtype, "names", None):
             return {name: x[name] for name in x.dtype.names}
@@ -64,9 +75,11 @@ def _as_builtin(x: Any) -> Any:
         if type(x).__name__ == "matrix":  # its rows are matrices again
             return x.A
         return x[()] if x.ndim == 0 and hasattr(x, "__len__") and not isinstance(x, str | bytes) else x
-    if hasattr(x, "columns"):
-        return {name: x[name] for name in x.columns}
     return x.tolist() if hasattr(x, "tolist") else x
+
+
+def _is_stated_problem(key: object, value: object) -> bool:
+    return key == "problem" and isinstance(value, Mapping) and "interval" in value
 
 
 def _is_container(x: Any) -> bool:
@@ -121,6 +134,13 @@ def _from_document(document: dict[str, Any]) -> Grid:
     settings = {name.casefold(): value for name, value in document.items()}
     if "eigenvalues" in settings and _setting(settings, "format", FORMAT_VERSION) > FORMAT_VERSION:
         raise InputError("it is in a newer format than this mpsl reads; upgrade mpsl")
+    if {"columns", "data"} <= document.keys() and isinstance(document["data"], list):  # pandas' "split"
+        return _table(
+            [
+                dict(zip(map(str, document["columns"]), _as_list(row), strict=False))
+                for row in document["data"]
+            ]
+        )
     inner = {name: x for name, x in document.items() if _is_container(x)}
     if len(inner) > 1:
         inner = {name: _keyed_by_index(x) for name, x in inner.items()}
@@ -133,12 +153,32 @@ def _from_document(document: dict[str, Any]) -> Grid:
     }
     wrapped = [x for name, x in inner.items() if name.casefold() in _ROW_LISTS and name not in columns]
     if wrapped or (len(inner) == 1 and not columns):
-        grid = _table((wrapped or list(inner.values()))[0])
+        table = (wrapped or list(inner.values()))[0]
+        grid = _table(table)
+        _account_for({name: x for name, x in inner.items() if x is not table}, grid)
     else:
-        grid = _from_columns(columns, [name for name in inner if name not in columns])
+        grid = _from_columns(columns)
+        _account_for({name: x for name, x in inner.items() if name not in columns}, grid)
     if "index_base" in settings:
         grid.index_base = check_index_base(_setting(settings, "index_base", -1))
     return grid
+
+
+def _as_list(x: Any) -> list[Any]:
+    return x if isinstance(x, list) else [x]
+
+
+def _account_for(unread: dict[str, Any], grid: Grid) -> None:
+    """Note each entry beside the table, and doubt one that could be another code's."""
+    for name, x in unread.items():
+        grid.notes.append(f"The entry {name!r:.40} was not read.")
+        is_table = _is_by_index(x) or (
+            isinstance(x, list) and len(x) <= _LONGER_THAN_A_CODE * (len(grid.rows) + 1)
+        )
+        is_table = is_table or (isinstance(x, dict) and any(map(names_values, x)))
+        is_vectors = "vec" in name.casefold() or "func" in name.casefold()
+        if is_table and not (is_vectors or names_bookkeeping(name)):
+            grid.doubts.append(f"the entry {name!r:.40}")
 
 
 def _keyed_by_index(x: Any) -> Any:
@@ -155,7 +195,8 @@ def _setting(settings: dict[str, Any], name: str, default: int) -> int:
     return int(number.value) if number and number.is_whole else default
 
 
-def _from_columns(columns: dict[str, Any], skipped: list[str]) -> Grid:
+def _from_columns(columns: dict[str, Any]) -> Grid:
+    """Return the table, and take from `columns` whatever is no column of it."""
     check_size(len(columns), MAX_COLUMNS, "columns")
     if not columns:
         raise InputError('it holds no list of eigenvalues; put them under the key "eigenvalues"')
@@ -164,15 +205,18 @@ def _from_columns(columns: dict[str, Any], skipped: list[str]) -> Grid:
     for name, x in list(columns.items()):
         has_role = names_values(name) or names_errors(name) or index_rank(name) is not None
         if lengths and len(x) not in lengths and not has_role:
-            skipped.append(name)
             del columns[name]
-    notes = [f"The entry {name!r:.40} was not read." for name in skipped]
     if all(isinstance(x, dict) for x in columns.values()):
         keys = list(dict.fromkeys(key for x in columns.values() for key in x))
         rows = [[key, *(_cell(x.get(key)) for x in columns.values())] for key in keys]
-        return Grid(["k", *columns], rows, [f"key {key}" for key in keys], notes=notes)
+        places = [f"key {key}" for key in keys]
+        if any(index_rank(name) is not None for name in columns):  # the keys are pandas' row numbers
+            return Grid(
+                list(columns), [[Blank() if c is None else c for c in row[1:]] for row in rows], places
+            )
+        return Grid(["k", *columns], rows, places)
     if any(isinstance(x, dict) for x in columns.values()):
         raise InputError("some columns are lists and some are keyed by index; make them alike")
     count = max(map(len, columns.values()))
-    rows = [[x[i] if i < len(x) else None for x in columns.values()] for i in range(count)]
-    return Grid(list(columns), rows, [f"item {i + 1}" for i in range(count)], notes=notes)
+    rows = [[x[i] if i < len(x) else Blank() for x in columns.values()] for i in range(count)]
+    return Grid(list(columns), rows, [f"item {i + 1}" for i in range(count)])

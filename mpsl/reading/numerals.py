@@ -8,7 +8,7 @@ from decimal import ROUND_HALF_EVEN, ROUND_UP, Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq, fmpz
+from flint import acb, arb, fmpq, fmpz
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.errors import InputError
@@ -18,6 +18,8 @@ from mpsl.request import MAX_DIGITS
 MAX_LENGTH = MAX_DIGITS + 2000
 MAX_EXPONENT = 2 * MAX_DIGITS + 5000
 _MAX_BITS = MAX_EXPONENT * 10 // 3
+
+_LONGEST_BLANK = 120
 
 POINT, COMMA = ".", ","
 
@@ -35,6 +37,8 @@ _REWRITES = [
         (r"(?<=[0-9.`]) ?(?:[×x*·]|\\times|\\cdot) ?10\^(?:\{([+-]?[0-9]+)\}|([+-]?[0-9]+))", r"e\1\2"),
         (r"(?<=[0-9.]) ?(?:\+/?-|±|\\pm) ?(?=[0-9.])", "±"),
         (r"(?<=[0-9][DE][+-][0-9]{2})(?=-[0-9]?\.)", " "),  # Fortran fields that touch
+        (r"(?<=[0-9.]) ([+-]) ?([0-9][0-9.]{0,400}(?:[eE][+-]?[0-9]{1,9})?(?:im|i|j))\b", r"\1\2"),
+        (r"(?:, ?(?:dtype=[\w.]{1,20}|shape=\([0-9, ]{1,20}\))){1,2}\)", ")"),
         (r"\[\+/- ?", "[0±"),
         (r"\[([^][\s,;±]{1,20000}±[^][\s,;]{1,40})\]", r"\1"),  # a ball as FLINT prints it
         (r"\b(?:np\.\w{1,12}|mpf|Decimal)\('?([^()'\s]{1,20000})'?\)", r"\1"),
@@ -52,7 +56,8 @@ _NUMERALS = {
 _REAL_AS_COMPLEX = re.compile(r"\(?([^()]+?) ?[+-] ?0(?:\.0*)?(?:e[+-]0+)?(?:i|j|im)\)?")
 _NO_NUMBER = re.compile(
     r"[+-]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|∞|1\.#[a-z]+0*)|n/?a|null|none|missing|failed|indeterminate"
-    r"|complexinfinity|#n/?[av]|#[a-z/0]+[!?]|\*{2,}|-{1,3}|\?",
+    r"|complexinfinity|#n/?[av]|#[a-z/0]+[!?]|\*{2,}|-{1,3}|\?"
+    r"|\(?(?:[+-]?(?:[0-9.]+(?:e[+-]?[0-9]+)?|nan|inf)(?=[+-]))?[+-]?(?:[0-9.]+(?:e[+-]?[0-9]+)?|nan|inf)(?:im|i|j)\)?",
     re.IGNORECASE,
 )
 
@@ -118,7 +123,7 @@ def decimal_marks(text: str) -> list[str]:
 
 
 def is_blank(text: str) -> bool:
-    return not text or _NO_NUMBER.fullmatch(text) is not None
+    return not text or (len(text) <= _LONGEST_BLANK and _NO_NUMBER.fullmatch(text) is not None)
 
 
 def read_number(text: str, mark: str = POINT) -> Numeral | None:
@@ -167,6 +172,8 @@ def from_object(x: Any) -> Numeral | Blank | str:
         return _from_ratio(int(x.numerator), int(x.denominator))
     if isinstance(x, arb):
         return _from_interval(x.mid()._mpf_, x.rad()._mpf_) if x.is_finite() else Blank("nan")
+    if isinstance(x, acb):
+        return from_object(x.real) if x.imag.is_zero() else Blank(f"{x!s:.60}")
     if hasattr(x, "_mpi_"):
         from mpmath.libmp import mpf_add, mpf_shift, mpf_sub
 

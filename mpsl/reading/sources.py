@@ -1,54 +1,70 @@
 """Whatever the user hands over, to a Grid. A file's format is told by its contents, never its name."""
 
-import io
 import json
-import math
 import os
 import re
-import warnings
+from collections.abc import Set
 from typing import Any
 
 from mpsl.errors import InputError
+from mpsl.messages import about
 from mpsl.output.files import source_name
+from mpsl.reading.binary import MAT, NPY, is_workbook, load_mat, load_npy, workbook_text
 from mpsl.reading.decoding import decode_text, read_bytes
 from mpsl.reading.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, check_size, upright
 from mpsl.reading.json_objects import without_repeats
 from mpsl.reading.layout import read_grid
 from mpsl.reading.lines import content_lines
+from mpsl.reading.literals import load_python, load_yaml
 from mpsl.reading.nested import read_object
 from mpsl.reading.numerals import decimal_marks, is_blank, tidy
+from mpsl.reading.rows import listed
 
 MAX_BYTES = 10 * 10**6
 
-_NPY_SIGNATURE = b"\x93NUMPY"
+_PYTHON_DICT = re.compile(r"[\[\s]*\{\s*(?:'|[0-9]{1,9}: [\[{(]\s*')")
 _NOT_SPACE = re.compile(r"\S")
 _BARE_KEY = re.compile(r"([{,])\s{0,40}([0-9]{1,9}):")  # of a dict as Python prints it
 _CLOSER = {"[": "]", "{": "}", "(": ")"}
-_LIST_OPENING = re.compile(r"\s*(?:[\w\[\]]{1,40}\s*=\s*)?(?:(?:np\.)?array|matrix|Any)?(?=[\[{(])")
+_LIST_OPENING = re.compile(
+    r"\s*(?:(?:[\w\[\]]{1,40}|[^\W\d][\w ]{0,40}?) ?[=:]\s*)?"
+    r"(?:(?:np\.)?[aA]rray|matrix|tensor|Any)?(?=[\[{(])"
+)
 
 
 def values_name(values: Any) -> str:
     return source_name(values) if isinstance(values, str | os.PathLike) else "values"
 
 
-def read_source(values: Any, mark: str | None) -> Grid:
-    """Read a path ("-" for standard input) or a Python object. `mark` is the user's decimal mark."""
+def read_source(
+    values: Any, mark: str | None, skipped: Set[int] = frozenset(), sheet: str | None = None
+) -> Grid:
+    """Read a path ("-" for standard input) or a Python object, but for the lines that the user `skipped`.
+
+    `mark` is the user's decimal mark, and `sheet` the user's choice in a workbook.
+    """
     data = read_bytes(values, MAX_BYTES) if isinstance(values, str | os.PathLike) else None
-    name = values_name(values)
-    text = None if data is None or data.startswith(_NPY_SIGNATURE) else decode_text(data, name)
-    try:
+    name, is_book = values_name(values), data is not None and is_workbook(data)
+    text = None if data is None or is_book or data.startswith((NPY, MAT)) else decode_text(data, name)
+    with about(name):
+        if sheet is not None and not is_book:
+            raise InputError("it is no workbook, so it has no sheet to choose")
+        text = workbook_text(data, sheet) if data and is_book else text
         if text is not None:
-            grid = upright(_read_text(text, mark))
+            grid = _read_text(text, mark, skipped)
+            grid.notes += [f"Skipped, as asked: {listed(sorted(skipped))}."] if skipped else []
+        elif skipped:
+            raise InputError("it is no text, so it has no lines to skip")
         else:
-            grid = upright(read_object(values if data is None else _load_npy(data), mark))
+            loaded = values if data is None else load_npy(data) if data.startswith(NPY) else load_mat(data)
+            grid = read_object(loaded, mark)
+        grid = upright(grid)
         check_size(len(grid.rows), MAX_ROWS, "rows")
         check_size(grid.width, MAX_COLUMNS, "columns")
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     return grid
 
 
-def _read_text(text: str, mark: str | None) -> Grid:
+def _read_text(text: str, mark: str | None, skipped: Set[int]) -> Grid:
     if not text.strip():
         raise InputError("it is empty")
     # Counted before any slow work; mpsl's own JSON takes seven lines a row.
@@ -56,15 +72,19 @@ def _read_text(text: str, mark: str | None) -> Grid:
     check_size(sum(map(text.count, ",;\t|&[{(")), 2 * MAX_CELLS, "cells")
     check_size(len(text.split(maxsplit=2 * MAX_CELLS)), 2 * MAX_CELLS, "cells")
     # Mathematica breaks a long number with a backslash.
-    lines = content_lines(tidy(re.sub(r"(?<=[0-9.`])\\\n ?", "", text)))
+    lines = content_lines(tidy(re.sub(r"(?<=[0-9.`])\\\n ?", "", text)), skipped)
+    if (nested := load_yaml(lines)) is not None:
+        return read_object(nested, mark)
     body = "\n".join(line.text for line in lines if not line.is_comment).strip()
     if opening := _LIST_OPENING.match(body):
         body = body[opening.end() :]
+        if _PYTHON_DICT.match(body):
+            return read_object(load_python(body), mark)
         if _BARE_KEY.match(body):
             body = _BARE_KEY.sub(r'\1"\2":', body)
-        listed = _load_json(body) if re.match(r'[\[{\s]+"|\[?\s*\{\s*\}', body) else _load_brackets(body)
-        if listed is not None:
-            return read_object(listed, mark)
+        nested = _load_json(body) if re.match(r'[\[{\s]+"|\[?\s*\{\s*\}', body) else _load_brackets(body)
+        if nested is not None:
+            return read_object(nested, mark)
     return read_grid(lines, mark)
 
 
@@ -119,27 +139,3 @@ def _load_brackets(text: str) -> list[Any] | None:
 
 def _is_one_number(items: list[Any]) -> bool:
     return len(items) == 1 and isinstance(items[0], str)
-
-
-def _load_npy(data: bytes) -> Any:
-    """Load an array, looking at its header first: it may promise terabytes, or a pickle."""
-    from numpy.lib import format as npy
-
-    stream = io.BytesIO(data)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            first_version = npy.read_magic(stream) == (1, 0)
-            shape, _, dtype = (npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0)(
-                stream
-            )
-            if dtype.hasobject:
-                raise InputError("it holds pickled objects, which are never loaded; save numbers or text")
-            check_size(max(math.prod(shape), *shape, 0), MAX_CELLS, "cells")
-            if math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
-                raise InputError("the .npy file is cut short")
-            array = npy.read_array(io.BytesIO(data), allow_pickle=False)
-            return array.astype(str) if dtype.kind == "S" else array
-    except InputError:
-        raise
-    except Exception as error:  # numpy parses the header as a Python literal, which fails in many ways
-        raise InputError(f"the .npy file is damaged: {error!s:.100}") from None

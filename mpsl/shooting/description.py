@@ -55,7 +55,8 @@ class Description(Result):
             shown.append(f"{len(self.breaks) - len(shown)} more")
         below = [f"Break points: {', '.join(shown) or 'none'}."]
         for delta in self.deltas[:_MOST_BREAKS_SHOWN]:
-            below.append("At x = {x}, a delta of size {q} in q and a mass {w} in w.".format(**delta))
+            sizes = [f"{delta[name]} in {name}" for name in "qw" if delta[name] != "0"]
+            below.append(f"At x = {delta['x']}, a delta of size {' and '.join(sizes) or 0}.")
         below += [] if self.continuum else ["There is no continuous spectrum."]
         below += remarks(equation_of(self.problem), self.continuum)
         if self.continuum and self.continuum.count is None:

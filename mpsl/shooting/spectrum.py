@@ -35,6 +35,11 @@ class Spectrum(ByIndex[Ball]):
     at_edge: dict[int, str] = field(default_factory=dict)
     continuum: Continuum | None = field(default=None, kw_only=True)
 
+    @property
+    def total(self) -> int | None:
+        """The number of eigenvalues, if w is positive only at point masses."""
+        return equation_of(self.problem).total
+
     def to_numpy(self) -> "numpy.ndarray":
         """Return the midpoints as float64, in order of k."""
         import numpy

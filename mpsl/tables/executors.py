@@ -1,22 +1,27 @@
-"""Running tasks on any `concurrent.futures.Executor`, a Dask cluster's among them."""
+"""Running tasks on any `concurrent.futures.Executor`."""
 
 import queue
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from typing import TypeVar
 
-from mpsl.errors import CertificationError, InputError
+from mpsl.errors import CertificationError
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 # An executor does not say how many workers it has. This many tasks keep a machine busy.
 _LEAST_IN_FLIGHT = 64
-_SECONDS_TO_CONNECT = 5
+_SECONDS_BETWEEN_CHECKS = 0.5
 
 
 def map_on_executor(
-    function: Callable[[Task], Answer], tasks: Iterable[Task], executor: Executor, workers: int
+    function: Callable[[Task], Answer],
+    tasks: Iterable[Task],
+    executor: Executor,
+    workers: int,
+    is_alive: Callable[[], bool] = lambda: True,
 ) -> Generator[tuple[Task, Answer | Exception], None, None]:
     """Yield each task with its answer as it finishes, or with an error if the executor lost it.
 
@@ -26,7 +31,15 @@ def map_on_executor(
     finished: queue.SimpleQueue[Future[Answer]] = queue.SimpleQueue()
 
     def collect() -> tuple[Task, Answer | Exception]:
-        future = finished.get()
+        future = None
+        while future is None:
+            try:
+                future = finished.get(timeout=_SECONDS_BETWEEN_CHECKS)
+            except queue.Empty:
+                if not is_alive():
+                    raise CertificationError(
+                        "the scheduler is gone. Run again: finished tables are kept"
+                    ) from None
         task = in_flight.pop(future)
         try:
             return task, future.result()
@@ -48,31 +61,8 @@ def map_on_executor(
             yield collect()
     finally:
         for future in in_flight:
-            future.cancel()
-
-
-def map_on_dask(
-    function: Callable[[Task], Answer], tasks: Iterable[Task], scheduler: str, workers: int
-) -> Generator[tuple[Task, Answer | Exception], None, None]:
-    """Do as `map_on_executor` on the cluster whose scheduler has this address."""
-    try:
-        from distributed import Client
-        from distributed.comm import get_address_host
-    except ImportError:
-        raise InputError(
-            "a scheduler needs Dask distributed, which is mpsl's cluster extra: "
-            'run `pip install distributed`, or `pip install ".[cluster]"` in the mpsl folder'
-        ) from None
-    if not isinstance(scheduler, str) or not scheduler.strip():  # Dask would start a cluster of its own
-        raise InputError("the scheduler must be an address, such as tcp://127.0.0.1:8786")
-    try:
-        get_address_host(scheduler)  # a Client with a malformed address hangs when it is collected
-        client = Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {scheduler:.200}: {error}") from None
-    with client:
-        threads = sum(client.nthreads().values())
-        yield from map_on_executor(function, tasks, client.get_executor(pure=False), max(workers, threads))
+            with suppress(Exception):  # an executor that is gone cannot be told
+                future.cancel()
 
 
 def _lost(error: Exception) -> CertificationError:

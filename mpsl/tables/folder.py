@@ -1,19 +1,21 @@
 """The folder that a sweep writes to: what is finished there, and what must not be overwritten."""
 
 import errno
+import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from mpsl.errors import InputError
-from mpsl.output.files import write_atomically
+from mpsl.output.files import locked, write_atomically
 from mpsl.problem.problem import Problem, equation_of
 from mpsl.request import Indices, check_digits, check_index_base, parse_indices
 from mpsl.shooting.counting.threshold import is_listed
 from mpsl.shooting.solve import solve
-from mpsl.tables.stored import MAX_TABLE_BYTES
+from mpsl.tables.stored import MAX_TABLE_BYTES, parse_stored
 from mpsl.tables.sweep import Member
-from mpsl.tables.table import Table, as_table, load_table
+from mpsl.tables.table import Table, as_table, load_table, table_of
 
 EXPORT_SUFFIXES = {"csv": ".csv", "latex": ".tex"}
 
@@ -86,15 +88,43 @@ class Folder:
             raise InputError(f"{path.name} exists and holds {other}; {_REMEDY}")
         return None if other else table
 
+    def keep(self, member: Member) -> bool:
+        """Say whether the member's table is finished, and give it its export if so."""
+        with locked(self.path):
+            table = self.finished_table(member)
+            if table is not None:
+                self._write(member, self.request.exported(table))
+        return table is not None
+
     def store(self, member: Member, files: Files) -> None:
-        for suffix, text in files.items():
-            path, content = self.file(member, suffix), text.encode()
-            if _holds(path, content):
-                continue
+        """Write the table and its export, so that whatever lies beside a table comes from that table."""
+        with locked(self.path):
+            if self.overwrite and not _holds(self.file(member), files[".json"].encode()):
+                files = files | self._without_old_exports(member, files[".json"])
+            self._write(member, files)
+
+    def _without_old_exports(self, member: Member, new: str) -> Files:
+        """Remove the exports of the table that is about to go, and return those of the new one."""
+        beside = {
+            name: suffix for name, suffix in EXPORT_SUFFIXES.items() if self.file(member, suffix).is_file()
+        }
+        renewed = {}
+        with suppress(InputError):  # there is no old table
+            for name, suffix in beside.items():
+                if _holds(self.file(member, suffix), load_table(self.file(member)).render(name).encode()):
+                    renewed[suffix] = table_of(parse_stored(json.loads(new))).render(name)
+                    self.file(member, suffix).unlink()
+        return renewed
+
+    def _write(self, member: Member, files: Files) -> None:
+        paths = {self.file(member, suffix): text.encode() for suffix, text in files.items()}
+        paths = {path: content for path, content in paths.items() if not _holds(path, content)}
+        for path in paths:
             if os.path.lexists(path) and not self.overwrite:
                 raise InputError(f"{path.name} exists and holds something else; {_REMEDY}")
+        for path, content in paths.items():
             try:
-                write_atomically(path, content)
+                write_atomically(path, content, replace=self.overwrite)
             except InputError as error:
                 if getattr(error.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
                     raise DiskFullError(

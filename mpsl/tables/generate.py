@@ -105,7 +105,7 @@ def choose_mapper(jobs: int, executor: "Executor | None", scheduler: str | None)
     if executor is not None and scheduler is not None:
         raise InputError("give an executor or a scheduler, not both")
     if scheduler is not None:
-        from mpsl.tables.executors import map_on_dask
+        from mpsl.tables.cluster import map_on_dask
 
         return partial(map_on_dask, scheduler=scheduler, workers=jobs)
     if executor is not None:
@@ -113,8 +113,11 @@ def choose_mapper(jobs: int, executor: "Executor | None", scheduler: str | None)
 
         if not hasattr(executor, "submit") or isinstance(executor, type):
             raise InputError("executor must be an instance of concurrent.futures.Executor")
-        if hasattr(executor, "get_executor"):  # a Dask Client, whose own futures are of another kind
-            executor = executor.get_executor(pure=False)
+        client = getattr(executor, "_client", executor)  # a Dask Client, or the executor that one made
+        if hasattr(client, "get_executor"):
+            from mpsl.tables.cluster import map_on_client
+
+            return partial(map_on_client, client=client, workers=jobs)
         return partial(map_on_executor, executor=executor, workers=jobs)
     if jobs > 1:
         from mpsl.tables.processes import map_in_processes
@@ -124,11 +127,7 @@ def choose_mapper(jobs: int, executor: "Executor | None", scheduler: str | None)
 
 
 def _keep(folder: Folder, member: Member) -> Status | None:
-    table = folder.finished_table(member)
-    if table is None:
-        return None
-    folder.store(member, folder.request.exported(table))
-    return "kept"
+    return "kept" if folder.keep(member) else None
 
 
 def _compute(request: Request, member: Member) -> Files | Exception:

@@ -11,14 +11,21 @@ import signal
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import cycle
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, Generic, TypeVar
 
+from flint import ctx
+
+from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+
+_MOST_HANDLES = 60  # one wait on Windows takes 63
+_SECONDS_A_GROUP = 0.005
 
 
 def map_in_processes(
@@ -91,13 +98,17 @@ class _Worker(Generic[Task, Answer]):
         context: Any = multiprocessing.get_context(method)
         self.connection, far_end = context.Pipe()
         process = context.Process(target=_serve, args=(self._function, far_end), daemon=True)
-        with far_end, _interrupt_deferred(method):
+        # That leaves FLINT no threads. A forked child would wait for them, and only its parent has them.
+        with far_end, _interrupt_deferred(method), working_precision(ctx.prec):
             process.start()
             self._process = process
 
 
 def _first_to_finish(workers: list[_Worker[Task, Answer]]) -> _Worker[Task, Answer]:
-    ready = wait([worker.connection for worker in workers])
+    groups = [workers[i : i + _MOST_HANDLES] for i in range(0, len(workers), _MOST_HANDLES)]
+    for group in cycle(groups):
+        if ready := wait([worker.connection for worker in group], _SECONDS_A_GROUP if groups[1:] else None):
+            break
     return next(worker for worker in workers if worker.connection in ready)
 
 

@@ -47,6 +47,7 @@ class StoredTable:
     versions: dict[str, str]
     continuum: Continuum | None
     total: int | None
+    positive_only: bool
 
     def flaws(self) -> Iterator[tuple[int, str]]:
         """Yield an index and a reason for each fault that shows without any eigenvalue."""
@@ -107,6 +108,7 @@ def parse_stored(document: object) -> StoredTable:
         {name: _field(versions, name, str) for name in versions},
         continuum,
         whole_number(document["total"], "'total'", 0, _MAX_COUNT) if "total" in document else None,
+        document.get("positive_only") is True,
     )
 
 

@@ -12,7 +12,7 @@ from mpsl.output.files import PathLike, as_path
 from mpsl.pickles import stable_pickle
 from mpsl.problem.named_problems import catalogue_name
 from mpsl.shooting.spectrum import Spectrum
-from mpsl.tables.stored import promised_digits, read_stored
+from mpsl.tables.stored import StoredTable, promised_digits, read_stored
 from mpsl.version import __version__
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -47,6 +47,10 @@ def load_table(path: PathLike) -> Table:
     stored = read_stored(str(as_path(path)))
     for k, reason in stored.flaws():
         raise InputError(f"{path}: k = {k}: {reason}")
+    return table_of(stored)
+
+
+def table_of(stored: StoredTable) -> Table:
     rows = sorted(stored.rows, key=lambda row: row.k)
     return Table(
         stored.problem,

@@ -9,14 +9,19 @@ All comparisons are of exact decimals.
 import os
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from fractions import Fraction
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.errors import CertificationError, InputError
+from mpsl.formulas.algebra import number
+from mpsl.formulas.decisions import compare
+from mpsl.formulas.expression import Expr
 from mpsl.messages import about
 from mpsl.output.files import PathLike, as_path, source_name
 from mpsl.output.progress import track
 from mpsl.problem.problem import equation_of
 from mpsl.request import MAX_DIGITS
+from mpsl.shooting.counting.between import parse_edges
 from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum, remarks
 from mpsl.tables.stored import Row, StoredTable, parse_stored, promised_digits, read_stored
@@ -118,6 +123,11 @@ def _apart(one: Ball, other: Ball) -> bool:
     return one.upper < other.lower or other.upper < one.lower
 
 
+def _may_hold(ball: Ball, point: Expr) -> bool:
+    lower, upper = (number(Fraction(edge)) for edge in (ball.lower, ball.upper))
+    return compare(lower, point) != 1 and compare(point, upper) != 1
+
+
 def _miss(row: Row, fresh: Spectrum) -> str:
     true = fresh[row.k]
     gap = max(EXACT.subtract(true.lower, row.ball.upper), EXACT.subtract(row.ball.lower, true.upper))
@@ -132,6 +142,11 @@ def _miss(row: Row, fresh: Spectrum) -> str:
 def _window_faults(table: StoredTable) -> Iterator[Finding]:
     """Check the claim that the rows are the eigenvalues of the window, where a table makes it."""
     if table.between is None:
+        yield from (
+            Finding(row.k, "wrong", "it is marked at_edge, but the table has no window")
+            for row in table.rows
+            if row.at_edge
+        )
         return
     digits = table.digits or _LEAST_DIGITS
     fresh = solve(table.problem, None, digits, between=table.between, index_base=table.index_base)
@@ -141,5 +156,18 @@ def _window_faults(table: StoredTable) -> Iterator[Finding]:
         yield Finding(k, "wrong", "the eigenvalue lies in the window, but has no row")
     for k in claimed_inside - fresh.keys():
         yield Finding(k, "wrong", "the eigenvalue lies outside the window")
+    _, edges = parse_edges(table.between, table.problem)
+    for row in (row for row in table.rows if row.at_edge):
+        edge = edges[row.at_edge == "upper"]
+        if row.k not in fresh or edge is None or not _may_hold(row.ball, edge):
+            yield Finding(
+                row.k, "wrong", f"the eigenvalue does not lie at the {row.at_edge} edge of the window"
+            )
+    if (
+        fresh.continuum
+        and fresh.continuum.complete_below
+        and not (table.continuum and table.continuum.complete_below)
+    ):
+        yield Finding(None, "undecided", f"the window is not proved complete. {fresh.continuum}")
     for k in fresh.at_edge.keys() - (listed - claimed_inside):
         yield Finding(k, "undecided", "the eigenvalue cannot be separated from an edge of the window")

@@ -18,6 +18,8 @@ def continuum_faults(table: StoredTable) -> Iterator[Finding]:
     claim, equation = table.continuum, equation_of(table.problem)
     if table.total not in (None, equation.total):
         yield Finding(None, "wrong", f"the number of eigenvalues is not {table.total}")
+    if table.positive_only != equation.is_indefinite:
+        yield Finding(None, "wrong", "'positive_only' must be set exactly if w takes both signs")
     if claim is None:
         return
     if (threshold := equation.threshold) is None:

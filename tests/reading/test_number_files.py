@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 
 from mpsl import Ball, InputError
 from mpsl.arithmetic.precision import working_precision
-from mpsl.checking.columns import Choices, find_columns
+from mpsl.checking.columns import find_columns
+from mpsl.checking.entries import Choices
 from mpsl.reading.numerals import Numeral
 from mpsl.reading.sources import MAX_BYTES, read_source
 
@@ -195,7 +196,7 @@ def test_a_first_whole_number_is_a_count_only_if_it_counts_decimals(tmp_path, co
 
 @pytest.mark.parametrize("separator", ["\n", " "])
 def test_too_many_values_are_refused_before_they_are_parsed(columns, monkeypatch, separator):
-    monkeypatch.delattr("mpsl.reading.layout._data_range")
+    monkeypatch.delattr("mpsl.reading.layout.find_rows")
     with pytest.raises(InputError, match="more than 20001"):
         columns(f"1.5{separator}" * 30_000)
 
@@ -306,7 +307,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(columns, text, remed
         ("1,2,467\n2,9,869\n3,22,206\n", "decimal mark"),
         ("k x y\n1 2.5 2.5\n2 9.9\n3 22 22\n", "line 3 has 2 cells"),
         ("k,E\n1,2.5\n,9.9\n", "line 3: an empty cell"),
-        ("k,E\nabout 1,2.5\n2,9.9\n3,22.2\n", "line 2: 'about 1'"),
+        ("k,E\nabout 1,2.5\n2,9.9\n3,22.2\n", "line 2 could be a row"),
         ("k,E\n-1,2.5\n", "no index"),
         ("k,E\n1e300,2.5\n", "no index"),
         ("1e99999999999999999999\n", "out of range"),

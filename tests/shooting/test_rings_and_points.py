@@ -119,6 +119,13 @@ def test_deltas_that_do_not_mirror_break_the_symmetry():
         assert_same(one, other)
 
 
+@pytest.mark.parametrize("q", ["10*delta(x)", "10*delta(x-1)", "10*pi*delta(sin(pi*x))"])
+def test_a_delta_on_the_seam_of_a_ring_counts_once(q):
+    assert_same(
+        levels("1-3", q=q, interval="0,1", bc="bloch(1)"), mpsl.solve("kronig-penney", "1-3").values()
+    )
+
+
 def test_a_deep_barrier_cuts_a_ring_open():
     ring = levels("1-2", q="-1e10*cos(x)", interval="0,2*pi", bc="coupled(-1,0,0,-1)")
     assert_same(ring, levels("1-2", q="-1e10*cos(x)", interval="-pi,pi"))
@@ -187,6 +194,9 @@ def test_no_sign_is_asked_before_y_can_leave_a_dirichlet_end():
         ({"q": "delta(x)*delta(x-1/2)"}, "another delta"),
         ({"q": "delta(delta(x))"}, "inside a function"),
         ({"q": "delta(x^2)"}, "slope that is not zero"),
+        ({"q": "delta(x+heaviside(x))"}, "either side"),
+        ({"q": "delta(x+1)+2*delta(x-1)", "bc": "periodic"}, "shift the interval"),
+        ({"bc": "periodic", "left": "neumann", "right": "neumann"}, "cannot be mixed"),
         ({"q": "delta(2)"}, "must hold x"),
         ({"q": "delta(x-1)"}, "whole or half"),
         ({"q": "heaviside(x)*delta(x)"}, "either side"),

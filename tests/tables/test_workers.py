@@ -81,7 +81,7 @@ def test_a_dask_cluster_gives_the_same_bytes(tmp_path, serial):
 
 
 def test_an_absent_scheduler_is_a_clear_error(tmp_path, monkeypatch):
-    monkeypatch.setattr("mpsl.tables.executors._SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("mpsl.tables.cluster._SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{not_listening.getsockname()[1]}"

@@ -36,7 +36,7 @@ def baseline_of(phase: ApproxPhase) -> Baseline:
         if not is_below or _count_at_zero(phase, lambda window, bits: choose_parts(phase, window, bits)) != 0:
             raise UnsupportedError(
                 "w takes both signs, and -(p y')' + q y is not proved positive definite with these "
-                "conditions; eigenvalues may then be complex, and have no index"
+                "conditions; mpsl needs that to give the eigenvalues an index"
             )
         return Baseline(from_zero=True)
     if all(piece.w_sign for piece in equation.pieces):

@@ -20,7 +20,7 @@ from mpsl.shooting.ends.domain import Part
 
 @dataclass(frozen=True)
 class Probe:
-    """An exact λ with n(λ), which is None if undecided. With a count, λ is no eigenvalue.
+    """An exact λ with n(λ), which is None if undecided. With a count, λ is none of the λ_k.
 
     `mismatch` is a characteristic function, with the sign of (-1)^n. It only steers.
     """

@@ -1,8 +1,8 @@
 """The count on a ring, where the solution must come back as exp(iθ) times itself.
 
 The functions that vanish at the seam have codimension 1 in the form domain. So n(λ) is Dirichlet's
-count, plus one if the form is negative on the solution that has y = 1 before the seam and exp(iθ)
-after it. With the matrix M of one turn, that form is (tr M - 2 cos θ)/M₁₂.
+count, plus one if the form is negative on the solution that has y = 1 after the seam and exp(iθ)
+before it. With the matrix M of one turn, that form is (tr M - 2 cos θ)/M₁₂.
 """
 
 from flint import arb

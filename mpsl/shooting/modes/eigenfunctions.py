@@ -54,9 +54,12 @@ class Eigenfunction:
     an exact number or a constant such as "pi/4". Radii are at most 10^-digits · max(|y|, |p y'|).
     """
 
+    _first_bracket: Bracket | None = None  # in pickles of format 1
+
     def __init__(self, problem: Problem, index: int, bracket: Bracket, digits: int, index_base: int) -> None:
         self.problem, self.k, self.digits = problem, index + index_base - 1, digits
         self._index, self._bracket = index, bracket
+        self._first_bracket = bracket  # it decides the symmetry, so it is never narrowed
         needed = bits_for_digits(digits + GUARD_DIGITS) + _SPARE_BITS
         self._bits = needed + needed // (_BITS_PER_NARROW_BIT - 1)
         self._mode: Mode | None = None
@@ -93,7 +96,7 @@ class Eigenfunction:
 
     @cached_property
     def _class(self) -> SymmetryClass:
-        return symmetry_class(self._finder, self._index, self._bracket, self.digits)
+        return symmetry_class(self._finder, self._index, self._first_bracket or self._bracket, self.digits)
 
     def _grid(self, steps: int) -> list[tuple[str, Expr]]:
         if not any(equation_of(self.problem).open_ends):
@@ -128,11 +131,11 @@ class Eigenfunction:
         height = finder.phase.height(self._bracket.ball)
         unit, tolerance = (height * arb((1, -n)) for n in (8 + bits // _BITS_PER_NARROW_BIT, bits))
         self._bracket = finder.refine(self._index, self._bracket, lambda _: tolerance)
-        lam = self._bracket.around(self._index)
+        lam = self._class.eigenvalue(finder, self._index, self._bracket, lambda _: tolerance)
         if not lam.rad() < unit:
             raise Undecided("q is too large beside the spacing of the eigenvalues")
         window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
-        equation, parity, _ = self._class
+        equation, parity = self._class.equation, self._class.parity
         phase = finder.phase if equation is finder.equation else ApproxPhase(equation)
         return Mode(equation, part_around(phase, parity, window, bits, points), parity, lam, window, bits)
 
@@ -197,17 +200,27 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         save_figure(figure, path)
 
     def _sheet(self) -> Sheet:
-        rows = [(k, *point) for k, points in self.points.items() for point in points]
+        header = ["k", "x", "y", "flux", "paired"][: 5 if self.paired else 4]
+        rows = [
+            (k, *point, "yes" if k in self.paired else None)[: len(header)]
+            for k, points in self.points.items()
+            for point in points
+        ]
         below = [
             "The integral of w y^2 is 1, and flux is p y'. Every digit shown is proved, the last one rounded."
         ]
         below = below * bool(self) + remarks(equation_of(self.problem), self.continuum)
+        if self and equation_of(self.problem).jumps:
+            below.append(
+                "The integral counts the point masses, and at a delta the flux is that just to its right."
+            )
         if self.paired:
             below.append(
                 f"At k = {', '.join(map(str, self.paired))} the eigenvalue is double, or too close to its "
-                "neighbour to order. The even function is put first."
+                "neighbour to order. The function that is even about the midpoint is put first, and "
+                "more digits may swap the two."
             )
-        return Sheet(["k", "x", "y", "flux"], rows, [str(self.problem)], below)
+        return Sheet(header, rows, [str(self.problem)], below)
 
 
 def eigenfunctions(
@@ -234,7 +247,7 @@ def eigenfunctions(
         function = Eigenfunction(problem, index, bracket, digits, index_base)
         named = function._grid(_GRID_STEPS) if given is None else given
         balls = function._enclose([point for _, point in named], digits)
-        paired += [function.k] * function._class.is_paired
+        paired += [function.k] * (function._class.pair is not None)
         values[function.k] = [(text, *pair) for (text, _), pair in zip(named, balls, strict=True)]
         functions[function.k] = function
         if len(indices) > _MAX_CURVES_IN_LEGEND:

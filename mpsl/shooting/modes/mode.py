@@ -72,6 +72,7 @@ class Mode:
         scale = norm.rsqrt()
         self._nodes = [(y * scale, f * scale) for y, f in nodes]
         self._edges = [*(_edge(cell, -1) for cell in self._cells), _edge(self._cells[-1], 1)]
+        self._joints = [i for i, cell in enumerate(self._cells) if isinstance(cell, Joint)]
         self._polynomials = cache(self._expand)
 
     def at(self, point: Expr) -> Vector:
@@ -93,6 +94,9 @@ class Mode:
     def _on_mesh(self, point: Expr, from_right: bool) -> Vector:
         if tail := singular_tail_at(self._equation, point):
             return self._at_singular_end(point, 0 if tail.approach.end.direction > 0 else -1)
+        joints = [i for i in self._joints if compare(point, self._edges[i][0].point) == 0]
+        if joints:
+            return self._nodes[self._first_node[joints[-1] + 1 if from_right else joints[0]]]
         offset = cache(lambda end: constant(simplify(subtract(point, end.point))))
         for side in self._cuts:
             end, cut = self._edges[side]
@@ -104,7 +108,9 @@ class Mode:
             self._edges, True, 0, len(self._cells), key=lambda edge: edge[1] >= offset(edge[0])
         )
         if last <= first:
-            return self._nodes[self._first_node[first if from_right else last]]
+            if any(last <= i <= first for i in self._joints):
+                raise Undecided("a point is not told from a delta")
+            return self._nodes[self._first_node[first]]
         return reduce(_union, (self._inside(i, offset(self._edges[i][0])) for i in range(first, last)))
 
     def _at_singular_end(self, point: Expr, side: int) -> Vector:

@@ -1,6 +1,7 @@
 """Whether an eigenfunction is even or odd, and which separated problem it solves then."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from flint import arb
@@ -11,6 +12,7 @@ from mpsl.equation.equation import Equation
 from mpsl.errors import UnsupportedError
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.approx_cuts import without_barriers
+from mpsl.shooting.counting.approx_search import Tolerance
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Baseline, Counter
@@ -18,16 +20,33 @@ from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.support import with_parity
 from mpsl.shooting.retry import with_enough_bits
 
-_DIGITS_TO_SEPARATE = 60
+_DIGITS_TO_SEPARATE = 150
 _SPARE_BITS = 16
 
 
 class SymmetryClass(NamedTuple):
-    """`parity` is 1, -1, or 0 without symmetry. If `is_paired`, λ was not separated from a neighbour."""
+    """`parity` is 1, -1, or 0 without symmetry.
+
+    If λ was not separated from a neighbour, `pair` is the bracket of both.
+    """
 
     equation: Equation
     parity: int
-    is_paired: bool = False
+    pair: Bracket | None = None
+    even_half: Equation | None = None
+
+    def eigenvalue(self, finder: EigenvalueFinder, k: int, bracket: Bracket, tolerance: Tolerance) -> arb:
+        """Enclose the eigenvalue of this parity, given a bracket of λ_k that meets the tolerance."""
+        if (
+            self.pair
+            and self.even_half
+            and bracket.crowd == 1
+            and _even_ones(self.even_half, bracket) != (self.parity > 0)
+        ):
+            # More bits have parted the pair after all, and the order is the other one.
+            k = self.pair.below + self.pair.above + 1 - k
+            bracket = finder.refine(k, self.pair, tolerance)
+        return bracket.around(k)
 
 
 def require_real(equation: Equation) -> None:
@@ -56,19 +75,24 @@ def symmetry_class(finder: EigenvalueFinder, k: int, bracket: Bracket, digits: i
     if bracket.crowd > 1 and not halves:
         raise UnsupportedError(
             f"eigenvalue {k}, counted from 1, may be double, and the problem is not symmetric about the "
-            "midpoint. So no eigenfunction is singled out"
+            "midpoint. So no eigenfunction is singled out; leave it out, or centre the interval on "
+            "a point of symmetry"
         )
     if not halves:
         return SymmetryClass(equation, 0)
-    even = with_enough_bits(lambda bits: _crowd(halves[1], bracket, bits), bracket.bits + _SPARE_BITS)
+    even = _even_ones(halves[1], bracket)
     if max(even, bracket.crowd - even) > 1:
         raise UnsupportedError(f"eigenvalue {k}, counted from 1, lies too close to others of its symmetry")
     parity = 1 if even and k == bracket.below + 1 else -1
-    return SymmetryClass(halves[parity], parity, bracket.crowd > 1)
+    return SymmetryClass(halves[parity], parity, bracket if bracket.crowd > 1 else None, halves[1])
+
+
+def _even_ones(equation: Equation, bracket: Bracket) -> int:
+    """Count the eigenvalues in the bracket that have an even eigenfunction."""
+    return with_enough_bits(partial(_crowd, equation, bracket), bracket.bits + _SPARE_BITS)
 
 
 def _crowd(equation: Equation, bracket: Bracket, bits: int) -> int:
-    """Count the eigenvalues in the bracket that have an even eigenfunction."""
     window = Window(max(bracket.lower, arb(0)) if equation.is_indefinite else bracket.lower, bracket.upper)
     parts = without_barriers(with_parity(equation, domain_of(equation, window, halved=True), 1), bits)
     low, high = Counter(parts, window, bits, Baseline()).probe([window.lower, window.upper])

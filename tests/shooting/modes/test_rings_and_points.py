@@ -1,5 +1,7 @@
 """Eigenfunctions on rings, across deltas, and with weights that are not positive."""
 
+import pickle
+
 import pytest
 from flint import arb, ctx
 
@@ -23,7 +25,7 @@ def test_a_double_eigenvalue_gives_its_even_and_its_odd_function():
     truths = [(2 * arb.pi()).rsqrt(), arb(5).cos() / arb.pi().sqrt(), arb(5).sin() / arb.pi().sqrt()]
     for k, truth in enumerate(truths, 1):
         assert_encloses(modes.points[k][0][1], truth, 19)
-    assert modes.paired == (2, 3) and "even function is put first" in modes.render()
+    assert modes.paired == (2, 3) and "is put first" in modes.render() and "paired" in modes.render("csv")
 
 
 @pytest.mark.parametrize(("sign", "odd"), [("", 2), ("-", 3)])
@@ -32,6 +34,23 @@ def test_a_tiny_gap_orders_the_even_and_the_odd_function(sign, odd):
         Problem(q=f"{sign}1e-40*cos(2*x)", interval="0,2*pi", bc="periodic"), "2-3", 5, at=[0]
     )
     assert [k for k in modes if modes.points[k][0][1].mid == "0"] == [odd] and not modes.paired
+
+
+def test_a_pair_that_parts_later_keeps_each_function_at_its_own_eigenvalue(monkeypatch):
+    monkeypatch.setattr("mpsl.shooting.modes.symmetry_class._DIGITS_TO_SEPARATE", 60)
+    ring = Problem(
+        q="10^70*(delta(x-1)+delta(x+1))+10^95*delta(x)", interval="-2,2", bc="coupled(-1,0,10^75,-1)"
+    )
+    modes = mpsl.eigenfunctions(ring, "1-2", 10, at="-3/2")
+    assert modes.paired == (1, 2)
+    assert [str(modes.points[k][0][1]) for k in modes] == ["0.7071067812", "0.7071103167"]
+    assert str(pickle.loads(pickle.dumps(modes[1]))("3/2")) == "0.7071067812"
+
+
+def test_a_delta_is_found_under_any_spelling_of_its_point():
+    y = mode(1, q="5*delta(x-1/(sqrt(2)-1))+heaviside(x-sqrt(2)-1)", interval="0,4")
+    for x in ("1/(sqrt(2)-1)", "sqrt(2)+1"):
+        assert float(y.flux(x)) == pytest.approx(float(y.flux("sqrt(2)+1+1e-12")))
 
 
 def test_a_ring_without_symmetry_is_a_shifted_one_with_it():
