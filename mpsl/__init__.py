@@ -26,6 +26,7 @@ _HOMES = {
     "describe": "shooting.description",
     "solve": "shooting.solve",
     "Spectrum": "shooting.spectrum",
+    "solve_sweep": "tables.levels",
     "write_tables": "tables.generate",
     "load_table": "tables.table",
     "reference_table": "tables.table",

@@ -30,6 +30,7 @@ _HOMES = {
         "shooting.counting.bracket": "Bracket",
         "shooting.modes.eigenfunctions": "Eigenfunction Eigenfunctions",
         "shooting.spectrum": "Spectrum",
+        "tables.levels": "Levels",
         "tables.sweep_report": "Outcome SweepReport",
         "tables.table": "Table",
         "tables.verify_report": "Finding TableVerdict Verification",

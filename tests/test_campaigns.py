@@ -36,6 +36,16 @@ def test_the_campaign_sees_each_kind_of_miss():
         assert campaign.misses(replace(right, **wrong), [1, 4], found)
 
 
+def test_a_list_that_ends_early_must_say_truly_where():
+    found = mpsl.solve("morse", [1], 10)
+    right = campaign.Solvable("", ("", ""), "", lambda k: -(mpmath.mpf(3.5 - k) ** 2), count=3, threshold=0)
+    for edge, is_true in (("-3", True), ("-2", False)):
+        early = replace(
+            found, continuum=replace(found.continuum, count=None, complete_below=edge, count_below=1)
+        )
+        assert bool(campaign.misses(right, [1, 2], early)) != is_true
+
+
 def test_random_formulas_agree_with_mpmath():
     total = sum(map(random_formulas.compare, range(150)), Counter())
     assert len(total) == 3 and all(held and count > 80 for (_, held), count in total.items())

@@ -2,9 +2,11 @@
 
 Each seed gives one problem, a few indices and 1 to 40 digits. A miss is a ball without the true
 value, a wrong or missing index, or a wrong threshold or count. The exit status is 1 if there is one.
+A list that is right, but ends early and says so, counts as refused.
 """
 
 import argparse
+import itertools
 import multiprocessing
 import random
 import signal
@@ -40,20 +42,27 @@ def misses(problem: Solvable, indices: list[int], found: mpsl.Spectrum) -> list[
         slack = abs(truth) * mpmath.mpf(10) ** (10 - TRUTH_DIGITS)
         return bool(abs(mpmath.mpf(ball.mid) - truth) <= mpmath.mpf(ball.rad) + slack)
 
-    existing = [k for k in indices if not isinstance(problem.count, int) or k <= problem.count]
+    count = problem.count
+    if found.continuum and (edge := found.continuum.complete_below):
+        count = next(k for k in itertools.count() if k == count or problem.level(k + 1) >= mpmath.mpf(edge))
+    existing = [k for k in indices if not isinstance(count, int) or k <= count]
     faults = [f"indices {list(found)}"] * (list(found) != existing)
     faults += [f"k = {k}" for k in existing if k in found and not holds(found[k], problem.level(k))]
     if (continuum := found.continuum) is None or problem.threshold is None:
         return faults + ["continuum"] * ((continuum is None) != (problem.threshold is None))
     faults += ["threshold"] * (not holds(continuum.start, real(problem.threshold)))
-    if continuum.count not in (None, problem.count) or continuum.count_below not in (None, problem.count):
+    if continuum.count not in (None, problem.count) or continuum.count_below not in (None, count):
         faults.append(f"count {dict(continuum)}")
     return faults
 
 
 def try_disguised(seed: int) -> list[str]:
     problem, indices, digits = draw(seed)
-    return misses(problem, indices, mpsl.solve(mpsl.Problem(**problem.options()), indices, digits))
+    found = mpsl.solve(mpsl.Problem(**problem.options()), indices, digits)
+    faults = misses(problem, indices, found)
+    if not faults and any(k not in found and k <= int(problem.count or 0) for k in indices):
+        raise mpsl.CertificationError(str(found.continuum))
+    return faults
 
 
 def try_chain(seed: int) -> list[str]:

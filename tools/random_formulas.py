@@ -5,17 +5,14 @@ its discs and its bound on a whole tail must hold mpmath's values. The exit stat
 """
 
 import argparse
-import operator
 import random
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from fractions import Fraction
-from typing import NamedTuple
 
-import mpmath
 from flint import acb, arb
+from notation import BITS, MP, Formula, formula, real
 
 import mpsl
 from mpsl.arithmetic.bounds import Undecided, to_fraction
@@ -33,50 +30,6 @@ from mpsl.formulas.taylor_model import enclose_by_series
 from mpsl.parsing.constants import Parameters
 from mpsl.parsing.parser import Parser
 from mpsl.problem.problem import equation_of
-
-BITS = 400
-MP = mpmath.MPContext()
-MP.prec = 3000
-
-_LARGEST_ARGUMENT = 10**6  # mpmath takes too long beyond it
-_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_FUNCTIONS = "exp exp log sqrt sin cos sinh cosh tanh atan erf abs floor sign"
-_NUMBERS = ["1", "2", "3", "1/2", "1/3", "5/4", "10", "1/100"]
-_EXPONENTS = ["2", "3", "-1", "-2", "1/2", "-1/3", "3/2"]
-
-
-class Formula(NamedTuple):
-    text: str
-    value: Callable[[mpmath.mpf], mpmath.mpf]
-
-
-def real(x: Fraction) -> mpmath.mpf:
-    return MP.mpf(x.numerator) / x.denominator
-
-
-def formula(rng: random.Random, depth: int) -> Formula:
-    if depth == 0 or rng.random() < 0.1:
-        c = Fraction(rng.choice(_NUMBERS))
-        return Formula("x", lambda x: x) if rng.random() < 0.65 else Formula(f"({c})", lambda _: real(c))
-    inner, kind = formula(rng, depth - 1), rng.random()
-    if kind < 0.5:
-        sign, other = rng.choice(list(_OPERATORS)), formula(rng, depth - 1)
-        text = f"({inner.text}{sign}{other.text})"
-        return Formula(text, lambda x: _OPERATORS[sign](inner.value(x), other.value(x)))
-    if kind < 0.65:
-        e = Fraction(rng.choice(_EXPONENTS))
-        return Formula(f"({inner.text}^({e}))", lambda x: inner.value(x) ** real(e))
-    name = rng.choice(_FUNCTIONS.split())
-
-    def value(x: mpmath.mpf) -> mpmath.mpf:
-        argument = inner.value(x)
-        if abs(argument) > _LARGEST_ARGUMENT and name not in ("log", "sqrt", "abs", "atan", "sign"):
-            raise OverflowError
-        if name in ("floor", "sign") and abs(argument - MP.nint(argument)) < MP.ldexp(1, -BITS):
-            raise OverflowError  # mpmath's rounding may have put it on either side
-        return abs(argument) if name == "abs" else getattr(MP, name)(argument)
-
-    return Formula(f"{name}({inner.text})", value)
 
 
 def holds(ball: arb, f: Formula, x: arb) -> Iterator[bool]:
@@ -99,7 +52,7 @@ def on_an_interval(rng: random.Random, f: Formula) -> Iterator[bool]:
 
 
 def on_a_disc(rng: random.Random, f: Formula) -> Iterator[bool]:
-    if any(name in f.text for name in ("abs", "floor", "sign")):
+    if f.has_breaks:
         return
     tree, centre, radius = _parsed(f), arb(rng.uniform(0.1, 3)), arb(2 ** rng.uniform(-8, 0))
     disc = Disc(acb(centre), radius)

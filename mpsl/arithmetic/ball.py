@@ -23,7 +23,9 @@ _MAX_LENGTH = 100_000
 
 
 def _context(digits: int, rounding: str = decimal.ROUND_HALF_EVEN) -> decimal.Context:
-    return decimal.Context(digits, rounding, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[])
+    return decimal.Context(
+        digits, rounding, decimal.MIN_EMIN, decimal.MAX_EMAX, capitals=1, clamp=0, flags=[], traps=[]
+    )
 
 
 # Sums and products in this context are never rounded.

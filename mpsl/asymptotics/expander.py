@@ -15,9 +15,9 @@ from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.interval import Interval
 from mpsl.asymptotics.expansion import Beyond, Bound, Expansion, bounded, monomial, product, summed
 from mpsl.asymptotics.scale import CONSTANT, LOG, Scale, U, Unbounded, value_of
-from mpsl.formulas.algebra import VARIABLE, is_constant
+from mpsl.formulas.algebra import VARIABLE, is_constant, is_step
 from mpsl.formulas.decisions import floor_of
-from mpsl.formulas.evaluate import taylor
+from mpsl.formulas.evaluate import taylor, value_at
 from mpsl.formulas.expression import (
     Call,
     Distance,
@@ -31,7 +31,9 @@ from mpsl.formulas.expression import (
     X,
 )
 from mpsl.formulas.identities import as_tree, function_form, normal, power_form
+from mpsl.formulas.interpolants import Interpolant
 from mpsl.formulas.normal_form import NOTHING, PI, UNIT, Form, rational_form
+from mpsl.formulas.special import Special
 from mpsl.formulas.symbolic_series import function_series
 
 _LENGTHS = (3, 6, 12, 24)
@@ -150,6 +152,9 @@ class Expander:
                 total = summed(parts, self._most(*parts))
                 return Expansion() if not total.terms and _is_zero(expr) else total
             case Product(factors):
+                # Where a step is zero, the other factors need have no value.
+                if any(self(factor).is_zero for factor in factors if is_step(factor)):
+                    return Expansion()
                 return reduce(self.times, map(self, factors))
             case Power(base, exponent):
                 return self.power(self(base), normal(exponent))
@@ -171,6 +176,12 @@ class Expander:
         return self.length if any(part.rest for part in parts) else max(self.length, _EXACT_TERMS)
 
     def _call(self, name: str, f: Expansion) -> Expansion:
+        if isinstance(name, Special):
+            if f.limit() is None:
+                raise Unbounded(f"{name.label} has no bound there")
+            if isinstance(name, Interpolant):
+                raise Unbounded("data cannot be followed to the limit of their argument")
+            return self._of_bounded(name, f)
         if name in ("exp", "log"):
             return getattr(self, name)(f)
         if name == "floor":
@@ -226,13 +237,16 @@ class Expander:
         return f + bounded(lambda _: Interval(-1, 0))
 
     def _of_bounded(self, name: str, f: Expansion) -> Expansion:
-        """Expand an entire function, tanh or atan of a bounded argument."""
+        """Expand an entire function, tanh or atan of a bounded argument, or a Special at its limit."""
         limit, n = f.limit(), self.length
         if limit is None:
             return bounded(lambda beyond: _image(name, f.values(beyond)))
 
         def remainder(z: Interval) -> Interval:
-            return Interval(taylor(Call(name, VARIABLE), value_of(limit) + z.ball, arb(1), n + 1)[n])
+            function, points = Call(name, VARIABLE), value_of(limit) + z.ball
+            if isinstance(name, Special):
+                value_at(function, points)  # proves it analytic there
+            return Interval(taylor(function, points, arb(1), n + 1)[n])
 
         series = function_series(name, [limit, UNIT, *[NOTHING] * (n - 2)])
         return self._taylor(f.without_constant(), series, remainder)

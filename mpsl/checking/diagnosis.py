@@ -34,7 +34,12 @@ def diagnose(
     judged = [(entry, verdicts[entry]) for entry in column.entries if entry in verdicts]
     found = exam.index_faults()
     has_distinct_indices = len(set(exam.indices)) == len(exam.indices)
-    if exam.indices and has_distinct_indices and any(verdict.ok is False for _, verdict in judged):
+    if (
+        exam.indices
+        and reference.rises
+        and has_distinct_indices
+        and any(verdict.ok is False for _, verdict in judged)
+    ):
         found += exam.count_faults()
     # Where the rows are misaligned, the errors are those of other eigenvalues and say nothing of the claims.
     return found or exam.understated([pair for pair in judged if pair[1].understated])

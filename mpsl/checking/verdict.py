@@ -70,7 +70,7 @@ class Reference:
     def __init__(self, problem: Problem, known: Spectrum | None = None) -> None:
         if known is not None and (known.problem != problem or known.index_base != 1):
             raise AssertionError("the known eigenvalues belong to another problem")
-        self._problem = problem
+        self._problem, self.rises = problem, equation_of(problem).lambda_sign > 0
         self.balls: dict[int, Ball] = dict(known or {})
         self._digits: dict[int, int] = dict.fromkeys(self.balls, known.digits) if known else {}
         self.continuum: Continuum | None = None if known is None else known.continuum

@@ -10,6 +10,7 @@ from mpsl.cli import streams
 from mpsl.errors import InputError
 from mpsl.output.plot import check_plot_target
 from mpsl.output.result import Result
+from mpsl.parsing.constants import outside_brackets
 from mpsl.problem.problem import Problem
 from mpsl.request import DEFAULT_DIGITS
 
@@ -86,19 +87,24 @@ _EQUATION_OPTIONS = {
     "left": ("CONDITION", "dirichlet, neumann, 5,8 for 5y + 8py' = 0, or \"y'=y\".  [default: dirichlet]"),
     "right": ("CONDITION", "The condition at the right end.  [default: dirichlet]"),
     "bc": ("CONDITION", "The condition at both ends, or periodic, antiperiodic, bloch(theta)."),
+    "equation": ("TEXT", "The whole equation in place of --q, --p and --w, as in \"y''+y'/r+lambda*y=0\"."),
+    "var": ("NAME", "The variable.  [default: x, or the one usual name without a value]"),
+    "interpolate": ("KIND", "What holds between the points of --data: linear, spline or step."),
 }
 
 
 def equation_options(function: Function) -> Function:
-    """Add --q, --p, --w, --interval, --left, --right and --bc. Those given arrive in the dict `overrides`."""
+    """Add the options that state a problem, but for --set. Those given arrive in the dict `overrides`."""
 
     @functools.wraps(function)
     def collect(**arguments: Any) -> Any:
         values = {name: arguments.pop(name) for name in _EQUATION_OPTIONS}
+        values["data"] = list(arguments.pop("data")) or None
         overrides = {name: value for name, value in values.items() if value is not None}
         return function(overrides=overrides, **arguments)
 
-    command: Function = collect
+    about_data = "A function of the formulas, given by two columns. Repeatable."
+    command: Function = click.option("--data", multiple=True, metavar="NAME=FILE", help=about_data)(collect)
     for name, (metavar, help) in reversed(_EQUATION_OPTIONS.items()):
         command = option(f"--{name}", metavar=metavar, help=help)(command)
     return command
@@ -116,26 +122,31 @@ def problem_options(function: Function) -> Function:
     def build(
         source: str | None, overrides: dict[str, Any], assignments: str | None, **arguments: Any
     ) -> Any:
-        for name, values in parameter_values(assignments).items():
-            if len(values) > 1:
-                raise InputError(f"--set gives {name} several values; only `mpsl table` sweeps a parameter")
-            overrides.setdefault("set", {})[name] = values[0]
-        problem = Problem(**overrides) if source is None else Problem.load(source, **overrides)
-        return function(problem=problem, **arguments)
+        return function(problem=stated_problem(source, overrides, assignments), **arguments)
 
     return build
 
 
+def stated_problem(source: str | None, overrides: dict[str, Any], assignments: str | None) -> Problem:
+    for name, values in parameter_values(assignments).items():
+        if len(values) > 1:
+            raise InputError(f"--set gives {name} several values; only `solve` and `table` sweep a parameter")
+        overrides.setdefault("set", {})[name] = values[0]
+    return Problem(**overrides) if source is None else Problem.load(source, **overrides)
+
+
 def states_a_problem() -> bool:
     given = click.get_current_context().params
-    return any(given[name] is not None for name in ("source", "assignments", *_EQUATION_OPTIONS))
+    return any(
+        given[name] not in (None, ()) for name in ("source", "assignments", "data", *_EQUATION_OPTIONS)
+    )
 
 
 def parameter_values(assignments: str | None) -> dict[str, list[str]]:
     """Read "a=1,2,b=3" as {"a": ["1", "2"], "b": ["3"]}."""
     found: dict[str, dict[str, None]] = {}
     name = ""
-    for part in [] if assignments is None else assignments.split(","):
+    for part in [] if assignments is None else outside_brackets(assignments):
         before, equals, value = (piece.strip() for piece in part.rpartition("="))
         name = before if equals else name
         if not name or not value:

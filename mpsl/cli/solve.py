@@ -1,12 +1,16 @@
 """`mpsl solve`."""
 
+from typing import Any
+
 import click
 
 from mpsl.cli import options, streams
-from mpsl.problem.problem import Problem, equation_of
+from mpsl.problem.problem import equation_of
 from mpsl.request import parse_indices
 from mpsl.shooting.solve import DEFAULT_COUNT, solve
 from mpsl.shooting.spectrum import remarks
+from mpsl.tables.levels import levels_of, plotted_parameter
+from mpsl.tables.sweep import plan_one, spelt_out
 
 
 @click.command(
@@ -16,22 +20,52 @@ from mpsl.shooting.spectrum import remarks
       mpsl solve --q "10/(1-x^2)^(3/4)" --bc neumann -k 1-20 --digits 50
       mpsl solve --q "a*exp(x)" --set a=1/2 --interval 0,pi --right "y'=y" -k 3
       mpsl solve --q "-2/x" --interval 0,inf
+      mpsl solve --equation "T'' + T'/r + lambda*(1-r^2)*T = 0" --interval 0,1
+      mpsl solve mathieu --set r=1,5,25 -k 1-4 --plot levels.png
       mpsl solve paper-intro --between 0,500
       mpsl solve string.toml -k 0-4 --index-base 0 --format json""",
 )
-@options.problem_options
+@click.argument("source", metavar="[PROBLEM]", required=False)
+@options.equation_options
+@options.list_option(
+    "--set",
+    "assignments",
+    metavar="NAME=VALUE,...",
+    help="A parameter. Several values, 1..5 or linspace(0,1,11) sweep it.",
+)
 @options.k_option(help="Indices, such as 5, 1-20 or 1,5,10-12.  [default: the first 10]")
 @options.option("--between", metavar="A,B", help="Instead of -k: every eigenvalue from A to B.")
 @options.digits_option()
 @options.index_base_option
+@options.plot_option
 @options.format_option
 def command(
-    problem: Problem, k: str | None, between: str | None, digits: int, index_base: int, format: str
+    source: str | None,
+    overrides: dict[str, Any],
+    assignments: str | None,
+    k: str | None,
+    between: str | None,
+    digits: int,
+    index_base: int,
+    plot: str | None,
+    format: str,
 ) -> None:
     """Prove eigenvalues of -(p y')' + q y = lambda w y, and their indices.
 
     PROBLEM is a name from `mpsl problems` or a TOML file. Options override it, or state a problem alone.
     """
+    values = options.parameter_values(assignments)
+    swept = [name for name, texts in values.items() if sum(len(spelt_out(text, name)) for text in texts) > 1]
+    if plot is not None:
+        plotted_parameter(swept)
+    if swept:
+        plan = plan_one(source, values, overrides)
+        levels = levels_of(plan, swept, k, digits, between, index_base)
+        options.emit(levels, format)
+        for note in levels.notes() if format == "csv" else ():
+            streams.tell(note)
+        return None if plot is None else levels.plot(plot)
+    problem = options.stated_problem(source, overrides, assignments)
     spectrum = solve(problem, k, digits, between=between, index_base=index_base)
     options.emit(spectrum, format)
     is_undecided = spectrum.continuum is not None and spectrum.continuum.complete_below is not None

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from mpsl.cli import options, streams
-from mpsl.problem.problem import Problem
 from mpsl.tables.folder import EXPORT_SUFFIXES, Request
 from mpsl.tables.generate import choose_mapper, write_sweep
 from mpsl.tables.sweep import plan_sweep
@@ -57,7 +56,7 @@ def command(
         raise click.UsageError("Name a PROBLEM, or state one with options such as --q.")
     request = Request.checked(k, digits, index_base, format if format in EXPORT_SUFFIXES else None)
     mapper = choose_mapper(jobs, None, scheduler)
-    sweep = plan_sweep(sources or Problem(), options.parameter_values(assignments), overrides)
+    sweep = plan_sweep(sources or None, options.parameter_values(assignments), overrides)
     report = write_sweep(sweep, out, request, mapper, overwrite=overwrite, on_failure=_tell_failure)
     options.emit(report, format)
     click.get_current_context().exit(min((e.exit_status for e in report.failures.values()), default=0))

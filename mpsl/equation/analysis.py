@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from functools import cmp_to_key
 
 from mpsl.equation.approx_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
-from mpsl.equation.breaks import order
+from mpsl.equation.breaks import order, tables_in
+from mpsl.equation.coefficients import choose_variable, read_coefficients
 from mpsl.equation.conditions import Setting, parse_conditions
 from mpsl.equation.deltas import at_the_seam, jumps_between, split_deltas, without_ends
 from mpsl.equation.equation import Equation, Jump, OpenEnd, Piece
@@ -17,16 +18,15 @@ from mpsl.formulas.decisions import compare, decided, show
 from mpsl.formulas.expression import ZERO, Expr
 from mpsl.messages import about
 from mpsl.parsing.constants import Parameters, as_texts, infinite_sign, parse_constant
-from mpsl.parsing.parser import Parser
 
 
 def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
-    """Return the Equation for the texts of q, p, w and interval, and of left and right if given."""
+    """Return the Equation for the texts of a Problem's options."""
+    choose_variable(options, parameters)
     a, b = points = _interval(options["interval"], parameters)
-    trees, deltas = {}, {}
-    for name in "qpw":
+    stated, trees, deltas = read_coefficients(options, parameters, points), {}, {}
+    for name, tree in stated.trees.items():
         with about(name):
-            tree = Parser(options[name], parameters, with_x=True, with_deltas=name != "p").formula()
             trees[name], deltas[name] = split_deltas(tree)
     arguments = [delta.argument for own in deltas.values() for delta in own]
     left_end = right_end = None
@@ -48,7 +48,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         return inverse_p_at_infinity() if points[side] is None else inverse_p_at_end(formulas["p"], side)
 
     left, right, masses, coupling = parse_conditions(
-        options, parameters, Setting(points, (left_tail, right_tail), inverse_p)
+        options, parameters, Setting(points, (left_tail, right_tail), inverse_p, *stated[1:])
     )
     if unused := parameters.unused():
         raise InputError(
@@ -65,7 +65,17 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         and is_even(formulas["q"].points, (formula.branches for formula in formulas.values()))
     )
     symmetric = even and coupling is None and are_mirrored(left, right)
-    return _with_weight(Equation(pieces, left, right, even, symmetric, open_ends, jumps, coupling, trees))
+    if idle := parameters.functions.keys() - {
+        t.parameters[0] for f in stated.trees.values() for t in tables_in(f)
+    }:
+        raise InputError(
+            f"data: {min(idle):.40} appears nowhere in the problem; write {min(idle):.40}(x) in a formula"
+        )
+    return _with_weight(
+        Equation(
+            pieces, left, right, even, symmetric, open_ends, jumps, coupling, stated.trees, stated.lambda_sign
+        )
+    )
 
 
 def _by_break(points: list[Expr], jumps: list[Jump]) -> dict[int, Jump]:
@@ -75,6 +85,11 @@ def _by_break(points: list[Expr], jumps: list[Jump]) -> dict[int, Jump]:
 
 
 def _with_weight(equation: Equation) -> Equation:
+    if equation.lambda_sign < 0 and (equation.threshold is not None or equation.is_indefinite):
+        raise UnsupportedError(
+            "equation: as it is written, the eigenvalues fall, towards a continuum or without a first one; "
+            "write -lambda for lambda"
+        )
     if equation.total == 0 and equation.is_indefinite:
         raise UnsupportedError(
             "w: it is negative, and nowhere positive; solve with -w, and change the sign of the eigenvalues"

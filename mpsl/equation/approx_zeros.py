@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_poly
 
 from mpsl.arithmetic.bounds import Undecided, to_fraction
 from mpsl.arithmetic.precision import working_precision
+from mpsl.equation.approx_roots import is_clear_of_zero, isolated_roots
 from mpsl.equation.span import Span
 from mpsl.errors import InputError
 from mpsl.formulas.algebra import (
@@ -31,8 +32,11 @@ from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Number, Pi, Power, P
 from mpsl.formulas.functions import OF_ONE, call, divide, power
 from mpsl.formulas.identities import as_tree, normal
 from mpsl.formulas.polynomials import coefficients_of
+from mpsl.formulas.special import Special
 
 MAX_BREAK_POINTS = 2_000
+
+_UNSOLVED = X()  # stands for further zeros, which have no closed form
 
 _INVERSES = {"exp": "log", "log": "exp", "atan": "tan", "sinh": "asinh", "cosh": "acosh", "tanh": "atanh"}
 # Tried for a formula that cannot be solved for x, such as x - sin(x).
@@ -44,8 +48,16 @@ _LIKELY_POINTS = [
 
 def proposed_zeros(expr: Expr, span: Span) -> list[Expr]:
     """Return points proved to lie strictly inside the span, in no order and perhaps repeated."""
-    inside = [point for point in _solutions(expr, ZERO, span) if _is_inside(point, span)]
-    return inside if rational_line(expr) else [point for point in inside if _may_vanish(expr, point)]
+    if not (is_constant(expr) or rational_line(expr)) and is_clear_of_zero(expr, span):
+        return []
+    solutions = _solutions(expr, ZERO, span)
+    inside = [point for point in solutions if point is not _UNSOLVED and _is_inside(point, span)]
+    if rational_line(expr):
+        return inside
+    exact = [point for point in inside if _may_vanish(expr, point)]
+    return (
+        exact + isolated_roots(expr, span, exact) if any(point is _UNSOLVED for point in solutions) else exact
+    )
 
 
 def proposed_levels(expr: Expr, span: Span) -> list[Expr]:
@@ -56,10 +68,15 @@ def proposed_levels(expr: Expr, span: Span) -> list[Expr]:
 
 
 def proposed_floor(expr: Expr, span: Span) -> int:
+    return math.floor(proposed_value(expr, span) + Fraction(1, 2**64))
+
+
+def proposed_value(expr: Expr, span: Span) -> Fraction:
+    if isinstance(expr, Number):
+        return expr.value
     with suppress(Undecided), working_precision(128):
-        value = value_at(expr, constant(span.a) * 0.4375 + constant(span.b) * 0.5625)
-        return math.floor(to_fraction(value) + Fraction(1, 2**64))
-    return 0
+        return to_fraction(value_at(expr, constant(span.a) * 0.4375 + constant(span.b) * 0.5625))
+    return Fraction(0)
 
 
 def _approx_values(expr: Expr, span: Span, steps: int) -> list[float]:
@@ -72,8 +89,8 @@ def _approx_values(expr: Expr, span: Span, steps: int) -> list[float]:
     return values
 
 
-def check_break_count(count: float) -> None:
-    if not count <= MAX_BREAK_POINTS:
+def check_break_count(count: float, of_data: int = 0) -> None:
+    if not count <= MAX_BREAK_POINTS + of_data:
         raise InputError(f"too many break points or singular points: the limit is {MAX_BREAK_POINTS:,}")
 
 
@@ -90,7 +107,9 @@ def _solutions(expr: Expr, target: Expr, span: Span) -> list[Expr]:
     if isinstance(expr, X):
         return [simplify(target)]
     if isinstance(expr, Product) and target is ZERO:
-        return [point for factor in expr.factors for point in _solutions(factor, ZERO, span)]
+        return [point for factor in expr.factors for point in proposed_zeros(factor, span)]
+    if isinstance(expr, Power) and target is ZERO:
+        return proposed_zeros(expr.base, span)
     if isinstance(expr, Call) and expr.name in ("sin", "cos"):
         inner, values = expr.argument, _angles(expr, target, span)
     else:
@@ -100,7 +119,13 @@ def _solutions(expr: Expr, target: Expr, span: Span) -> list[Expr]:
             return []
         if undone is None:
             return _solutions_of_mixture(subtract(expr, target), span)
+        if isinstance(expr, Call) and (
+            isinstance(expr.name, Special) or (expr.name == "erf" and target is not ZERO)
+        ):
+            return [*_solutions(expr.argument, ZERO, span), _UNSOLVED]
         inner, values = undone
+    if any(value is _UNSOLVED for value in values):
+        return [_UNSOLVED]
     return [point for value in values for point in _solutions(inner, simplify(value), span)]
 
 
@@ -137,7 +162,7 @@ def _angles(wave: Call, target: Expr, span: Span) -> list[Expr]:
         with suppress(InputError):  # the target lies outside [-1, 1]
             angle = OF_ONE["asin"](target)
     if angle is None:
-        return []
+        return [_UNSOLVED]
     angles = [angle] if compare(multiply(target, target), ONE) == 0 else [angle, subtract(Pi(), angle)]
     if wave.name == "cos":
         angles = [subtract(angle, multiply(HALF, Pi())) for angle in angles]
@@ -174,7 +199,9 @@ def _solutions_of_mixture(expr: Expr, span: Span) -> list[Expr]:
             ]
         if len(coefficients) <= 3:
             return _roots(list(map(as_tree, coefficients)))
-    return [point for point in _LIKELY_POINTS if _is_inside(point, span) and _vanishes_at(expr, point)]
+    return [point for point in _LIKELY_POINTS if _is_inside(point, span) and _vanishes_at(expr, point)] + [
+        _UNSOLVED
+    ]
 
 
 def _roots(coefficients: list[Expr]) -> list[Expr]:
@@ -189,6 +216,8 @@ def _roots(coefficients: list[Expr]) -> list[Expr]:
                 middle = multiply(HALF, negate(divide(b, a)))
                 gap = power(subtract(multiply(middle, middle), divide(c, a)), HALF)
                 return [simplify(subtract(middle, gap)), simplify(add(middle, gap))]
+            case [_, _, _, _, *_]:
+                return [_UNSOLVED]
     return []
 
 

@@ -1,20 +1,30 @@
 """Break points: a formula as one branch without abs, sign or floor between each two neighbouring points."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cmp_to_key, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from mpsl.equation.approx_zeros import check_break_count, proposed_floor, proposed_levels, proposed_zeros
+from mpsl.equation.approx_zeros import (
+    check_break_count,
+    proposed_floor,
+    proposed_levels,
+    proposed_value,
+    proposed_zeros,
+)
 from mpsl.equation.cover import Unproved, prove_sign
 from mpsl.equation.span import Span
 from mpsl.equation.split import Splitter
-from mpsl.errors import UnsupportedError
+from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import add, is_constant, multiply, number, rational_line, subtract
-from mpsl.formulas.decisions import compare, decided
+from mpsl.formulas.decisions import compare, decided, show
 from mpsl.formulas.expression import Call, Expr, Number, Power, Product, Sum, children, whole
 from mpsl.formulas.functions import call, power
+from mpsl.formulas.interpolants import Interpolant
 from mpsl.messages import about
+
+_MOST_BREAKS_OF_DATA = 60_000
 
 
 class Piecewise(NamedTuple):
@@ -31,7 +41,25 @@ class Piecewise(NamedTuple):
 
 def piecewise(expr: Expr, a: Expr, b: Expr) -> Piecewise:
     """Cut (a, b) where an argument of abs or sign, a divisor or the base of a root is found to vanish."""
-    return _Cutter(a, b).cut(expr)
+    formula = _Cutter(a, b).cut(expr)
+    if tables_in(expr):
+        for span, branch in formula.pieces():
+            for table in tables_in(branch):
+                raise leaves_the_data(table, str(span))
+    return formula
+
+
+def tables_in(expr: Expr) -> set[Interpolant]:
+    own = {expr.name} if isinstance(expr, Call) and isinstance(expr.name, Interpolant) else set()
+    return own.union(*map(tables_in, children(expr)))
+
+
+def leaves_the_data(table: Interpolant, where: str) -> InputError:
+    name, _, xs, _, (first, last) = table.parameters
+    return InputError(
+        f"the interval leaves the data of {name} {where}: they run from {show(number(xs[0]))} ({first}) to "
+        f"{show(number(xs[-1]))} ({last})"
+    )
 
 
 def cut_at_zeros(formula: Piecewise) -> Piecewise:
@@ -44,7 +72,7 @@ def cut_at_points(formula: Piecewise, points: list[Expr]) -> Piecewise:
     return overlay(formula, Piecewise(ends, ends[1:]))[0]
 
 
-def _cut_at(formula: Piecewise, propose: Callable[..., list[Expr]]) -> Piecewise:
+def _cut_at(formula: Piecewise, propose: Callable[..., list[Expr]], of_data: int = 0) -> Piecewise:
     points, branches = formula.points[:1], []
     for span, branch in formula.pieces():
         zeros = sorted(propose(branch, span), key=cmp_to_key(order))
@@ -52,7 +80,7 @@ def _cut_at(formula: Piecewise, propose: Callable[..., list[Expr]]) -> Piecewise
             if point is span.b or order(points[-1], point):
                 points.append(point)
                 branches.append(branch)
-        check_break_count(len(points) - 2)
+        check_break_count(len(points) - len(formula.points), of_data)
     return Piecewise(points, branches)
 
 
@@ -66,7 +94,7 @@ def overlay(first: Piecewise, second: Piecewise) -> tuple[Piecewise, Piecewise]:
         side = order(first.points[i + 1], second.points[j + 1])
         points.append(first.points[i + 1] if side <= 0 else second.points[j + 1])
         i, j = i + (side <= 0), j + (side >= 0)
-    check_break_count(len(points) - 2)
+    check_break_count(len(points) - 2, _MOST_BREAKS_OF_DATA)
     return Piecewise(points, mine), Piecewise(points, theirs)
 
 
@@ -90,6 +118,8 @@ class _Cutter:
             case Call(name, _) if name in ("abs", "sign"):
                 argument = cut_at_zeros(inner[0])
                 return Piecewise(argument.points, [_resolved(name, u, span) for span, u in argument.pieces()])
+            case Call(Interpolant() as table, _):
+                return _tabulated(table, inner[0])
             case Call("floor", _):
                 return _steps(inner[0])
             case Call("log", _):
@@ -136,6 +166,23 @@ def _steps(argument: Piecewise) -> Piecewise:
             points.append(step.b)
             branches.append(call("floor", u) if is_constant(u) else _level(u, step))
         check_break_count(len(points) - 2)
+    return Piecewise(points, branches)
+
+
+def _tabulated(table: Interpolant, argument: Piecewise) -> Piecewise:
+    """Cut where the argument passes a point of the table. Outside the data the call stays, and may cancel."""
+    points, branches = argument.points[:1], list[Expr]()
+    for span, u in argument.pieces():
+        xs = table.xs
+        crossings = [x for knot in xs for x in proposed_zeros(subtract(u, number(knot)), span)]
+        for step, _ in _cut_at(
+            Piecewise([span.a, span.b], [u]), lambda *_, found=crossings: found, len(xs)
+        ).pieces():
+            i = bisect_right(xs, proposed_value(u, step)) - 1
+            i -= i == len(xs) - 1 and table.parameters[1] != "step"  # a constant may lie on the last point
+            sides = [_sign_inside(subtract(u, number(x)), step) for x in xs[i : i + 2]] if i >= 0 else []
+            points.append(step.b)
+            branches.append(table.branch(i, u) if sides in ([1, -1], [0, -1], [1, 0]) else Call(table, u))
     return Piecewise(points, branches)
 
 

@@ -1,5 +1,6 @@
 """Boundary conditions, from a name, a pair of coefficients or an equation."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -10,11 +11,12 @@ from mpsl.equation.principal import vanishing
 from mpsl.equation.tail import Tail
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import add, multiply, number
-from mpsl.formulas.decisions import sign
+from mpsl.formulas.decisions import compare, sign
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.formulas.functions import divide
 from mpsl.messages import about, suggestion
 from mpsl.parsing.constants import Parameters, as_text, as_texts
+from mpsl.parsing.names import Names
 from mpsl.parsing.parser import Parser
 from mpsl.parsing.tokens import NAME
 
@@ -34,6 +36,9 @@ class Setting(NamedTuple):
     ends: Ends
     singular: tuple[Tail | None, Tail | None]
     inverse_p: Callable[[int], Expr]
+    unknown: str | None = None  # its name in a whole equation
+    has_own_p: bool = True  # false if p holds an integrating factor, which the user has not seen
+    lambda_sign: int = 1
 
 
 class Conditions(NamedTuple):
@@ -59,9 +64,7 @@ def condition_text(value: object, what: str) -> str:
     return text.lower() if text.lower() in _WORDS else text
 
 
-def parse_conditions(
-    texts: Mapping[str, str], parameters: Mapping[str, Expr], setting: Setting
-) -> Conditions:
+def parse_conditions(texts: Mapping[str, str], parameters: Names, setting: Setting) -> Conditions:
     """Read the conditions under the keys "left" and "right", where they are given."""
     given = [texts.get(name) for name in SIDES]
     named = [text for text in given if text and is_named_coupling(text)]
@@ -83,6 +86,11 @@ def parse_conditions(
                 "its like alone, or two equations that each join both ends"
             )
         with about("the coupled condition"):
+            if named and not setting.has_own_p and compare(setting.inverse_p(0), setting.inverse_p(1)) != 0:
+                raise UnsupportedError(
+                    "it could join y' or the flux, which differ by the integrating factor; with y' the "
+                    "eigenvalues may be complex. Give the equation in self-adjoint form"
+                )
             if named:
                 return Conditions(coupling=named_coupling(named[0], parameters))
             return Conditions(coupling=coupling_of_rows([_in_fluxes(row, setting) for row in rows]))
@@ -94,7 +102,7 @@ def parse_conditions(
     return Conditions(left, right, (left_mass, right_mass))
 
 
-def _row(text: str | None, parameters: Mapping[str, Expr], side: int, setting: Setting) -> Row:
+def _row(text: str | None, parameters: Names, side: int, setting: Setting) -> Row:
     # The Friedrichs extension at a regular end is Dirichlet's.
     if text is None or text in _FRIEDRICHS or (setting.singular[side] and text in _BY_SIZE):
         return {} if setting.singular[side] else {("y", side): ONE}
@@ -105,15 +113,23 @@ def _row(text: str | None, parameters: Mapping[str, Expr], side: int, setting: S
         )
     if text in _NAMED:
         return {(_NAMED[text], side): ONE}
-    if text.count("=") > 1:
+    if len(re.findall(r"(?<![<>!=])==?(?![^(]*\))", text)) > 1:
         raise InputError("it holds two equations; give one as --left and the other as --right")
-    row = row_of(text, parameters, side, setting.ends) if "=" in text else _pair(text, parameters, side)
+    row = (
+        row_of(text, parameters, side, setting.ends, setting.unknown)
+        if "=" in text
+        else _pair(text, parameters, side)
+    )
     if not row:
         raise _all_zero()
+    if "=" not in text and len(row) > 1 and not setting.has_own_p:
+        raise InputError(
+            f"in {text:.40} the second number could belong to y' or to the flux; write an equation"
+        )
     return row
 
 
-def _pair(text: str, parameters: Mapping[str, Expr], side: int) -> Row:
+def _pair(text: str, parameters: Names, side: int) -> Row:
     pair = as_texts(text, "a condition")
     if len(pair) == 2 and pair[0].lower() in _WORDS:
         raise InputError("a condition is for one end; give --left and --right to make them differ")
@@ -160,7 +176,7 @@ def _separated(row: Row, side: int, setting: Setting, text: str | None) -> tuple
         return Condition(alpha, beta), ZERO
     if beta is ZERO or setting.ends[side] is None:
         raise UnsupportedError("a condition with the eigenvalue needs the flux py', and a finite end")
-    mass = settled(multiply(number(1 - 2 * side), divide(inertia, beta)))
+    mass = settled(multiply(number((1 - 2 * side) * setting.lambda_sign), divide(inertia, beta)))
     if sign(mass) != 1:
         raise UnsupportedError(
             "this is a negative mass, and then eigenvalues may be complex; a mass m > 0 is py'=-m*lambda*y "

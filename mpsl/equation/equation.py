@@ -136,7 +136,8 @@ class Equation:
     open_ends: tuple[OpenEnd | None, OpenEnd | None] = (None, None)
     jumps: Mapping[int, Jump] = field(default_factory=dict)
     coupling: Coupling | None = None
-    formulas: Mapping[str, Expr] = field(default_factory=dict)  # p, q and w as parsed, without their deltas
+    formulas: Mapping[str, Expr] = field(default_factory=dict)  # p, q and w as parsed
+    lambda_sign: int = 1  # if -1, the user's λ is the negative of this one
 
     @property
     def is_indefinite(self) -> bool:

@@ -13,6 +13,7 @@ from mpsl.asymptotics.expander import Approach
 from mpsl.asymptotics.expansion import LIMIT_BITS
 from mpsl.asymptotics.far_form import far_form
 from mpsl.equation.approx_tails import best_tail
+from mpsl.equation.breaks import leaves_the_data, tables_in
 from mpsl.equation.equation import OpenEnd, Piece, Section, Term, first_u
 from mpsl.equation.pieces import common_branches, pieces_of
 from mpsl.equation.tail import Tail, tail_of
@@ -22,6 +23,7 @@ from mpsl.formulas.decisions import compare
 from mpsl.formulas.expression import ZERO, End, Expr
 from mpsl.formulas.factoring import factored
 from mpsl.formulas.functions import power
+from mpsl.formulas.interpolants import Interpolant
 from mpsl.messages import about
 
 
@@ -32,7 +34,12 @@ def infinite_end(trees: Mapping[str, Expr], inner: Expr | None, way: int, zero_f
     where = f"as x tends to {'inf' if way > 0 else '-inf'}"
 
     def tail_from(origin: Expr) -> Tail:
-        tail = tail_of(Approach(End(origin, way)), *formulas, where)
+        try:
+            tail = tail_of(Approach(End(origin, way)), *formulas, where)
+        except UnsupportedError as error:
+            if Interpolant.label in str(error):
+                raise leaves_the_data(min(set.union(*map(tables_in, formulas))), where) from None
+            raise
         try:
             for argument in zero_free:
                 tail.expander.signed(tail.expander(argument), "its argument")

@@ -1,12 +1,12 @@
 """A condition written as an equation, read as the coefficients of its unknowns."""
 
-from collections.abc import Mapping
-from itertools import product
-
+from mpsl.equation.unknowns import LAMBDA, holds, is_lambda, name_of, stand_in, terms_of, unknown_in_condition
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.algebra import VARIABLE, add, is_constant, multiply, subtract
+from mpsl.formulas.algebra import is_constant, subtract
 from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
-from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Product, Sum, children
+from mpsl.formulas.expression import ZERO, Expr
+from mpsl.parsing.cursor import CLOSERS
+from mpsl.parsing.names import Names
 from mpsl.parsing.parser import INFINITIES, Parser
 from mpsl.parsing.tokens import Token
 
@@ -15,29 +15,36 @@ Ends = tuple[Expr | None, Expr | None]
 # The coefficients, all nonzero, of "y", "y'", "py'" and "λy" at the left (0) and right (1) end.
 Row = dict[tuple[str, int], Expr]
 
-_LAMBDA = Call("λ", VARIABLE)
 _HINTS = {
     **dict.fromkeys("ij", "for a complex factor exp(i*theta), give --bc 'bloch(theta)'"),
     **dict.fromkeys(("lam", "λy", "lambday"), "write the eigenvalue as lambda, as in py'=m*lambda*y"),
+    **dict.fromkeys(("du", "dy", "yp", "y_x", "u_x"), "write the derivative as y', and the flux as py'"),
 }
-_OTHER_UNKNOWNS = ("u", "pu", "du", "dy", "psi", "ψ")
 
 
-def row_of(text: str, parameters: Mapping[str, Expr], side: int, ends: Ends) -> Row:
-    """An unknown that names no point belongs to the end at `side`."""
+def row_of(text: str, parameters: Names, side: int, ends: Ends, unknown: str | None) -> Row:
+    """An unknown that names no point belongs to the end at `side`. Its name is found, if it is not given."""
+    terms = terms_of(_ConditionParser(text, parameters, side, ends, unknown).difference())
+    if not isinstance(terms, dict):
+        raise _other_dependence() if holds(terms, LAMBDA.__eq__) else _not_linear()
     row: Row = {}
-    for names, c in _EquationParser(text, parameters, side, ends).terms().items():
-        unknowns = [name for name in names if name != _LAMBDA.name]
+    for factors, c in terms.items():
+        unknowns = [name_of(factor) for factor in factors if factor != LAMBDA]
         if (c := settled(c)) is ZERO:
             continue
-        if len(unknowns) != 1:
-            fault = "linear in" if unknowns else "homogeneous: every term needs"
-            raise InputError(f"the condition must be {fault} y, y' {'and' if unknowns else 'or'} py'")
+        if not unknowns:
+            raise InputError("the condition must be homogeneous: every term needs y, y' or py'")
+        if len(unknowns) > 1:
+            raise _not_linear()
         name, at = unknowns[0][:-1], int(unknowns[0][-1])
-        if len(names) > 1 and (len(names) > 2 or name != "y"):
+        if len(factors) > 1 and (len(factors) > 2 or name != "y"):
             raise _other_dependence()
-        row["λy" if len(names) > 1 else name, at] = c
+        row["λy" if len(factors) > 1 else name, at] = c
     return row
+
+
+def _not_linear() -> InputError:
+    return InputError("the condition must be linear in y, y' and py'")
 
 
 def settled(coefficient: Expr) -> Expr:
@@ -50,35 +57,34 @@ def _other_dependence() -> UnsupportedError:
     )
 
 
-class _EquationParser(Parser):
-    """Reads an equation that is linear in y, y' and py', where "2y" needs no multiplication sign."""
-
-    def __init__(self, text: str, parameters: Mapping[str, Expr], side: int, ends: Ends) -> None:
+class _ConditionParser(Parser):
+    def __init__(self, text: str, parameters: Names, side: int, ends: Ends, unknown: str | None) -> None:
         super().__init__(text, parameters, with_x=False)
         self._side, self._ends = side, ends
-        self._past_unknown = -1
-        self.tokens = _with_unknowns(self.tokens)
+        is_named = any(token.text in (unknown, f"p{unknown}") for token in self.tokens)
+        self.tokens = _with_unknowns(
+            self.tokens,
+            unknown if unknown and is_named else unknown_in_condition(self.tokens, parameters),
+            parameters,
+        )
 
-    def terms(self) -> dict[tuple[str, ...], Expr]:
+    def difference(self) -> Expr:
         left = self.sum()
-        self.expect("=")
-        return _polynomial(subtract(left, self.formula()))
+        if not self.take("=="):
+            self.expect("=")
+        right = self.sum()
+        self.expect("")
+        return subtract(left, right)
 
-    def multiplication(self) -> Token | None:
-        token = self.next
-        follows_unknown = token.kind == "name" and self.at == self._past_unknown
-        if token.kind == "unknown" or follows_unknown or self._is_p(token) or self._is_lambda(token):
-            return token
-        return super().multiplication()
+    def is_never_a_divisor(self, factor: Expr) -> bool:
+        return holds(factor)
 
     def atom(self) -> Expr:
         token = self.next
-        if self._is_lambda(token):
+        if is_lambda(token, self.parameters):
             self.at += 1
-            return _LAMBDA
-        if token.text in _OTHER_UNKNOWNS and token.text not in self.parameters:
-            self.fail(token, "write the unknown as y, its derivative as y' and the flux as py'")
-        if token.text in _HINTS and token.text not in self.parameters:
+            return LAMBDA
+        if token.kind == "name" and token.text in _HINTS and token.text not in self.parameters:
             self.fail(token, _HINTS[token.text])
         if self._is_p(token):
             return self._flux_with_p_at_point()
@@ -87,9 +93,6 @@ class _EquationParser(Parser):
         if token.text == "py'" and "p" in self.parameters:
             self.fail(token, "p could be the parameter or the coefficient here; rename the parameter")
         return self._unknown(token.text)
-
-    def _is_lambda(self, token: Token) -> bool:
-        return token.text.lower() in ("lambda", "λ") and token.text not in self.parameters
 
     def _is_p(self, token: Token) -> bool:
         return token.text == "p" and "p" not in self.parameters
@@ -108,22 +111,24 @@ class _EquationParser(Parser):
         token, side = self.next, self._step_over_name()
         if None not in (side, side_of_p) and side != side_of_p:
             self.fail(token, "p and y' are taken at different ends")
-        return Call(f"{name}{next(s for s in (side, side_of_p, self._side) if s is not None)}", VARIABLE)
+        return stand_in(f"{name}{next(s for s in (side, side_of_p, self._side) if s is not None)}")
 
     def _step_over_name(self) -> int | None:
         """Return the side of the point that follows the name, if one does."""
         self.at += 1
         side = None
-        if self.take("("):
+        if opener := self.take(*CLOSERS):
             side = self._side_of_point()
-            self.expect(")")
-        self._past_unknown = self.at
+            self.expect(CLOSERS[opener.text])
         return side
 
     def _side_of_point(self) -> int:
         token = self.next
         signed = token.text in ("+", "-")
         word = self.tokens[self.at + signed].text
+        if self.parameters.is_variable(token.text) and self.tokens[self.at + 1].text == "=":  # y(x=0)
+            self.at += 2
+            return self._side_of_point()
         if token.text not in self.parameters and self.take("a", "b"):
             return "ab".index(token.text)
         if word.lower() in INFINITIES and word not in self.parameters:
@@ -144,42 +149,27 @@ class _EquationParser(Parser):
         return sides[0]
 
 
-def _with_unknowns(tokens: list[Token]) -> list[Token]:
-    """Join y, y', py', p y' and p*y' into one token each."""
+def _with_unknowns(tokens: list[Token], unknown: str, names: Names) -> list[Token]:
+    """Join the unknown, its derivative and its flux into one token each: y, y' and py'."""
+    spellings = {unknown, unknown.swapcase()} if unknown in ("y", "Y") else {unknown}
+    spellings = {name for name in spellings if name not in names}
     joined: list[Token] = []
     for token in tokens:
-        recent = [earlier.text.lower() for earlier in joined[-3:]]
-        if token.text == "'" and recent[-1:] in (["y"], ["py"]):
-            flux = next((s for s in (["p", "*", "y"], ["p", "y"], ["py"]) if recent[-len(s) :] == s), None)
-            used = len(flux or "y")
-            joined[-used:] = [Token("unknown", "py'" if flux else "y'", joined[-used].position)]
+        recent = [earlier.text for earlier in joined[-3:]]
+        if token.text == "'" and joined and joined[-1].kind == "unknown" and recent[-1] == "y":
+            used = next(
+                (
+                    len(s)
+                    for s in (["p", "*", "y"], ["p", "y"])
+                    if [t.lower() for t in recent[-len(s) :]] == s
+                ),
+                1,
+            )
+            joined[-used:] = [
+                Token("unknown", "py'" if used > 1 else "y'", joined[-used].position, token.stop)
+            ]
+        elif token.text == "'" and recent and recent[-1][:1] in ("p", "P") and recent[-1][1:] in spellings:
+            joined[-1] = Token("unknown", "py'", joined[-1].position, token.stop)
         else:
-            joined.append(Token("unknown", "y", token.position) if token.text in ("y", "Y") else token)
+            joined.append(token._replace(kind="unknown", text="y") if token.text in spellings else token)
     return joined
-
-
-def _polynomial(expr: Expr) -> dict[tuple[str, ...], Expr]:
-    """Return the coefficient of each product of up to three stand-ins."""
-    if is_constant(expr):
-        return {(): expr}
-    if isinstance(expr, Call) and expr.argument is VARIABLE:
-        return {(expr.name,): ONE}
-    found: dict[tuple[str, ...], Expr] = {}
-    if isinstance(expr, Sum):
-        for names, c in (term for part in expr.terms for term in _polynomial(part).items()):
-            found[names] = add(found.get(names, ZERO), c)
-        return found
-    if isinstance(expr, Product):
-        first, others = _polynomial(expr.factors[0]), _polynomial(multiply(*expr.factors[1:]))
-        for (mine, c), (theirs, d) in product(first.items(), others.items()):
-            if len(names := tuple(sorted(mine + theirs))) > 3:
-                raise InputError("the condition must be linear in y, y' and py'")
-            found[names] = add(found.get(names, ZERO), multiply(c, d))
-        return found
-    if _holds_lambda(expr):
-        raise _other_dependence()
-    raise InputError("the condition must be linear in y, y' and py'")
-
-
-def _holds_lambda(expr: Expr) -> bool:
-    return expr is _LAMBDA or any(map(_holds_lambda, children(expr)))

@@ -5,6 +5,7 @@ from fractions import Fraction
 from mpsl.formulas.expression import (
     ONE,
     ZERO,
+    Call,
     Distance,
     Expr,
     Number,
@@ -41,6 +42,13 @@ def is_constant(expr: Expr) -> bool:
     if isinstance(expr, X | Polynomial | Distance | Quotient):
         return False
     return all(map(is_constant, children(expr)))
+
+
+def is_step(expr: Expr) -> bool:
+    """Say whether x enters only through `sign`, so that the formula is constant between its jumps."""
+    if isinstance(expr, Call) and expr.name == "sign":
+        return True
+    return is_constant(expr) or (isinstance(expr, Sum | Product) and all(map(is_step, children(expr))))
 
 
 def add(*terms: Expr) -> Expr:

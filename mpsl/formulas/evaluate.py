@@ -17,7 +17,7 @@ from flint import acb, acb_poly, arb, arb_poly, arb_series, ctx
 from mpsl.arithmetic.bounds import approx_log2, plus_minus, to_arb
 from mpsl.arithmetic.disc import Disc, NotAnalytic, tightest
 from mpsl.arithmetic.precision import working_precision
-from mpsl.formulas.algebra import is_constant
+from mpsl.formulas.algebra import HALF, is_constant
 from mpsl.formulas.chart import PLAIN, Chart
 from mpsl.formulas.expression import (
     ONE,
@@ -36,6 +36,7 @@ from mpsl.formulas.expression import (
     children,
     whole,
 )
+from mpsl.formulas.special import Special
 
 Value = TypeVar("Value")
 
@@ -113,6 +114,8 @@ class _Evaluator(ABC, Generic[Value]):
                 log_s = mul(self.lift(arb(self.chart.power)), self.call("log", self.s))
                 log_t = add(self.lift(constant(self.chart.length).log()), log_s)
                 return mul(self.lift(constant(exponent)), log_t)
+            case Call("log", Sum(terms)) if parts := _parts_of_asinh(terms):
+                return self.asinh(*map(self, parts))
             case Call(name, argument):
                 return self.call(name, self(argument))
             case Polynomial(coefficients):
@@ -144,6 +147,9 @@ class _Evaluator(ABC, Generic[Value]):
 
     def power_of_cosh(self, argument: Value, exponent: Expr) -> Value:
         return self.power(self.call("cosh", argument), exponent)
+
+    def asinh(self, u: Value, root: Value) -> Value:
+        return self.call("log", add(u, root))
 
     def polynomial(self, coefficients: list[arb], x: Value) -> Value:
         return self.horner(coefficients, x)
@@ -193,7 +199,11 @@ class OnDisc(_Evaluator[Disc]):
             return argument.sech().integer_power(-(whole(exponent) or 0))
 
     def call(self, name: str, argument: Disc) -> Disc:
-        return getattr(argument, name)()
+        return name.on_disc(argument) if isinstance(name, Special) else getattr(argument, name)()
+
+    def asinh(self, u: Disc, root: Disc) -> Disc:
+        # u + √(u² + 1) cancels for a negative u, and is the inverse of √(u² + 1) - u.
+        return Disc(acb(-1)) * (root - u).log() if u.centre.real < 0 else (root + u).log()
 
     def quotient(self, node: Quotient) -> Disc:
         t = self.variable(node)
@@ -278,6 +288,8 @@ class AsSeries(_Evaluator[arb_series]):
         return self.lift((acb(base[0]) ** n).real)  # arb's own power is NaN on a ball centred at zero
 
     def call(self, name: str, argument: arb_series) -> arb_series:
+        if isinstance(name, Special):
+            return name.of_series(argument)
         if name == "tanh":
             side = 1 if argument[0].mid() > 0 else -1
             return side * (2 * (1 + (-2 * side * argument).exp()).inv() - 1)
@@ -318,6 +330,17 @@ class AsSeries(_Evaluator[arb_series]):
         if size > abs(head[0]) * arb((1, ctx.prec // 8)):
             raise NotAnalytic("the circle is far larger than the formula's own scale")
         return self.horner(head, t) + ratio**kept * (1 - ratio).inv() * plus_minus(size)
+
+
+def _parts_of_asinh(terms: tuple[Expr, ...]) -> tuple[Expr, Expr] | None:
+    """Return u and √(u² + 1) if the terms add up to their sum."""
+    for root in terms:
+        match root:
+            case Power(Sum((Power(u, two), one)), half) if (whole(two), whole(one), half) == (2, 1, HALF):
+                others = tuple(term for term in terms if term is not root)
+                if others == (u.terms if isinstance(u, Sum) else (u,)):
+                    return u, root
+    return None
 
 
 def _power_of_variable(node: Quotient, n: int) -> Distance:

@@ -32,6 +32,7 @@ from mpsl.formulas.expression import (
     whole,
 )
 from mpsl.formulas.limits import MAX_EXPONENT, check_magnitude
+from mpsl.formulas.special import Special
 
 E = Call("exp", ONE)
 _TWO = number(2)
@@ -78,10 +79,12 @@ def divide(numerator: Expr, denominator: Expr) -> Expr:
 
 
 def call(name: str, u: Expr) -> Expr:
-    """Apply one of ANALYTIC_FUNCTIONS, abs, sign or floor."""
+    """Apply one of ANALYTIC_FUNCTIONS, abs, sign, floor or a Special."""
     if not is_constant(u):
         return (name == "exp" and _exp_of_log(u)) or Call(name, u)
     u = simplify(u)
+    if isinstance(name, Special) and not approx_ball(Call(name, u)).is_finite():
+        raise InputError(f"{name.label} is not real and finite at {show(u)}")
     if name == "floor":
         return number(floor_of(u))
     if name in ("abs", "sign"):

@@ -31,6 +31,7 @@ from mpsl.formulas.normal_form import (
     rational_form,
     total,
 )
+from mpsl.formulas.special import Special
 
 _HALF = Fraction(1, 2)
 _MAX_PARTED_TERMS = 3  # each arctangent that leaves an angle doubles the work
@@ -78,6 +79,8 @@ def power_form(base: Form, exponent: Form) -> Form:
 @lru_cache(maxsize=256)
 def function_form(name: str, u: Form) -> Form:
     """Return the form of a function at u."""
+    if isinstance(name, Special):
+        return name.form_at(u)
     if name == "exp":
         return _exp(u)
     if name == "log":

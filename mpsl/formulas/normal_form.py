@@ -86,8 +86,16 @@ class Form:
 
     def is_zero(self) -> bool:
         """True proves that the value is zero; False proves nothing."""
-        form = self
         # An atom under a negative exponent is not zero, so multiplying by it keeps the answer.
+        return not self._clearing()[0].terms
+
+    def cleared(self) -> tuple["Form", "Form"]:
+        """Return the form times its denominators, and that factor."""
+        form, factors = self._clearing()
+        return form, math.prod(map(_reduced, factors), start=UNIT)
+
+    def _clearing(self) -> tuple["Form", list[Monomial]]:
+        form, factors = self, list[Monomial]()
         for _ in range(16):
             needed: dict[Atom, int] = {}
             for monomial, _c in form.terms:
@@ -98,7 +106,8 @@ class Form:
                 break
             clearing = tuple(needed.items())
             form = total(_reduced(m + clearing).scaled(c) for m, c in form.terms)
-        return not form.terms
+            factors.append(clearing)
+        return form, factors
 
     def power(self, e: Rational) -> "Form":
         """Return self^e. Unless e is whole, the value must not be negative."""

@@ -14,6 +14,7 @@ from mpsl.formulas.expression import (
     Product,
     Sum,
     X,
+    children,
     whole,
 )
 from mpsl.formulas.identities import as_tree, normal
@@ -73,7 +74,14 @@ def with_squares_completed(g: Expr) -> Expr:
                     shift = Fraction(b) / (2 * a)
                     square = raised(add(VARIABLE, number(shift)), number(2))
                     return add(multiply(number(a), square), number(c - a * shift**2))
+        case Sum(terms) if len(terms) > 2 and not any(map(_holds_a_sum, terms)):
+            # A polynomial is moved to the centre of each disc, which sees its terms cancel.
+            return polynomial_tree(coefficients) if (coefficients := coefficients_of(g)) else g
     return g
+
+
+def _holds_a_sum(expr: Expr) -> bool:
+    return not is_constant(expr) and (isinstance(expr, Sum) or any(map(_holds_a_sum, children(expr))))
 
 
 def _degree_bound(expr: Expr) -> int:

@@ -21,6 +21,7 @@ from mpsl.formulas.expression import (
 )
 from mpsl.formulas.identities import function_form, normal, power_form
 from mpsl.formulas.normal_form import NOTHING, PI, UNIT, Form, Unwieldy, rational_form, total
+from mpsl.formulas.special import Special
 
 Series = list[Form]
 
@@ -112,6 +113,8 @@ def function_series(name: str, u: Series) -> Series:
     f, n = [function_form(name, u[0])], len(u)
     if n == 1:
         return f
+    if isinstance(name, Special):
+        return _composed(name.forms_around(u[0], n), u) if any(c.terms for c in u[1:]) else _padded(f, n)
     if name in ("log", "atan", "erf", "tanh"):
         derivative = _derivative(name, u)
         return f + [_chain(u, derivative, k) for k in range(1, n)]
@@ -122,6 +125,15 @@ def function_series(name: str, u: Series) -> Series:
         f.append(_chain(u, derivative, k))
         derivative.append(_chain(u, f, k).scaled(-1 if name in ("sin", "cos") else 1))
     return f
+
+
+def _composed(outer: Series, u: Series) -> Series:
+    """Return Σ outer[k] (u - u[0])^k."""
+    value, step = _padded([], len(u)), [NOTHING, *u[1:]]
+    for c in reversed(outer):
+        value = _times(value, step)
+        value[0] += c
+    return value
 
 
 def _derivative(name: str, u: Series) -> Series:

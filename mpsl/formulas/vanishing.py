@@ -29,6 +29,7 @@ from mpsl.formulas.expression import (
 )
 from mpsl.formulas.identities import normal
 from mpsl.formulas.polynomials import coefficients_of, divide_by_distance, polynomial_tree
+from mpsl.formulas.roots import root_at
 from mpsl.formulas.symbolic_series import symbolic_series
 
 _SERIES_LENGTHS = (1, 2, 4, 8, 16, 32)
@@ -72,6 +73,9 @@ def divide_out_zero(g: Expr, end: End) -> Factored:
         return Factored(g, 0, None)
     if side := _evident_sign(g, end):
         return Factored(g, 0, side)
+    if (root := root_at(end.point)) and root.solves(g):
+        quotient = Quotient(g, end, 1)
+        return Factored(quotient, 1, _evident_sign(quotient, end) or None)
     with suppress(Undecided):
         return _divide_polynomial(g, end) or _divide_series(g, end)
     return Factored(g, 0, None)

@@ -17,6 +17,8 @@ def paper_piece(problem: Problem | str | os.PathLike[str], command: str) -> Piec
     pieces = equation.pieces
     if any(equation.open_ends):
         reason = "the method needs a finite interval with regular ends"
+    elif equation.lambda_sign < 0:
+        reason = "the method needs eigenvalues that rise"
     elif equation.coupling or equation.jumps:
         reason = "the method needs separated conditions, and no delta or mass"
     elif any(piece.inverse_p != _UNIT or piece.w != _UNIT for piece in pieces):

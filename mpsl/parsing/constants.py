@@ -1,6 +1,7 @@
 """Exact constants from users' text and from Python's numbers, and the parameters that name them."""
 
 import numbers
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
@@ -9,8 +10,11 @@ from flint import fmpq, fmpz
 from mpsl.errors import InputError
 from mpsl.formulas.decisions import checked_constant
 from mpsl.formulas.expression import Expr
+from mpsl.formulas.interpolants import Interpolant
 from mpsl.formulas.limits import check_rational_bits
 from mpsl.messages import about
+from mpsl.parsing.binary_floats import mpf_text
+from mpsl.parsing.names import Names
 from mpsl.parsing.parser import INFINITIES, RESERVED, Parser
 from mpsl.parsing.tokens import NAME, tokenize
 
@@ -21,6 +25,8 @@ def as_text(value: object, what: str) -> str:
     """Return the formula or number as one line of text. A float is the decimal that it prints as."""
     if isinstance(value, str):
         return " ".join(value.split())
+    if type(value).__module__.startswith("sympy."):
+        return _sympy_text(value)
     if isinstance(value, numbers.Rational | fmpq | fmpz) and not isinstance(value, bool):
         top, bottom = fmpz(int(value.numerator)), fmpz(int(value.denominator))
         with about(what):
@@ -31,7 +37,7 @@ def as_text(value: object, what: str) -> str:
     if type(value).__name__ == "constant" and getattr(value, "name", None) in ("pi", "e = exp(1)"):
         return value.name.split()[0]  # type: ignore[attr-defined]  # mpmath's pi and e are exact
     if type(value).__name__ == "mpf":
-        return _mpf_text(value)
+        return mpf_text(value)
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         return str(value)
     if callable(value):
@@ -44,10 +50,10 @@ def as_text(value: object, what: str) -> str:
 def as_texts(values: object, what: str) -> list[str]:
     """Return the entries of comma-separated text, which may stand in brackets, or of an iterable."""
     if isinstance(values, str):
-        entries = _outside_brackets(values)
+        entries = outside_brackets(values)
         inner = values.strip()
         if len(entries) == 1 and inner.startswith(("(", "[")) and inner.endswith((")", "]")):
-            unwrapped = _outside_brackets(inner[1:-1])
+            unwrapped = outside_brackets(inner[1:-1])
             entries = unwrapped if len(unwrapped) > 1 else entries
         return [as_text(entry, what) for entry in entries]
     if isinstance(values, Mapping | bytes | set | frozenset):
@@ -90,7 +96,7 @@ def infinite_sign(text: str, parameters: Mapping[str, Expr]) -> int:
     return -1 if words[0] == "-" else 1
 
 
-class Parameters(Mapping[str, Expr]):
+class Parameters(Names):
     """Named constants, each parsed on first use. One may be defined through others.
 
     A name may be written in another letter case than it was given in, if always in the same one.
@@ -99,6 +105,7 @@ class Parameters(Mapping[str, Expr]):
     reserved = RESERVED
 
     def __init__(self, values: object = None) -> None:
+        super().__init__()
         self.texts: dict[str, str] = {}
         self._values: dict[str, Expr] = {}
         self._pending: set[str] = set()
@@ -130,13 +137,21 @@ class Parameters(Mapping[str, Expr]):
         return self._values[name]
 
     def __contains__(self, spelling: object) -> bool:
-        return isinstance(spelling, str) and self._name(spelling) is not None
+        return (
+            isinstance(spelling, str) and spelling not in self.functions and self._name(spelling) is not None
+        )
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.texts)
 
     def __len__(self) -> int:
         return len(self.texts)
+
+    def define(self, functions: dict[str, Interpolant]) -> None:
+        for name in functions:
+            if name in self.texts or name.lower() in RESERVED:
+                raise InputError(f"data: {name:.40} already has a meaning; give the function another name")
+        self.functions = functions
 
     def infinite_sign(self, spelling: str) -> int:
         """Return 1 or -1 if the parameter is set to an infinity, which then counts as used."""
@@ -153,8 +168,10 @@ class Parameters(Mapping[str, Expr]):
     def _name(self, spelling: str) -> str | None:
         if spelling in self.texts:
             return spelling
-        alike = [name for name in self.texts if name.lower() == spelling.lower()]
-        return alike[0] if len(alike) == 1 and spelling.lower() not in self.reserved else None
+        alike = [
+            name for name in self.texts if name.lower() == spelling.lower() and spelling != self.variable
+        ]
+        return alike[0] if len(alike) == 1 and spelling.lower() not in (*self.reserved, "e") else None
 
 
 def _assignments(values: object) -> Iterator[tuple[object, object]]:
@@ -163,34 +180,27 @@ def _assignments(values: object) -> Iterator[tuple[object, object]]:
         yield from values.items()
     elif values is not None:
         for text in as_texts(values, "set"):
-            for entry in filter(str.strip, _outside_brackets(text)):
+            for entry in filter(str.strip, outside_brackets(text)):
                 name, equals, value = entry.partition("=")
                 if not equals:
                     raise InputError(f"set: write NAME=VALUE, as in beta=3/4, not {entry!r:.40}")
                 yield name.strip(), value
 
 
-def _outside_brackets(text: str) -> list[str]:
+def outside_brackets(text: str) -> list[str]:
     """Split the text at the commas that no bracket encloses."""
     entries, start, depth = [], 0, 0
     for position, character in enumerate(text):
-        depth += (character in "([") - (character in ")]")
+        depth += (character in "([{") - (character in ")]}")
         if character == "," and depth == 0:
             entries.append(text[start:position])
             start = position + 1
     return [*entries, text[start:]]
 
 
-def _mpf_text(value: object) -> str:
-    """Return the shortest decimal that rounds to an mpmath float, whatever mpmath's precision is now."""
-    from mpmath.libmp import from_str, prec_to_dps, to_str
-
-    raw = value._mpf_  # type: ignore[attr-defined]
-    bits = max(53, raw[3])
-    # Trailing zero bits are not stored, so the float may have had a few more than it shows.
-    digits = prec_to_dps(bits)
-    for count in range(digits - 1, digits + 4):
-        text = to_str(raw, count)
-        if from_str(text, bits, "n") == raw:
-            break
-    return text
+def _sympy_text(value: object) -> str:
+    """Return what sympy prints, with its derivatives as primes and its equation with an equals sign."""
+    if type(value).__name__ == "Equality":
+        return " = ".join(map(_sympy_text, value.args))  # type: ignore[attr-defined]
+    text = re.sub(r"Derivative\((\w+)\((\w+)\), \(\2, 2\)\)", r"\1''(\2)", str(value))
+    return re.sub(r"\blamda\b", "lambda", re.sub(r"Derivative\((\w+)\((\w+)\), \2\)", r"\1'(\2)", text))

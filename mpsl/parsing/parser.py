@@ -1,184 +1,326 @@
 """Text to a tree, by recursive descent. Nothing in the text is ever run.
 
-sum = product {("+" | "-") product};  product = factor {("*" | "/") factor}
-factor = {"+" | "-"} atom ["^" factor];  atom = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+choice = any ["if" any "else" choice];  any = all {"|" all};  all = test {"&" test}
+test = "not" test | sum {comparison sum};  sum = product {("+" | "-") product}
+product = factor {["*" | "/" | "%"] factor};  factor = {"+" | "-"} atom ["^" factor]
+atom = number | name | name "(" choice {"," choice} ")" | "(" choice ")"
 """
 
-from collections.abc import Callable, Mapping
-from functools import partial, reduce
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NoReturn
 
-from mpsl.errors import InputError, UnsupportedError
+from mpsl.errors import UnsupportedError
 from mpsl.formulas.algebra import MINUS_ONE, VARIABLE, add, is_constant, multiply, negate, number
-from mpsl.formulas.expression import Call, Expr, Pi
-from mpsl.formulas.functions import OF_ONE, OF_TWO, E, power
-from mpsl.formulas.limits import MAX_BRACKETS, Ruler
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Pi
+from mpsl.formulas.functions import OF_ONE, OF_TWO, E, divide, power
+from mpsl.formulas.limits import MAX_BRACKETS
 from mpsl.messages import suggestion
-from mpsl.parsing.tokens import Token, decimal_value, pointing_at, tokenize
+from mpsl.parsing import vocabulary
+from mpsl.parsing.cursor import CLOSERS, Cursor
+from mpsl.parsing.names import CONVENTIONAL_VARIABLES, Names
+from mpsl.parsing.tokens import Token, decimal_value
+from mpsl.parsing.vocabulary import COMPARISONS, FUNCTIONS
 
-CONSTANTS: dict[str, Expr] = {"pi": Pi(), "e": E}
+CONSTANTS: dict[str, Expr] = {"pi": Pi(), "e": E, "true": ONE, "false": ZERO}
 # A stored problem may have a parameter with the name of a later function, and then the parameter wins.
-RESERVED = frozenset({"x", *CONSTANTS, *OF_ONE, *OF_TWO}) - {"floor", "ceil"}
+RESERVED = frozenset({"x", "pi", *OF_ONE, *OF_TWO}) - {"floor", "ceil"}
 INFINITIES = ("inf", "infinity", "infty", "oo")
 
 _DELTAS = ("delta", "dirac", "diracdelta", "dirac_delta", "δ")
-_CLOSERS = {"(": ")", "[": "]"}
-_REMEDIES = {
-    "|": "write abs(...) for an absolute value",
-    "√": "write sqrt(...) for a root",
-    ",": "the decimal mark is a point",
-    "=": "give only the right-hand side",
-    **dict.fromkeys("<>≤≥?", "write a step as heaviside(x - c)"),
-    **dict.fromkeys("\\{}", "LaTeX is not read; write 1/(1-x^2)^(3/4)"),
-}
+_KEYWORDS = ("if", "else", "and", "or", "not")
+_LIKE_NUMPY = ("np.", "numpy.", "jnp.", "torch.", "special.", "scipy.special.", "sp.special.")
+_CHOICES = ("where", "if", "ifelse")
 
 
-class Parser:
-    """Reads one text. `parameters` gives the constants that the user has named."""
+class Parser(Cursor):
+    """Reads one text. `parameters` gives the names that the user has defined."""
 
-    def __init__(
-        self, text: str, parameters: Mapping[str, Expr], *, with_x: bool, with_deltas: bool = False
-    ) -> None:
-        self.text = text
-        self.parameters = parameters
-        self.with_x, self.with_deltas = with_x, with_deltas
-        self.tokens = tokenize(text)
-        self.at = 0
+    def __init__(self, text: str, parameters: Names, *, with_x: bool, with_deltas: bool = False) -> None:
+        super().__init__(text)
+        self.parameters, self.with_x, self.with_deltas = parameters, with_x, with_deltas
         self._nesting = 0
-        self._ruler = Ruler()
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.at]
+        # The formulas that are 0 or 1. Holding them keeps their ids unique.
+        self._truths: dict[int, Expr] = {}
 
     def formula(self) -> Expr:
-        expr = self.sum()
+        try:
+            expr = self.choice()
+        except RecursionError:
+            self.fail(self.next, "the formula is nested too deeply")
         self.expect("")
         return expr
 
-    def take(self, *signs: str) -> Token | None:
-        """Step over the next token and return it, if it is one of these signs."""
-        token = self.next
-        if token.text not in signs:
-            return None
-        self.at += token.kind != "end"
-        return token
+    def choice(self) -> Expr:
+        """Read a sum, or whatever is made of sums by comparison and logic."""
+        expr = self._test()
+        if self.next.text in ("&", "and", "|", "or"):
+            expr = self._logic(expr)
+        if token := self.take("if"):
+            truth = self._truth(token, self._logic(self._test()))
+            self.expect("else")
+            with self._deeper():
+                return self.built(token, vocabulary.chosen, truth, expr, self.choice())
+        return expr
 
-    def expect(self, sign: str) -> None:
-        if self.take(sign):
-            return
-        token = self.next
-        if token.kind in ("number", "name") or token.text in _CLOSERS:
-            self.fail(token, "syntax error: an operator is missing; write a product with *, as in 2*x")
-        self._unexpected(f"'{sign}' is missing" if sign else "")
+    def _logic(self, first: Expr) -> Expr:
+        groups = [first]
+        while token := self.take("&", "and", "|", "or"):
+            other = self._test()
+            if id(groups[-1]) not in self._truths or id(other) not in self._truths:
+                self.fail(
+                    token, f"{token.text} joins comparisons, as in (x>0) & (x<1); write abs(...) for a size"
+                )
+            if token.text in ("&", "and"):
+                groups[-1] = self._as_truth(self.built(token, multiply, groups[-1], other))
+            else:
+                groups.append(other)
+        for other in groups[1:]:
+            groups[0] = self._as_truth(self.ruler.checked(vocabulary.either(groups[0], other)))
+        return groups[0]
 
-    def fail(self, token: Token, message: str, kind: type[InputError] = InputError) -> NoReturn:
-        raise kind(pointing_at(self.text, token.position, message)) from None
+    def _test(self) -> Expr:
+        if self.next.text not in self.parameters and (token := self.take("not", "~", "!")):
+            with self._deeper():
+                operand = self._test() if token.text == "not" else self.atom()
+            return self._as_truth(vocabulary.opposite(self._truth(token, operand)))
+        left, links = self.sum(), []
+        while token := self.take(*COMPARISONS):
+            right = self.sum()
+            links.append(self.built(token, COMPARISONS[token.text], left, right))
+            left = right
+        return self._as_truth(self.ruler.checked(multiply(*links))) if links else left
 
     def sum(self) -> Expr:
         terms = [self.product()]
         while token := self.take("+", "-"):
             terms.append(self.product() if token.text == "+" else negate(self.product()))
-        return self._ruler.checked(add(*terms)) if len(terms) > 1 else terms[0]
+        return self.ruler.checked(add(*terms)) if len(terms) > 1 else terms[0]
 
     def product(self) -> Expr:
-        factors = [self.factor()]
-        while token := self.multiplication():
+        first = self.next
+        factors, dividend, divisor = [self.factor()], "", ""
+        while (token := self.take("*", "/", "%")) or self._starts_factor():
+            start = self.next
             factor = self.factor()
-            factors.append(self._built(token, power, factor, MINUS_ONE) if token.text == "/" else factor)
-        return self._ruler.checked(multiply(*factors)) if len(factors) > 1 else factors[0]
+            if token is None and divisor and not self.is_never_a_divisor(factor):
+                last = self.since(start)
+                self.ambiguous(start, f"{dividend}({divisor}*{last})", f"({dividend}{divisor})*{last}")
+            if token and token.text == "%":
+                factors = [self.built(token, vocabulary.modulo, multiply(*factors), factor)]
+            else:
+                factors.append(
+                    self.built(token, power, factor, MINUS_ONE) if token and token.text == "/" else factor
+                )
+            dividend = self.between(first, start)
+            divisor = self.since(start) if token and token.text != "*" else ""
+        return self.ruler.checked(multiply(*factors)) if len(factors) > 1 else factors[0]
 
-    def multiplication(self) -> Token | None:
-        return self.take("*", "/")
+    def is_never_a_divisor(self, factor: Expr) -> bool:
+        return False
+
+    def _starts_factor(self) -> bool:
+        token = self.next
+        if token.text == "[" and self.last.kind == "name":  # an index, or a call of what is no function
+            return False
+        is_keyword = token.text in _KEYWORDS and token.text not in self.parameters
+        return token.text in CLOSERS or (token.kind in ("name", "unknown") and not is_keyword)
 
     def factor(self) -> Expr:
         self._nesting += 1
-        if self._nesting > MAX_BRACKETS + 1:
-            self.fail(self.next, f"the formula is nested too deeply: the limit is {MAX_BRACKETS} levels")
+        self._check_nesting()
         negative = False
         while token := self.take("+", "-"):
             negative ^= token.text == "-"
+        start = self.next
         expr = self.atom()
-        if token := self.take("^"):
-            expr = self._built(token, power, expr, self.factor())
+        if self.next.kind == "raised":
+            base, token = self.since(start), self.next
+            self.at += 1
+            expr = self.built(token, power, expr, self._superscript(token))
+            if self.next.text == "^":
+                caret, self.at = self.next, self.at + 1
+                start = self.next
+                self.factor()
+                top = self.since(start)
+                self.ambiguous(caret, f"({base}^{token.text})^{top}", f"{base}^({token.text}^{top})")
+        elif token := self.take("^"):
+            base, first = self.text[start.position : token.position][-40:], self.next
+            expr = self.built(token, power, expr, self.factor())
+            self._refuse_open_exponent(base, self.since(first))
         self._nesting -= 1
         return negate(expr) if negative else expr
 
+    def _superscript(self, token: Token) -> Expr:
+        size = self.built(token, lambda: number(decimal_value(token.text.lstrip("-"))))
+        return negate(size) if token.text.startswith("-") else size
+
+    def _refuse_open_exponent(self, base: str, exponent: str) -> None:
+        """e^2x may be meant as exp(2x)."""
+        token = self.next
+        touches = self.last.kind == "number" and token.kind == "name" and token.position == self.last.stop
+        if touches and (
+            token.text in self.parameters or self.parameters.is_variable(token.text) or token.text == "pi"
+        ):
+            self.ambiguous(token, f"{base}^({exponent}*{token.text})", f"{base}^{exponent}*{token.text}")
+
     def atom(self) -> Expr:
         token = self.next
-        if self.take(*_CLOSERS):
-            inner = self.sum()
-            self.expect(_CLOSERS[token.text])
+        if self.take(*CLOSERS):
+            inner = self.choice()
+            self.expect(CLOSERS[token.text])
             return inner
         if token.kind not in ("number", "name"):
-            self._unexpected("a number, a name or '(' is missing")
+            self.unexpected("a number, a name or '(' is missing")
         self.at += 1
         if token.kind == "number":
-            return self._built(token, lambda: number(decimal_value(token.text)))
-        if token.text in self.parameters:
-            return self.parameters[token.text]
+            return self._number(token)
+        if not token.module and token.text in self.parameters:
+            return self._parameter(token)
+        if not token.module and token.text in self.parameters.functions:
+            return self._tabulated(token)
         name = token.text.lower()
-        if name not in OF_ONE and name not in OF_TWO:
-            return self._named(token)
-        opener = self.take(*_CLOSERS)
-        if not opener:
-            self.fail(self.next, f"syntax error: {name} needs brackets, as in {name}(x) or {name}(x)^2")
-        arguments = [self.sum()]
-        while self.take(","):
-            arguments.append(self.sum())
-        self.expect(_CLOSERS[opener.text])
-        if (len(arguments) == 1) != (name in OF_ONE) or (name == "pow" and len(arguments) > 2):
-            self.fail(token, f"{name} takes {'one argument' if name in OF_ONE else 'two arguments'}")
-        if name in OF_ONE:
-            return self._built(token, OF_ONE[name], *arguments)
-        return reduce(partial(self._built, token, OF_TWO[name]), arguments)
-
-    def _named(self, token: Token) -> Expr:
-        name, shown = token.text.lower(), token.text[:40]
-        if name == "x":
+        if not token.module and self.parameters.is_variable(token.text):
             if not self.with_x:
-                self.fail(token, "this must be a constant, so x cannot appear in it")
+                self.fail(token, f"this must be a constant, so {token.text:.40} cannot appear in it")
             return VARIABLE
         if name in CONSTANTS:
-            return CONSTANTS[name]
-        if self.next.text in _CLOSERS:
-            if name in _DELTAS:
-                return self._delta(token)
-            close = suggestion(name, [*OF_ONE, *OF_TWO])
+            return self._constant(token)
+        if name in FUNCTIONS and (name in RESERVED or self.next.text in CLOSERS):
+            return self._call(token)
+        return self._other_call(token) if self.next.text in CLOSERS else self._refuse_name(token)
+
+    def _number(self, token: Token) -> Expr:
+        mantissa, letter, exponent = token.text.lower().partition("d")
+        if letter and self.with_x and (name := token.text[len(mantissa)]) in self.parameters:
+            self.ambiguous(token, f"{mantissa}e{exponent}", f"{mantissa}*{name}{exponent}")
+        return self.built(token, lambda: number(decimal_value(token.text)))
+
+    def _parameter(self, token: Token) -> Expr:
+        if self.next.text == "(":
+            inner = self.tokens[self.at + 1 : self.at + 3]
+            is_of_x = self.parameters.is_variable(inner[0].text) and inner[-1].text == ")"
+            if is_of_x or token.text.lower() in (*FUNCTIONS, *_DELTAS):
+                self.fail(
+                    token,
+                    f"{token.text:.40}(...) could be a function, or the parameter times the bracket; "
+                    "write a product with *",
+                )
+        return self.parameters[token.text]
+
+    def _constant(self, token: Token) -> Expr:
+        name = token.text.lower()
+        if name == "e" and not token.module and self.next.text != "^":
+            self.parameters.remarks[f"{token.text} is Euler's number"] = None
+        return self._as_truth(CONSTANTS[name]) if name in ("true", "false") else CONSTANTS[name]
+
+    def _tabulated(self, token: Token) -> Expr:
+        (argument,) = self._arguments(token, 1, 1)
+        if is_constant(argument):
+            self.fail(token, f"the argument of {token.text:.40} must hold the variable")
+        return Call(self.parameters.functions[token.text], argument)
+
+    def _call(self, token: Token) -> Expr:
+        function = FUNCTIONS[token.text.lower()]
+        if token.text == "sinc" and token.module in _LIKE_NUMPY:
+            function = vocabulary.NORMALISED_SINC
+        if function.remark:
+            self.parameters.remarks[function.remark] = None
+        return self.built(token, function.build, *self._arguments(token, function.least, function.most))
+
+    def _arguments(self, token: Token, least: int, most: int) -> list[Expr]:
+        name, opener = token.text.lower()[:40], self.take(*CLOSERS)
+        if not opener:
+            self.fail(self.next, f"syntax error: {name} needs brackets, as in {name}(x) or {name}(x)^2")
+        arguments = [self.choice()]
+        while self.take(","):
+            arguments.append(self.choice())
+        self.expect(CLOSERS[opener.text])
+        if not least <= len(arguments) <= most:
             self.fail(
-                token, f"unknown function '{shown}'{close or '; the functions are ' + _function_names()}"
+                token, f"{name} takes {('one argument', 'two arguments', 'three arguments')[least - 1]}"
             )
+        return arguments
+
+    def _other_call(self, token: Token) -> Expr:
+        name = token.text.lower()
+        if name in _DELTAS:
+            if not self.with_deltas:
+                self.fail(token, "a delta can stand only in q and in w", UnsupportedError)
+            (argument,) = self._arguments(token, 1, 1)
+            if is_constant(argument):
+                self.fail(token, "the argument of a delta must hold x, as in delta(x-1/2)")
+            return Call("delta", argument)
+        if name in _CHOICES:
+            truth, value, otherwise = self._arguments(token, 3, 3)
+            return self.built(token, vocabulary.chosen, self._truth(token, truth), value, otherwise)
+        if name == "boole":
+            return self._truth(token, *self._arguments(token, 1, 1))
+        if name == "piecewise":
+            return self._piecewise(token)
+        shown, close = token.text[:40], suggestion(name, FUNCTIONS) if len(name) > 2 else ""
+        listed = (
+            f"; give --data {shown}=FILE for a table or --set {shown}=VALUE for a factor. The functions are "
+        )
+        self.fail(token, f"unknown function '{shown}'{close or listed + ', '.join(vocabulary.LISTED)}")
+
+    def _piecewise(self, token: Token) -> Expr:
+        """Read Mathematica's [{{value, test}, ...}, otherwise], or sympy's ((value, test), ...)."""
+        closer = CLOSERS[self.tokens[self.at].text]
+        self.at += 1
+        is_listed, total = bool(self.take("{")), list[Expr]()
+        left: Expr = ONE
+        while not total or self.take(","):
+            self.expect("{" if is_listed else "(")
+            value = self.choice()
+            self.expect(",")
+            truth = self._truth(token, self.choice())
+            self.expect("}" if is_listed else ")")
+            total.append(multiply(left, truth, value))
+            left = self.built(token, multiply, left, vocabulary.opposite(truth))
+        if is_listed:
+            self.expect("}")
+            total.append(multiply(left, self.choice() if self.take(",") else ZERO))
+        else:  # where no test holds there is no value, and this divides by zero
+            total.append(self.built(token, divide, left, vocabulary.opposite(left)))
+        self.expect(closer)
+        return self.built(token, add, *total)
+
+    def _refuse_name(self, token: Token) -> NoReturn:
+        name, shown, variable = token.text.lower(), token.text[:40], self.parameters.variable
         if name in _DELTAS and self.next.text == "'":
             self.fail(token, "the derivative of a delta is not supported", UnsupportedError)
         if name in (*INFINITIES, "nan"):
             self.fail(token, f"'{shown}' is not a finite number")
-        close = suggestion(name, [*self.parameters, *RESERVED])
+        close = (
+            ""
+            if name in CONVENTIONAL_VARIABLES or name == "psi"
+            else suggestion(name, [*self.parameters, *RESERVED])
+        )
         if name in ("i", "j"):
             close = "; complex values are not supported."
-        remedy = f"{close} For" if close else "; the variable is x. For"
+        if any(self.parameters.is_variable(other.text) for other in self.tokens) or not self.with_x:
+            remedy = f"{close} For" if close else f"; the variable is {variable}. For"
+        else:
+            remedy = f"{close or '.'} If it is the variable, give --var {shown}. For"
         self.fail(token, f"unknown name '{shown}'{remedy} a parameter, give --set {shown}=VALUE")
 
-    def _delta(self, token: Token) -> Expr:
-        if not self.with_deltas:
-            self.fail(token, "a delta can stand only in q and in w", UnsupportedError)
-        argument = self.atom()
-        if is_constant(argument):
-            self.fail(token, "the argument of a delta must hold x, as in delta(x-1/2)")
-        return Call("delta", argument)
+    def _as_truth(self, expr: Expr) -> Expr:
+        self._truths[id(expr)] = expr
+        return expr
 
-    def _built(self, token: Token, build: Callable[..., Expr], *arguments: Expr) -> Expr:
-        try:
-            return self._ruler.checked(build(*arguments))
-        except InputError as error:
-            self.fail(token, str(error), type(error))
+    def _truth(self, token: Token, expr: Expr) -> Expr:
+        return (
+            expr if id(expr) in self._truths else self._as_truth(self.built(token, vocabulary.nonzero, expr))
+        )
 
-    def _unexpected(self, missing: str) -> NoReturn:
-        token = self.next
-        if token.kind == "end":
-            self.fail(token, f"syntax error: {missing if self.at else 'the formula is empty'}")
-        remedy = _REMEDIES.get(token.text, missing)
-        self.fail(token, f"syntax error: unexpected {token.text!r}" + (f"; {remedy}" if remedy else ""))
+    @contextmanager
+    def _deeper(self) -> Iterator[None]:
+        self._nesting += 1
+        self._check_nesting()
+        yield
+        self._nesting -= 1
 
-
-def _function_names() -> str:
-    return ", ".join(sorted(name for name in (*OF_ONE, *OF_TWO, "delta") if not name.startswith("arc")))
+    def _check_nesting(self) -> None:
+        if self._nesting > MAX_BRACKETS + 1:
+            self.fail(self.next, f"the formula is nested too deeply: the limit is {MAX_BRACKETS} levels")

@@ -1,17 +1,26 @@
 """A problem in float64, for handing to another solver. Nothing here is proved."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
+from flint import arb
 
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.precision import working_precision
+from mpsl.equation.deltas import split_deltas
 from mpsl.equation.equation import Equation
-from mpsl.formulas.algebra import is_constant
+from mpsl.formulas.algebra import VARIABLE, is_constant, negate
 from mpsl.formulas.decisions import approx_ball
+from mpsl.formulas.evaluate import value_at
 from mpsl.formulas.expression import Call, Expr, Power, Product, Sum, X
+from mpsl.formulas.interpolants import Interpolant
+from mpsl.formulas.special import Special
 
 Function = Callable[[Any], Any]
 
@@ -40,7 +49,9 @@ class ApproxProblem:
 
 
 def approx_problem(name: str | None, equation: Equation) -> ApproxProblem:
-    p, q, w = (_vectorised(equation.formulas[name]) for name in "pqw")
+    p, q, w = (_vectorised(split_deltas(equation.formulas[name])[0]) for name in "pqw")
+    if equation.lambda_sign < 0:
+        w = _vectorised(negate(split_deltas(equation.formulas["w"])[0]))
     a, b = (
         way * math.inf if (x := equation.end_point(side)) is None else _float(x)
         for side, way in enumerate((-1, 1))
@@ -85,11 +96,33 @@ def _compiled(expr: Expr) -> Function:
         case X():
             return lambda x: x
         case Sum(parts) | Product(parts):
-            inner, join = list(map(_compiled, parts)), np.add if isinstance(expr, Sum) else np.multiply
+            inner, join = list(map(_compiled, parts)), np.add if isinstance(expr, Sum) else _times
             return lambda x: reduce(join, (part(x) for part in inner))
         case Power(base, exponent):
             of_base, e = _compiled(base), _float(exponent)
             return lambda x: np.power(of_base(x), e)
     assert isinstance(expr, Call)
-    outer, argument = _FUNCTIONS.get(expr.name) or getattr(np, expr.name), _compiled(expr.argument)
+    outer, argument = _function(expr.name), _compiled(expr.argument)
     return lambda x: outer(argument(x))
+
+
+def _times(u: Any, v: Any) -> Any:
+    """A step that is zero hides a factor that has no value there."""
+    return np.where(((u == 0) & np.isnan(v)) | ((v == 0) & np.isnan(u)), 0, u * v)
+
+
+def _function(name: str) -> Function:
+    if not isinstance(name, Special):
+        return _FUNCTIONS.get(name) or getattr(np, name)
+
+    def value(u: float) -> float:
+        formula: Expr = Call(name, VARIABLE)
+        if isinstance(name, Interpolant) and float(name.xs[0]) <= u <= float(name.xs[-1]):
+            formula = name.branch(
+                min(max(bisect_right(name.xs, u, key=float) - 1, 0), len(name.xs) - 2), VARIABLE
+            )
+        with suppress(Undecided), working_precision(128):
+            return float(value_at(formula, arb(u)))
+        return math.nan
+
+    return np.vectorize(value, otypes=[float])

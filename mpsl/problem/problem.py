@@ -13,17 +13,21 @@ from mpsl.equation.conditions import ProblemParameters, condition_text
 from mpsl.equation.coupling import is_named_coupling
 from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
+from mpsl.formulas.interpolants import KINDS
+from mpsl.formulas.writing import written
 from mpsl.messages import about, suggestion
 from mpsl.parsing.constants import as_text, as_texts
 from mpsl.parsing.tokens import NAME
 from mpsl.pickles import stable_pickle
+from mpsl.problem.data import Data, read_data, sources_of
 from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name
 
 if TYPE_CHECKING:
     from mpsl.problem.approx_problem import ApproxProblem
 
-OPTIONS = ("q", "p", "w", "interval", "left", "right", "bc", "set")
+OPTIONS = ("q", "p", "w", "interval", "left", "right", "bc", "set", "var", "equation", "data", "interpolate")
 _SIDES = ("left", "right")
+_DEFAULTS = {"q": "0", "p": "1", "w": "1"}
 
 Formula = str | int | float | Fraction | Decimal
 Pair = str | Iterable[Formula]
@@ -41,13 +45,33 @@ class Problem:
     A singular end needs no condition: it gets the principal solution, which is the Friedrichs extension.
     `bc` may also join the ends: "periodic", "antiperiodic", "bloch(theta)" or "coupled(k11,k12,k21,k22)".
 
+    A whole `equation` such as "y'' + y'/r + lambda*y = 0" may take the place of q, p and w. `var` names the
+    variable. `data` maps names of functions to files or to pairs (xs, ys), and `interpolate` is then
+    "linear", "spline" or "step".
+
     A problem is immutable, and one that cannot be solved is refused here with an InputError.
 
     >>> print(Problem(q="c/sqrt(1-x^2)", bc="neumann", set={"c": 0.1}))
     q = c/sqrt(1-x^2) on (-1, 1); left: neumann; right: neumann; c = 0.1
     """
 
-    __slots__ = ("_equation", "_set", "_unstated", "interval", "left", "name", "p", "q", "right", "w")
+    __slots__ = (
+        "_data",
+        "_equation",
+        "_remarks",
+        "_set",
+        "_unstated",
+        "equation",
+        "interpolate",
+        "interval",
+        "left",
+        "name",
+        "p",
+        "q",
+        "right",
+        "var",
+        "w",
+    )
 
     q: str
     p: str
@@ -55,10 +79,15 @@ class Problem:
     interval: tuple[str, str]
     left: str
     right: str
+    var: str
+    equation: str | None
+    interpolate: str | None
     name: str | None  # the catalogue name or file stem; no part of equality
     _set: tuple[tuple[str, str], ...]
     _equation: Equation
-    _unstated: tuple[str, ...]  # the ends whose condition follows from their kind
+    _data: dict[str, Data]
+    _remarks: tuple[str, ...]
+    _unstated: tuple[str, ...]  # the options that were inferred
 
     def __init__(
         self,
@@ -71,8 +100,19 @@ class Problem:
         right: Pair | None = None,
         bc: Pair | None = None,
         set: Mapping[str, Formula] | str | None = None,
+        var: str | None = None,
+        equation: str | None = None,
+        data: Mapping[str, Any] | str | None = None,
+        interpolate: str | None = None,
     ) -> None:
-        texts = {name: as_text(value, name) for name, value in (("q", q), ("p", p), ("w", w))}
+        given = {"q": q, "p": p, "w": w, "var": var, "equation": equation}
+        texts = {
+            name: as_text(value, name)
+            for name, value in given.items()
+            if value is not None or name in _DEFAULTS
+        }
+        if equation is not None and any(texts[name] != default for name, default in _DEFAULTS.items()):
+            raise InputError("give either a whole equation, or q, p and w")
         both = None if bc is None else condition_text(bc, "bc")
         if both and is_named_coupling(both) and not (left is None and right is None):
             raise InputError(
@@ -82,17 +122,26 @@ class Problem:
             if (text := both if value is None else condition_text(value, name)) is not None:
                 texts[name] = text
         texts["interval"], parameters = ",".join(as_texts(interval, "interval")), ProblemParameters(set)
-        equation = analyse(texts, parameters)
+        tables = read_data(data, interpolate)
+        parameters.define({name: table.function for name, table in tables.items()})
+        analysed = analyse(texts, parameters)
+        if equation is not None:
+            texts |= {name: written(tree, parameters.variable) for name, tree in analysed.formulas.items()}
         fields = {
             **{
-                name: "principal" if equation.is_singular(i) else "dirichlet" for i, name in enumerate(_SIDES)
+                name: "principal" if analysed.is_singular(i) else "dirichlet" for i, name in enumerate(_SIDES)
             },
+            "equation": None,
             **texts,
+            "var": parameters.variable,
+            "interpolate": interpolate,
+            "_data": tables,
+            "_remarks": tuple(parameters.remarks),
             "interval": tuple(as_texts(texts["interval"], "interval")),
             "name": None,
             "_set": tuple(sorted(parameters.texts.items())),
-            "_equation": equation,
-            "_unstated": tuple(name for name in _SIDES if name not in texts),
+            "_equation": analysed,
+            "_unstated": tuple(name for name in (*_SIDES, "var") if name not in texts),
         }
         for name, field in fields.items():
             object.__setattr__(self, name, field)
@@ -122,12 +171,26 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the options as text, ready for JSON and for `Problem(**options)`."""
-        options: dict[str, Any] = {"q": self.q, "p": self.p, "w": self.w, "interval": ",".join(self.interval)}
-        return options | {"left": self.left, "right": self.right} | ({"set": self.set} if self._set else {})
+        options: dict[str, Any] = (
+            {"q": self.q, "p": self.p, "w": self.w} if self.equation is None else {"equation": self.equation}
+        )
+        options |= {"interval": ",".join(self.interval), "left": self.left, "right": self.right}
+        options |= ({"set": self.set} if self._set else {}) | (
+            {} if "var" in self._unstated else {"var": self.var}
+        )
+        if self._data:
+            options["data"] = {name: [list(table.xs), list(table.ys)] for name, table in self._data.items()}
+            options["interpolate"] = self.interpolate
+        return options
 
     def __str__(self) -> str:
         shown = [f"{name} = {text}" for name, text in (("p", self.p), ("w", self.w)) if text != "1"]
-        equation = f"{', '.join([f'q = {self.q}', *shown])} on ({', '.join(self.interval)})"
+        equation = f"{self.equation or ', '.join([f'q = {self.q}', *shown])} on ({', '.join(self.interval)})"
+        inferred = [f"variable: {self.var}"] * (self.var != "x") + list(self._remarks)
+        for name, table in self._data.items():
+            inferred.append(
+                f"{name}: {len(table.xs)} points, interpolated as {KINDS[self.interpolate or '']}"
+            )
         values = (f"{name} = {text}" for name, text in self._set)
         ends = (
             f"{name}: {text}"
@@ -135,7 +198,7 @@ class Problem:
             for i, (name, text) in enumerate(zip(_SIDES, (self.left, self.right), strict=True))
         )
         is_named = self._equation.coupling and self.left == self.right
-        return "; ".join([equation, *([f"bc: {self.left}"] if is_named else ends), *values])
+        return "; ".join([equation, *([f"bc: {self.left}"] if is_named else ends), *values, *inferred])
 
     def __repr__(self) -> str:
         return f"Problem({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items())})"
@@ -194,7 +257,13 @@ def read_source(source: str | os.PathLike[str]) -> tuple[str | None, dict[str, A
         )
     from mpsl.problem.problem_file import read_problem_file
 
-    return None if path == "-" else Path(path).stem, read_problem_file(path, OPTIONS)
+    options = read_problem_file(path, OPTIONS)
+    if "data" in options:  # a file's name counts from the problem file's folder
+        sources = sources_of(options["data"]).items()
+        options["data"] = {
+            name: str(Path(path).parent / s) if isinstance(s, str) else s for name, s in sources
+        }
+    return None if path == "-" else Path(path).stem, options
 
 
 def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -203,6 +272,12 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
         if key not in OPTIONS:
             raise InputError(f"unknown option {key!r:.40}; the options are {', '.join(OPTIONS)}")
     given = {key: value for key, value in overrides.items() if value is not None}
+    if "equation" in given:
+        base = {key: value for key, value in base.items() if key not in _DEFAULTS} | {
+            "equation": " ".join(str(base.get(key, "")) for key in (*_DEFAULTS, "equation"))
+        }
+    if "data" in given:
+        given["data"] = sources_of(base.get("data")) | sources_of(given["data"])
     options = {key: value for key, value in base.items() if "bc" not in given or key not in ("left", "right")}
     if {"left", "right"} <= given.keys():
         options.pop("bc", None)
@@ -219,5 +294,7 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
 
 def _names_in(options: Mapping[str, Any]) -> frozenset[str]:
     texts = list(ProblemParameters(options.get("set")).texts.values())
-    texts += [text for key, value in options.items() if key != "set" for text in as_texts(value, key)]
+    texts += [
+        text for key, value in options.items() if key not in ("set", "data") for text in as_texts(value, key)
+    ]
     return frozenset(NAME.findall(" ".join(texts)))

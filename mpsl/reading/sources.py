@@ -37,11 +37,16 @@ def values_name(values: Any) -> str:
 
 
 def read_source(
-    values: Any, mark: str | None, skipped: Set[int] = frozenset(), sheet: str | None = None
+    values: Any,
+    mark: str | None,
+    skipped: Set[int] = frozenset(),
+    sheet: str | None = None,
+    as_written: bool = False,
 ) -> Grid:
     """Read a path ("-" for standard input) or a Python object, but for the lines that the user `skipped`.
 
-    `mark` is the user's decimal mark, and `sheet` the user's choice in a workbook.
+    `mark` is the user's decimal mark, and `sheet` the user's choice in a workbook. Unless the table is
+    wanted `as_written`, it is turned so that each row holds one eigenvalue.
     """
     data = read_bytes(values, MAX_BYTES) if isinstance(values, str | os.PathLike) else None
     name, is_book = values_name(values), data is not None and is_workbook(data)
@@ -58,7 +63,7 @@ def read_source(
         else:
             loaded = values if data is None else load_npy(data) if data.startswith(NPY) else load_mat(data)
             grid = read_object(loaded, mark)
-        grid = upright(grid)
+        grid = grid if as_written else upright(grid)
         check_size(len(grid.rows), MAX_ROWS, "rows")
         check_size(grid.width, MAX_COLUMNS, "columns")
     return grid

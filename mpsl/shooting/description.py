@@ -38,6 +38,8 @@ class Description(Result):
 
     def to_dict(self) -> dict[str, Any]:
         document = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "breaks": list(self.breaks)}
+        if self.problem.equation is not None:
+            document["form"] = {name: getattr(self.problem, name) for name in "pqw"}
         document |= {"endless_breaks": True} if self.endless_breaks else {}
         document |= {"deltas": [dict(delta) for delta in self.deltas]} if self.deltas else {}
         ends = {side: dict(end) for side, end in self.ends.items()}
@@ -61,7 +63,13 @@ class Description(Result):
         below += remarks(equation_of(self.problem), self.continuum)
         if self.continuum and self.continuum.count is None:
             below.append("The number of eigenvalues below it was not decided.")
-        return Sheet(("end", "x", "kind", "condition"), rows, [str(self.problem)], below)
+        above, problem = [str(self.problem)], self.problem
+        if problem.equation is not None:
+            lam = "lambda" if equation_of(problem).lambda_sign > 0 else "-lambda"
+            above.append(
+                f"That is -(p y')' + q y = {lam} w y with p = {problem.p}, q = {problem.q}, w = {problem.w}."
+            )
+        return Sheet(("end", problem.var, "kind", "condition"), rows, above, below)
 
 
 def describe(problem: Problem | str | PathLike[str]) -> Description:

@@ -6,6 +6,7 @@ from os import PathLike
 from mpsl.arithmetic.ball import GUARD_DIGITS, certified_ball
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
+from mpsl.formulas.algebra import negate
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
@@ -14,6 +15,8 @@ from mpsl.shooting.counting.threshold import find_indexed
 from mpsl.shooting.spectrum import Spectrum
 
 DEFAULT_COUNT = 10
+
+_OTHER_EDGE = {"lower": "upper", "upper": "lower"}
 
 
 def solve(
@@ -37,17 +40,22 @@ def solve(
     digits, index_base = check_digits(digits), check_index_base(index_base)
     problem = as_problem(problem)
     at_edge: dict[int, str] = {}
-    texts = None
+    texts, sign = None, equation_of(problem).lambda_sign
     if between is None:
         indices = parse_indices(range(index_base, index_base + DEFAULT_COUNT) if k is None else k, index_base)
         brackets, continuum = find_indexed(EigenvalueFinder(equation_of(problem)), indices, digits)
     elif k is None:
         texts, edges = parse_edges(between, problem)
+        if sign < 0:
+            lower, upper = (None if edge is None else negate(edge) for edge in edges)
+            edges = upper, lower
         brackets, at_edge, continuum = find_between(EigenvalueFinder(equation_of(problem)), edges, digits)
     else:
         raise InputError("give either indices (-k) or a window (--between), not both")
     shift = index_base - 1
     with working_precision(bits_for_digits(digits + GUARD_DIGITS) + 64):
-        balls = {i + shift: certified_ball(bracket.around(i), digits) for i, bracket in brackets.items()}
-    at_edge = {i + shift: edge for i, edge in at_edge.items()}
+        balls = {
+            i + shift: certified_ball(sign * bracket.around(i), digits) for i, bracket in brackets.items()
+        }
+    at_edge = {i + shift: edge if sign > 0 else _OTHER_EDGE[edge] for i, edge in at_edge.items()}
     return Spectrum(problem, balls, digits, index_base, texts, at_edge, continuum=continuum)

@@ -93,6 +93,8 @@ def remarks(equation: Equation, continuum: Continuum | None) -> list[str]:
         found.append(
             "w takes both signs, so k counts the positive eigenvalues. The negative ones come from -w."
         )
+    if equation.lambda_sign < 0:
+        found.append("As the equation is written its eigenvalues fall, so k counts from the highest.")
     if equation.total:
         found.append(f"w is positive only at point masses, so the number of eigenvalues is {equation.total}.")
     return found

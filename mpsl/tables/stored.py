@@ -148,6 +148,8 @@ def _problem(options: dict[str, Any]) -> Problem:
     for key in options:
         if key not in OPTIONS:
             raise InputError(f"unknown key {key!r:.40} in the problem; the keys are {', '.join(OPTIONS)}")
+    if "data" in options and not all(isinstance(c, list) for c in _field(options, "data", dict).values()):
+        raise InputError("the data of a table's problem must stand in the table")
     return Problem(**options)
 
 

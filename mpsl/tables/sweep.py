@@ -13,8 +13,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
+from mpsl.arithmetic.ball import EXACT
 from mpsl.equation.conditions import ProblemParameters
 from mpsl.errors import InputError
 from mpsl.output.files import PathLike
@@ -62,11 +64,16 @@ class Sweep:
 
 
 def plan_sweep(
-    sources: Sources, values: Mapping[str, object] | None, overrides: Mapping[str, Any] | None = None
+    sources: Sources | None, values: Mapping[str, object] | None, overrides: Mapping[str, Any] | None = None
 ) -> Sweep:
     """Read the sources, lay the overrides over each, and pair them with the parameters' values."""
     swept = _swept_values({} if values is None else values)
-    bases = _distinct([_base(name, source, overrides or {}) for name, source in _labelled(sources)])
+    if sources is None:  # the overrides state the problem, and only its name takes the default conditions
+        bases: tuple[Member, ...] = (
+            Member(_base(None, Problem(), overrides or {}).name, overridden({}, overrides or {})),
+        )
+    else:
+        bases = _distinct([_base(name, source, overrides or {}) for name, source in _labelled(sources)])
     if not bases:
         raise InputError("no problem is given")
     if len(bases) * math.prod(map(len, swept.values())) > MAX_MEMBERS:
@@ -74,15 +81,61 @@ def plan_sweep(
     return Sweep(bases, swept)
 
 
+def plan_one(source: Source | None, values: Mapping[str, object], overrides: Mapping[str, Any]) -> Sweep:
+    """Plan for one problem, which gets no file names. Without a source the overrides state it."""
+    if isinstance(source, Problem):
+        stated = stated_options(source)
+    else:
+        stated = {} if source is None else read_source(source)[1]
+    return Sweep((Member("", overridden(stated, overrides)),), _swept_values(values))
+
+
 def _swept_values(values: Mapping[str, object]) -> dict[str, list[str]]:
     if not isinstance(values, Mapping):
         raise InputError('a sweep maps each parameter to its values, as in {"beta": ["1/2", "3/4"]}')
     ProblemParameters(dict.fromkeys(values, 0))  # refuses what cannot be a parameter's name
-    swept = {name: list(dict.fromkeys(as_texts(values[name], name))) for name in sorted(values)}
+    swept = {
+        name: list(dict.fromkeys(v for text in as_texts(values[name], name) for v in spelt_out(text, name)))
+        for name in sorted(values)
+    }
     for name, texts in swept.items():
         if not texts:
             raise InputError(f"the sweep gives {name} no values")
     return swept
+
+
+def spelt_out(text: str, name: str) -> list[str]:
+    """Return the values of a range, 1..5 or linspace(0, pi, 21), with both its ends; or the one value."""
+    if whole := re.fullmatch(r"(-?[0-9]{1,9}) ?\.\. ?(-?[0-9]{1,9})", text):
+        first, last, count = whole[1], whole[2], abs(int(whole[2]) - int(whole[1])) + 1
+    elif call := re.fullmatch(r"(?:np\.|numpy\.)?linspace\((.*)\)", text):
+        parts = as_texts(call[1], name)
+        if len(parts) != 3 or not re.fullmatch("[0-9]{1,9}", parts[2]) or int(parts[2]) < 2:
+            raise InputError(f"{name}: write linspace(first, last, count), with a count of at least 2")
+        first, last, count = parts[0], parts[1], int(parts[2])
+    elif re.fullmatch(r"[\w.*/ +-]+(:[\w.*/ +-]+)+|[\w. +-]+\.\.[\w. +-]+", text):
+        raise InputError(
+            f"{name}: a range like {text:.40} is read differently by MATLAB and by Python; write "
+            "linspace(first, last, count), or 1..5 for whole numbers"
+        )
+    else:
+        return [text]
+    if count > MAX_MEMBERS:
+        raise InputError(f"the sweep has more than {MAX_MEMBERS:,} members, the limit; split it")
+    return [_between(first, last, Fraction(i, max(count - 1, 1))) for i in range(count)]
+
+
+def _between(first: str, last: str, share: Fraction) -> str:
+    if share in (0, 1):
+        return last if share else first
+    if all(re.fullmatch(r"-?[0-9]{1,30}(\.[0-9]{1,30}|/[1-9][0-9]{0,30})?", end) for end in (first, last)):
+        value = Fraction(first) + share * (Fraction(last) - Fraction(first))
+        is_decimal = not 10**12 % value.denominator
+        return (
+            format(EXACT.normalize(EXACT.scaleb(int(value * 10**12), -12)), "f") if is_decimal else str(value)
+        )
+    ends = [end if end.isalnum() else f"({end})" for end in (first, last)]
+    return f"{share}*{ends[1]}" if first == "0" else f"{1 - share}*{ends[0]}+{share}*{ends[1]}"
 
 
 def _labelled(sources: Sources) -> Iterable[tuple[str | None, Source]]:

@@ -63,10 +63,28 @@ def test_many_break_points():
     assert_terms_sum_to(q, pieces[::11], places=(500,))
 
 
-@pytest.mark.parametrize("q", ["abs(cos(x)-x)", "heaviside(1e-30-(cos(x)-x)^2)"])
-def test_a_break_point_that_cannot_be_located_is_refused(q):
-    with pytest.raises(UnsupportedError, match=r"near x = 0\.739085.* cannot be located exactly"):
-        Problem(q=q)
+@pytest.mark.parametrize(
+    ("q", "interval", "count"),
+    [
+        ("abs(cos(x)-x)", "-1,1", 2),
+        ("heaviside(1e-30-(cos(x)-x)^2)", "-1,1", 3),
+        ("max(x,3/x)", "1,5", 2),
+        ("abs(sin(x)+cos(x))", "0,10", 4),
+        ("min(400*(x^-12-x^-6),50)", "0.5,5", 2),
+        ("abs(besselj(0,x))", "0,10", 4),
+        ("abs(x^5-3*x+1)", "-2,2", 4),
+        ("sqrt(abs(exp(x)-3*x))", "0,2", 3),
+    ],
+)
+def test_break_points_without_a_closed_form(q, interval, count):
+    pieces = pieces_of(q=q, interval=interval)
+    assert len(pieces) == count
+    assert_terms_sum_to(q, pieces)
+
+
+def test_a_break_point_that_cannot_be_located_is_refused():
+    with pytest.raises(UnsupportedError, match=r"near x = 0\.73.* cannot be located exactly"):
+        Problem(q="abs(cos(x)^2-2*x*cos(x)+x^2)")
 
 
 @pytest.mark.parametrize(

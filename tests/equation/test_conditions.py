@@ -61,7 +61,7 @@ def test_only_the_flux_exists_where_p_degenerates(p, state):
     ("condition", "message"),
     [
         ("0,0", "both coefficients"),
-        ("u'=0", "write the unknown as y"),
+        ("du=0", "write the derivative as y'"),
         ("p*y=y'", "only in the flux"),
         ("y/p*y'=0", "linear"),
         ("y=y", "both coefficients"),

@@ -10,7 +10,7 @@ from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import End, Number, Product, Sum
 from mpsl.formulas.identities import as_tree, normal
 from mpsl.formulas.symbolic_series import symbolic_series
-from mpsl.parsing.constants import parse_constant
+from mpsl.parsing.constants import Parameters, parse_constant
 from mpsl.parsing.parser import Parser
 from tests.formulas.helpers import MP, assert_close, by_mpmath
 
@@ -141,7 +141,7 @@ def test_normal_forms_keep_the_value():
 )
 def test_exact_series_agree_with_mpmath(formula, direction):
     end = End(parse_constant("1/2", "c"), direction)
-    series = symbolic_series(Parser(formula, {}, with_x=True).formula(), end, 5)
+    series = symbolic_series(Parser(formula, Parameters(), with_x=True).formula(), end, 5)
     truths = MP.taylor(lambda t: by_mpmath(formula, 0.5 + direction * t), 0, 4)
     with working_precision(300):
         for coefficient, truth in zip(series, truths, strict=True):

@@ -8,6 +8,7 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.formulas.chart import Chart
 from mpsl.formulas.evaluate import enclose, enclose_near_end, taylor, value_at
 from mpsl.formulas.expression import Number
+from mpsl.parsing.constants import Parameters
 from mpsl.parsing.parser import Parser
 from tests.formulas.helpers import MP, assert_close, by_mpmath, pieces_of, to_mp
 
@@ -29,7 +30,7 @@ def precision():
 
 
 def parsed(formula):
-    return Parser(formula, {}, with_x=True).formula()
+    return Parser(formula, Parameters(), with_x=True).formula()
 
 
 def only_g(formula):

@@ -7,6 +7,7 @@ import pytest
 
 import mpsl
 from tests.commands import run
+from tests.reference import assert_encloses
 
 RESONANT = mpsl.Problem(q="-2/cosh(x)^2", interval="-inf,inf")
 
@@ -82,3 +83,8 @@ def test_check_names_the_states_of_a_box(tmp_path):
     assert not mpsl.check("pryce-48", [2.3, 2.4]) and not mpsl.check(RESONANT, [-1, -1e-9])
     with pytest.raises(mpsl.CertificationError, match="too close to the continuum"):
         mpsl.check(RESONANT, [-1, -1e-40])
+
+
+def test_a_singular_problem_stated_by_options_alone_needs_no_condition(tmp_path):
+    assert run("table", "--p", "1-x^2", "-k", "2", "--out", tmp_path).status == 0
+    assert_encloses(mpsl.load_table(next(tmp_path.glob("*.json")))[2], 2, 30)

@@ -64,7 +64,7 @@ class Eigenfunction:
         self._bits = needed + needed // (_BITS_PER_NARROW_BIT - 1)
         self._mode: Mode | None = None
         with precision_for(self._bits):
-            self.eigenvalue = certified_ball(bracket.around(index), digits)
+            self.eigenvalue = certified_ball(equation_of(problem).lambda_sign * bracket.around(index), digits)
 
     def __call__(self, x: Any) -> Any:
         return self._component(x, 0)

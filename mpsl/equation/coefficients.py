@@ -1,0 +1,80 @@
+"""The trees of p, q and w, from their own texts or from a whole equation."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.precision import working_precision
+from mpsl.equation.breaks import piecewise
+from mpsl.equation.deltas import split_deltas
+from mpsl.equation.linear_condition import Ends
+from mpsl.equation.liouville import self_adjoint
+from mpsl.equation.whole_equation import read_operator, unknown_of, with_primes
+from mpsl.errors import UnsupportedError
+from mpsl.formulas.algebra import HALF, MINUS_ONE, add, multiply, negate
+from mpsl.formulas.evaluate import constant, value_at
+from mpsl.formulas.expression import ONE, ZERO, Expr
+from mpsl.messages import about
+from mpsl.parsing.names import Names
+from mpsl.parsing.parser import Parser
+
+_SHARES = (0.03125, 0.28125, 0.53125, 0.78125, 0.96875)
+
+
+class Coefficients(NamedTuple):
+    """`trees` may hold deltas. With `lambda_sign` -1, the user's λ is the negative of theirs."""
+
+    trees: dict[str, Expr]
+    unknown: str | None = None
+    has_own_p: bool = True
+    lambda_sign: int = 1
+
+
+def choose_variable(options: Mapping[str, str], names: Names) -> None:
+    if "equation" not in options:
+        return names.choose_variable(options.get("var"), [options[name] for name in "qpw"])
+    text = with_primes(options["equation"])
+    with about("equation"):
+        unknown = unknown_of(text, names)
+    return names.choose_variable(options.get("var"), [text], unknown)
+
+
+def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> Coefficients:
+    if "equation" not in options:
+        trees = {}
+        for name in "qpw":
+            with about(name):
+                trees[name] = Parser(options[name], names, with_x=True, with_deltas=name != "p").formula()
+        return Coefficients(trees)
+    with about("equation"):
+        text, (a, b) = with_primes(options["equation"]), _finite_stretch(ends)
+        unknown = unknown_of(text, names)
+        p, q, w, has_own_p = self_adjoint(read_operator(text, names, unknown), multiply(HALF, add(a, b)))
+        if split_deltas(p)[1]:
+            raise UnsupportedError("a delta cannot stand beside a derivative")
+        # Both changes of sign are exact. If a guess is wrong, the analysis refuses the problem.
+        if _is_negative(p, a, b):
+            p, q, w = negate(p), negate(q), negate(w)
+        smooth, masses = split_deltas(w)
+        is_flipped = _is_negative(add(*(mass.factor for mass in masses)) if smooth is ZERO else smooth, a, b)
+    return Coefficients(
+        {"q": q, "p": p, "w": negate(w) if is_flipped else w}, unknown, has_own_p, -1 if is_flipped else 1
+    )
+
+
+def _finite_stretch(ends: Ends) -> tuple[Expr, Expr]:
+    a, b = ends
+    a = (MINUS_ONE if b is None else add(b, MINUS_ONE)) if a is None else a
+    return a, (ONE if ends[0] is None else add(a, ONE)) if b is None else b
+
+
+def _is_negative(expr: Expr, a: Expr, b: Expr) -> bool:
+    """Say whether samples of the formula are negative, and none is positive."""
+    values = []
+    with working_precision(128):
+        for span, branch in piecewise(expr, a, b).pieces():
+            for share in _SHARES:
+                with suppress(Undecided):
+                    values.append(value_at(branch, constant(span.a) * (1 - share) + constant(span.b) * share))
+    return any(value < 0 for value in values) and not any(value > 0 for value in values)

@@ -1,0 +1,82 @@
+"""From m (g y')' + b y' + c y = λ d y to Sturm-Liouville form, with the same y.
+
+With μ = exp ∫b/(m g), multiplying by -μ/m gives p = g μ, q = -μ c/m and w = -μ d/m.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.equation.approx_primitives import Guess, guesses, summands
+from mpsl.equation.whole_equation import Operator
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.algebra import MINUS_ONE, VARIABLE, add, multiply, negate, subtract
+from mpsl.formulas.calculus import Primitive, derivative
+from mpsl.formulas.decisions import simplify
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr, children
+from mpsl.formulas.factoring import factored
+from mpsl.formulas.functions import call, divide, power
+from mpsl.formulas.identities import normal
+from mpsl.formulas.interpolants import Interpolant
+
+
+class SelfAdjoint(NamedTuple):
+    """`has_own_p` says that no integrating factor was needed."""
+
+    p: Expr
+    q: Expr
+    w: Expr
+    has_own_p: bool
+
+
+def self_adjoint(operator: Operator, origin: Expr) -> SelfAdjoint:
+    """`origin` is a point of the interval, from which an integral without a closed form starts."""
+    m, g, b, c, d = operator
+    if not is_zero(b):
+        with suppress(InputError):  # a y'' + a' y' is (a y')'
+            if g is ONE and is_zero(subtract(derivative(m), b)):
+                m, g, b = ONE, m, ZERO
+    mu = ONE if is_zero(b) else _exp_of_primitive(factored(divide(b, multiply(m, g))), origin)
+    factor = multiply(MINUS_ONE, mu, power(m, MINUS_ONE))
+    return SelfAdjoint(multiply(g, mu), multiply(factor, c), multiply(factor, d), mu is ONE)
+
+
+def is_zero(expr: Expr) -> bool:
+    with suppress(Undecided):
+        return normal(expr).is_zero()
+    return False
+
+
+def _exp_of_primitive(f: Expr, origin: Expr) -> Expr:
+    """Return exp ∫f, up to a factor. Every logarithm in it is that of a formula without a zero inside."""
+    found, others = [], []
+    for term in [f] if _closed_form(f) else summands(f):
+        guess = _closed_form(term)
+        found += [guess] if guess else []
+        others += [] if guess else [term]
+    exponent = add(*(rest for _, rest in found))
+    if others:
+        if not all(map(_is_analytic, others)):
+            raise UnsupportedError(
+                "the coefficient of y' has steps or data; give the equation in self-adjoint form"
+            )
+        exponent = add(exponent, Call(Primitive(add(*others), origin), VARIABLE))
+    powers = [power(call("abs", u), simplify(c)) for logs, _ in found for c, u in logs]
+    return multiply(*powers, call("exp", exponent))
+
+
+def _closed_form(f: Expr) -> Guess | None:
+    for logs, rest in guesses(f) if _is_analytic(f) else ():
+        with suppress(InputError):
+            slope = add(derivative(rest), *(multiply(c, divide(derivative(u), u)) for c, u in logs))
+            if is_zero(add(slope, negate(f))):
+                return logs, rest
+    return None
+
+
+def _is_analytic(expr: Expr) -> bool:
+    if isinstance(expr, Call) and (
+        expr.name in ("abs", "sign", "floor", "delta") or isinstance(expr.name, Interpolant)
+    ):
+        return False
+    return all(map(_is_analytic, children(expr)))

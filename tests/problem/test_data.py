@@ -1,0 +1,110 @@
+"""Tabulated coefficients."""
+
+import pickle
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.interpolate import CubicSpline
+
+import mpsl
+from mpsl import InputError, Problem
+from tests.commands import run
+from tests.reference import assert_rounds_to
+
+
+def tabulated(xs, ys, kind, **options):
+    return Problem(**{"q": "V(x)", "interval": "0,1"} | options, data={"V": (xs, ys)}, interpolate=kind)
+
+
+def assert_same_level(problem, formula):
+    finer = mpsl.solve(Problem(q=formula, interval="0,1"), 2, 40)[2]
+    assert_rounds_to(finer, str(mpsl.solve(problem, 2, 25)[2]))
+
+
+@pytest.mark.parametrize("count", [4, 5, 12, 13, 40])
+def test_a_spline_through_a_cubic_is_that_cubic(count):
+    xs = [Fraction(i * i, (count - 1) ** 2) for i in range(count)]
+    assert_same_level(tabulated(xs, [90 * x**3 - 7 * x for x in xs], "spline"), "90x^3-7x")
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 9, 60])
+def test_the_spline_is_scipys(count):
+    rng = random.Random(count)
+    xs = [0, *sorted(rng.random() for _ in range(count - 2)), 1]
+    ys, points = [rng.random() for _ in xs], np.linspace(0, 1, 101)
+    assert np.allclose(tabulated(xs, ys, "spline").approx().q(points), CubicSpline(xs, ys)(points), rtol=1e-8)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(
+    ("kind", "formula"), [("linear", "where(x<1/4,40-160x,8x-2)"), ("step", "40(x<1/4)")]
+)
+def test_lines_and_steps_in_either_order(kind, formula, way):
+    assert_same_level(tabulated([0, 0.25, 1][::way], [40, 0, 6][::way], kind), formula)
+
+
+def test_a_table_may_stand_inside_a_formula_and_cover_only_where_it_is_used():
+    problem = tabulated([0, 0.125, 0.25], [0, 1, 2], "linear", q="where(x<1/2,exp(V(x^2)),3)")
+    assert_same_level(problem, "where(x<1/2,exp(8x^2),3)")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("x,V\n0,1\n0.5,2\n0.5,3\n1,1\n", "line 4: x = 0.5 is repeated"),
+        ("x,V\n0,1\n0.5,nan\n1,1\n", "line 3: nan is not"),
+        ("x,V\n0,1\n0.5,\n1,1\n", "line 3"),
+        ("x,V\n0,1\n0.7,2\n0.5,3\n1,1\n", "line 4: x = 0.5 is out of order"),
+        ("x,V\n0,1\n0.9,2\n", r"leaves the data of V .* 9/10 \(line 3\)"),
+        ("0 1 2\n1 2 3\n", "two columns"),
+    ],
+)
+def test_a_bad_file_is_refused_by_row(text, cause, tmp_path):
+    (path := tmp_path / "v.csv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        Problem(q="V(x)", interval="0,1", data={"V": path}, interpolate="linear")
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "cause"),
+    [
+        (None, {}, "linear, spline or step"),
+        ("cubic", {}, "linear, spline or step"),
+        ("step", {"q": "x"}, "appears nowhere"),
+        ("step", {"interval": "0,inf"}, "leaves the data"),
+    ],
+)
+def test_other_refusals(kind, options, cause):
+    with pytest.raises(InputError, match=cause):
+        tabulated([0, 1], [1, 2], kind, **options)
+
+
+def test_a_table_and_a_pickle_hold_the_data(tmp_path):
+    (path := tmp_path / "v.txt").write_text("# r V\n0 1.5\n0.3 2D1\n1 -4\n")
+    options = [
+        "--q",
+        "V(r)",
+        "--interval",
+        "0,1",
+        "--data",
+        f"V={path}",
+        "--interpolate",
+        "spline",
+        "-k",
+        "1",
+    ]
+    assert "3 points, interpolated as a not-a-knot cubic spline" in run("solve", *options).out.splitlines()[0]
+    assert run("table", *options, "--out", tmp_path).status == 0
+    problem = Problem(q="V(r)", interval="0,1", data={"V": path}, interpolate="spline")
+    stored = pickle.dumps(problem)
+    path.unlink()
+    assert run("verify", *tmp_path.glob("*.json")).status == 0
+    assert pickle.loads(stored) == problem
+
+
+def test_ten_thousand_points():
+    xs = np.arange(10_000)
+    problem = tabulated(xs, xs % 7, "step", interval="0,9999")
+    assert len(problem.approx().breaks) == 9998
