@@ -61,21 +61,32 @@ def workbook_text(data: bytes, sheet: str | None) -> str:
             check_size(
                 sum(entry.file_size for entry in archive.infolist()), _MOST_UNPACKED_BYTES, "bytes unpacked"
             )
-        with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
+        with (
+            closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book,
+            closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True)) as formulas,
+        ):
             chosen = [page for page in book.worksheets if sheet in (None, page.title)]
-            texts = {page.title: text for page in chosen if (text := _sheet_text(page)).strip()}
+            texts = {page.title: _sheet_text(page, formulas[page.title]) for page in chosen}
+            texts = {title: text for title, text in texts.items() if text.strip()}
             titles = ", ".join(f"{page.title!r:.40}" for page in book.worksheets[:20])
     if not chosen or len(texts) > 1:
         raise InputError(f"give --sheet with one of its sheets: {titles}")
     return next(iter(texts.values()), "")
 
 
-def _sheet_text(page: Any) -> str:
+def _cell_text(cell: Any, formula: Any) -> str:
+    if cell.value is None:  # a formula that gave the empty text has the type "str"
+        return "#UNCALCULATED!" if formula is not None and cell.data_type == "n" else ""
+    return " ".join(str(cell.value).replace('"', "'").split())
+
+
+def _sheet_text(page: Any, formulas: Any) -> str:
     page.reset_dimensions()  # the size that a file states may be too small
+    formulas.reset_dimensions()
     rows, count = [], 0
-    for row in page.iter_rows(values_only=True):
+    for row, written in zip(page.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
         check_size(count := count + len(row) + 1, 2 * MAX_CELLS, "cells")
-        rows.append(["" if cell is None else " ".join(str(cell).replace('"', "'").split()) for cell in row])
+        rows.append(list(map(_cell_text, row, written)))
     margin = min((next(i for i, cell in enumerate(row) if cell) for row in rows if any(row)), default=0)
     width = max(map(len, rows), default=0)
     return "\n".join("\t".join([*row, *[""] * (width - len(row))][margin:]) for row in rows)

@@ -23,6 +23,12 @@ _CODE_LABEL = re.compile(r"code|method|solver|program|algorithm|variable")
 _FAULT = re.compile(
     r"fail\w*|diverge\w*|unconverged|warn\w*|timeout|overflow|abort\w*|crash\w*|nan|exception"
 )
+_CRASH = re.compile(
+    r"\b(?:segmentation fault|segfault|core dumped|bus error|sig(?:segv|abrt|kill|term|fpe|bus)|killed|fatal"
+    r"|traceback|backtrace|stacktrace|panicked|out of memory|timed out|keyboardinterrupt)\b|^\w+error: [a-z]",
+    re.IGNORECASE,
+)
+_RUN_SETTING = re.compile(r"n|m|h|dx|mesh|grid|size|points|order|run|[ar]?tol|tolerance")
 _DOUBTFUL_PHRASE = re.compile(r"\b(?:no|not|non)[ -](?:converge|found)|^\W*error\b", re.IGNORECASE)
 
 
@@ -72,8 +78,22 @@ def names_codes(name: str) -> bool:
     return any(map(_CODE_LABEL.fullmatch, words(name)))
 
 
+def names_effort(name: str) -> bool:
+    return any(re.fullmatch("n?iter(?:ation)?s?|n?steps|n?evals|nfev", word) for word in words(name))
+
+
+def names_runs(name: str) -> bool:
+    """Say whether numbers under this name, such as a mesh size, tell one run of a code from another."""
+    return bool(words(name)) and all(map(_RUN_SETTING.fullmatch, words(name)))
+
+
+def reports_crash(text: str) -> bool:
+    return _CRASH.search(text) is not None
+
+
 def reports_fault(text: str) -> bool:
-    return any(map(_FAULT.fullmatch, words(text))) or _DOUBTFUL_PHRASE.search(text) is not None
+    is_named = any(map(_FAULT.fullmatch, words(text)))
+    return is_named or reports_crash(text) or _DOUBTFUL_PHRASE.search(text) is not None
 
 
 def has_role(name: str) -> bool:

@@ -32,6 +32,7 @@ class Grid:
 
     `notes` account for what was left unread. `doubts` name entries that could be a code's values, and
     are errors unless the user picks the columns. `may_start_with_header` marks a first row "0".
+    `promised` holds each number of values that the source announces, and where it does so.
     """
 
     names: list[str]
@@ -41,6 +42,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     may_start_with_header: bool = False
+    promised: list[tuple[int, str]] = field(default_factory=list)
 
     def with_rows(self, names: list[str], rows: list[list[Cell]], places: list[str]) -> "Grid":
         return replace(self, names=names, rows=rows, places=places)
@@ -51,6 +53,11 @@ class Grid:
 
     def column(self, position: int) -> list[Cell]:
         return [row[position] if position < len(row) else Blank() for row in self.rows]
+
+
+def skip_advice(place: str, condition: str = "it is no row") -> str:
+    """Return the end of a message that offers to skip the place, if it is a line."""
+    return f", or give --skip {place.removeprefix('line ')} if {condition}" * place.startswith("line ")
 
 
 def check_size(count: int, limit: int, what: str) -> None:

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 
 from mpsl.errors import InputError
-from mpsl.reading.column_names import has_role, index_rank, names_values, words
+from mpsl.reading.column_names import has_role, index_rank, names_bookkeeping, names_values, words
 from mpsl.reading.grid import counts_up
 from mpsl.reading.lines import SPACES, Line, unquoted
 from mpsl.reading.numerals import decimal_marks, read_number
+from mpsl.reading.remarks import states_a_value
 from mpsl.reading.rows import INDEX_LABEL, RowForm, shape
 
 HEADER_REACH = 4  # lines above the data
@@ -49,6 +50,8 @@ def find_header(
             # A title may have as many words as there are columns, but it does not name the index.
             unnamed_index = widest > 1 and not indexed and counts_up([read_number(row[0]) for row in data])
             fits = len(names) == widest and not (unnamed_index and "  " not in line.text.strip())
+            if states_a_value(line.text) and not any(index_rank(name) in (0, 1) for name in names):
+                continue
             if not fits and line is above[-1]:
                 _refuse_spare_names(line, widest)
         else:
@@ -73,13 +76,25 @@ def names_from_rows(names: list[str], data: list[list[str]]) -> list[str]:
             for row, label in zip(data, labels, strict=True):
                 row[position] = label[label.lastindex or 0]
         elif position + 1 < width and len(set(column)) == 1 and shape(column[:1]) == "t" and not names:
-            counts = position + 2 < width and all(row[position + 1].isdigit() for row in data)
             listed = column[0].split(",")
             if 1 < len(listed) == width - position - 1:
                 found[position + 1 : width] = listed
             else:
-                found[position + 1] = "k" if counts and "k" not in found else column[0]
+                if index_rank(column[0]) in (0, 1):  # it outranks a counter such as [1/4]
+                    found[:position] = ["row" if name == "k" else name for name in found[:position]]
+                found[position + 1] = _name_after(position, data, "k" in found)
     return found if any(found) else []
+
+
+def _name_after(position: int, data: list[list[str]], has_index: bool) -> str:
+    """Name the column that follows a label: "k", the label, or the unit in "after 12 iterations"."""
+    label, following = data[0][position], {"".join(row[position + 2 :][:1]) for row in data}
+    is_whole = all(row[position + 1].isdigit() for row in data)
+    after_value = any(decimal_marks(cell) and not cell.isdigit() for cell in data[0][:position])
+    if label.casefold() in ("in", "after") and all(map(names_bookkeeping, following)):
+        return min(following).strip("(),.")
+    is_index = index_rank(label) is not None or not (after_value or names_bookkeeping(label))
+    return "k" if is_whole and is_index and all(following) and not has_index else label
 
 
 def _is_familiar(name: str) -> bool:

@@ -2,21 +2,27 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from mpsl.errors import InputError
+from mpsl.reading.column_names import reports_fault
 from mpsl.reading.grid import MAX_CELLS, MAX_ROWS, Grid, check_size, read_cells
 from mpsl.reading.header import HEADER_REACH, find_header, names_from_rows, width_of
+from mpsl.reading.labelled import as_rows, is_labelled_list
 from mpsl.reading.lines import SPACES, Line, find_delimiter, without_r_positions
-from mpsl.reading.rows import account_for, find_rows, listed, shape
+from mpsl.reading.numerals import read_number
+from mpsl.reading.remarks import stated_count
+from mpsl.reading.rows import INDEX_LABEL, account_for, find_rows, listed, shape
 
 _BEGINS_WITH_NUMBER = re.compile(r"\s*[+-]?\.?[0-9]")
 _COUNT = re.compile(r"\s*([0-9]{1,9})\s*")
+_PROGRESS = re.compile(r"\s*\[[0-9]+/([0-9]{1,9})\]")
 _DECIMAL = re.compile(r"\.[0-9]")
 
 
 def read_grid(lines: list[Line], mark: str | None) -> Grid:
     """Find the table among the lines. `mark` is the decimal mark, if the user stated it."""
-    lines = without_r_positions(lines)
+    lines = as_rows(without_r_positions(lines))
     numeric = [line for line in lines if not line.is_comment and _BEGINS_WITH_NUMBER.match(line.text)]
     check_size(len(numeric) - HEADER_REACH, MAX_ROWS, "rows")  # before the slow work on each cell
     notes = []
@@ -33,11 +39,21 @@ def read_grid(lines: list[Line], mark: str | None) -> Grid:
     found = [i for i in found if cells[i] != names]  # joined files repeat the header
     data, data_lines = [cells[i] for i in found], [plain[i] for i in found]
     _check_widths(data, data_lines, names, delimiter)
+    if not names and len(data) == 1 and _is_one_list(data_lines[0], data[0], form.lead):
+        names = [" ".join(data[0][: form.lead])]
+        data = [[cell] for cell in data[0][form.lead :]]
+        data_lines *= len(data)
+        form = replace(form, shape="n", lead=0)
     names = names_from_rows(names, data)
     indices = [
         int(row[form.lead]) for row in data if re.fullmatch("[0-9]{1,9}", "".join(row[form.lead :][:1]))
     ]
-    notes += account_for(others, data_lines, indices if form.shape.count("n") > 1 else [], form, delimiter)
+    others = sorted(others + _failures(lines, data_lines[0]), key=lambda line: line.number)
+    # Under the header of a table with labels, a lone word may be a label without its values.
+    end = header if header and form.lead else data_lines[-1]
+    notes += account_for(
+        others, data_lines, indices if form.shape.count("n") > 1 else [], form, delimiter, end
+    )
     if comments := [
         line.number for line in lines if line.is_comment and line is not header and _DECIMAL.search(line.text)
     ]:
@@ -48,6 +64,7 @@ def read_grid(lines: list[Line], mark: str | None) -> Grid:
     grid.may_start_with_header = (
         not names and len(data) > 1 and data[0] == ["0"] and data_lines[0].number == 1
     )
+    grid.promised = _promises(lines, data_lines)
     read_cells(grid, mark, semicolons=delimiter == ";")
     return grid
 
@@ -63,6 +80,36 @@ def _split(lines: list[Line], delimiter: str) -> tuple[list[Line], list[list[str
             plain.append(line)
             rows.append(cells)
     return plain, rows
+
+
+def _failures(lines: list[Line], first_row: Line) -> list[Line]:
+    """Return the comments among or below the rows that report a failure."""
+    return [
+        line
+        for line in lines
+        if line.is_comment and line.number > first_row.number and reports_fault(line.text)
+    ]
+
+
+def _is_one_list(line: Line, cells: list[str], lead: int) -> bool:
+    """Say whether a lone row is a label and successive values, with no index or error among them."""
+    values = cells[lead:]
+    if not lead or len(values) < 2 or any(map(INDEX_LABEL.fullmatch, values)):
+        return False
+    if "t" in shape(values) or is_labelled_list(line):
+        return is_labelled_list(line) and shape(values).startswith("nn" if "t" in shape(values) else "n")
+    first, second = map(read_number, values[:2])
+    has_error = first and second and len(values) == 2 and abs(second.approx) < 0.01 * abs(first.approx)
+    return not (values[0].isdigit() or has_error or "," in cells[lead - 1])
+
+
+def _promises(lines: list[Line], rows: list[Line]) -> list[tuple[int, str]]:
+    """Return the counts that titles and footers state, and the 4 of a row that begins with "[1/4]"."""
+    taken = set(rows)
+    counts = ((stated_count(line.text), line) for line in lines if line not in taken)
+    found = [(count, f"line {line.number}") for count, line in counts if count]
+    progress = _PROGRESS.match(rows[-1].text)
+    return [*found, (int(progress[1]), f"the counter on line {rows[-1].number}")] if progress else found
 
 
 def _count_line(numeric: list[Line]) -> Line | None:
@@ -81,11 +128,8 @@ def _check_widths(data: list[list[str]], lines: list[Line], names: list[str], de
         # A lone index lacks all its values, and the last line of a wrapped list is short by nature.
         has_gap = delimiter == SPACES and 1 < len(cells) < filled and (bool(names) or line != lines[-1])
         if has_gap or width_of(cells) > width:
-            remedy = (
-                "write NaN where a value is missing"
-                if has_gap
-                else f"give --skip {line.number} if it is no row"
-            )
+            remedy = "write NaN where a value is missing, or " * has_gap
+            remedy += f"give --skip {line.number} if it is no row"
             if delimiter == ",":
                 remedy += ", and quote any number that holds a comma"
             raise InputError(

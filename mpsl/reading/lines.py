@@ -29,10 +29,17 @@ _R_POSITION = re.compile(r"\s*\[([0-9]{1,9})\] +(\S.*)")
 _COMMENT = re.compile(r"(?:#+|%+|!+|//+|\(\*)(.*)")
 _TRAILING_COMMENT = re.compile(
     r"(?:(?<=[0-9.])|(?<=nan))"  # after a number
-    r"(?:\s*#(?!n/?[av]\b|[a-z/0]+[!?]|in[fd]|[qs]nan)"  # but not #N/A, #DIV/0! or 1.#INF
+    r"(?:\s*#(?!n/?[av]\b|[a-z/0]+[!?]|in[fd]|[qs]nan|undef)"  # but not #N/A, #DIV/0! or 1.#INF
     r"|\s+(?:!|%(?=\s*[^\s,;])|//|\(\*)).*",
     re.IGNORECASE,
 )
+_LOG_PREFIX = re.compile(  # but a level such as WARNING stays
+    r"^\[?[0-9-]{10}[ T][0-9:]{8}(?:[.,][0-9]{1,9})?Z?\]?[ -]+(?:[\w.]{1,40} - )?"
+    r"(?:\[?(?:INFO|DEBUG)\b\]?:?(?: -(?= ))?|(?=\[?(?:WARN|ERROR|CRITICAL)|\w{1,40} ?=))"
+    r"|^(?:\[ ?(?:INFO|DEBUG) ?\]|[\[┌] (?:Info|Debug):)",
+    re.IGNORECASE,
+)
+_BORDERS = re.compile(r"[\s|,;&]+|\\\\")
 _WORD = re.compile(r'"[^"]{0,20000}"|[^ \t=:]+')
 _STARTS_WITH_NUMBER = re.compile(r"\W{0,40}[0-9]")
 _WHOLE_NUMBERS = re.compile(r"[+-]?[0-9]+(?:,[+-]?[0-9]+){2,}")
@@ -66,11 +73,18 @@ def unquoted(text: str) -> str:
 
 def content_lines(text: str, skipped: Container[int] = ()) -> list[Line]:
     """Return the lines that say something, with comments marked and trailing ones cut off."""
-    lines = []
+    lines: list[Line] = []
     for number, line in enumerate(text.split("\n"), 1):
-        line = _LATEX_RULE.sub("", line)
+        line = _LOG_PREFIX.sub("", _LATEX_RULE.sub("", line))
         bare = line.strip()
-        if not bare or number in skipped or _DECORATION.fullmatch(bare):
+        if not bare or number in skipped:
+            continue
+        if _DECORATION.fullmatch(bare):
+            if lines and _could_be_a_gap(bare, lines[-1]):
+                raise InputError(
+                    f"line {number}: {bare!r:.40} may be a rule or a missing value; "
+                    f"write NaN, or give --skip {number} if it is a rule"
+                )
             continue
         if _SCALE_FACTOR.fullmatch(bare):
             raise InputError(
@@ -84,6 +98,16 @@ def content_lines(text: str, skipped: Container[int] = ()) -> list[Line]:
             kept = line if '"' in line else _TRAILING_COMMENT.sub("", line)
             lines.append(Line(number, kept.rstrip(" ").removesuffix("\\\\")))
     return lines
+
+
+def _could_be_a_gap(rule: str, before: Line) -> bool:
+    """Say whether a few dashes follow values that have no index, which would show that one is missing."""
+    if not re.fullmatch(r"(?:-{1,3} )+", " ".join(_BORDERS.sub(" ", rule[:200]).split()) + " "):
+        return False
+    cells = list(map(unquoted, _BORDERS.sub(" ", before.text[:20_000]).split()))
+    if before.is_comment or not cells or cells[0] == "-":  # in YAML a bare --- ends the document
+        return cells[:1] == ["-"] and rule.startswith("- ")
+    return all(map(decimal_marks, cells)) and (len(cells) == 1 or not cells[0].rstrip(".").isdigit())
 
 
 def without_r_positions(lines: list[Line]) -> list[Line]:

@@ -7,15 +7,18 @@ from typing import Any
 
 from mpsl.errors import InputError
 from mpsl.output.result import FORMAT_VERSION, Result
-from mpsl.reading.column_names import index_rank, names_bookkeeping, names_errors, names_values
+from mpsl.reading.column_names import index_rank, names_bookkeeping, names_errors, names_values, reports_fault
 from mpsl.reading.grid import MAX_CELLS, MAX_COLUMNS, Cell, Grid, check_size, read_cells
 from mpsl.reading.lines import unquoted
-from mpsl.reading.numerals import Blank, from_object, read_number, tidy
+from mpsl.reading.numerals import Blank, from_object, is_blank, read_number, tidy
+from mpsl.reading.remarks import names_a_result, stated_count, states_a_value
 from mpsl.request import check_index_base
 
 _MAX_DEPTH = 6
 _LONGER_THAN_A_CODE = 3  # times the rows, as a grid in x is
 _INDEX_KEY = re.compile(r"\s*[+-]?[0-9]{1,18}\s*")
+_OUTCOME = re.compile("converged|success|ok", re.IGNORECASE)
+_OFTEN_EMPTY = re.compile("message|msg|seed|title|description|label|units?|left|right", re.IGNORECASE)
 _ROW_LISTS = ("eigenvalues", "rows", "results", "data")
 
 
@@ -159,6 +162,7 @@ def _from_document(document: dict[str, Any]) -> Grid:
     else:
         grid = _from_columns(columns)
         _account_for({name: x for name, x in inner.items() if name not in columns}, grid)
+    _account_for_scalars({name: x for name, x in document.items() if name not in inner}, grid)
     if "index_base" in settings:
         grid.index_base = check_index_base(_setting(settings, "index_base", -1))
     return grid
@@ -179,6 +183,28 @@ def _account_for(unread: dict[str, Any], grid: Grid) -> None:
         is_vectors = "vec" in name.casefold() or "func" in name.casefold()
         if is_table and not (is_vectors or names_bookkeeping(name)):
             grid.doubts.append(f"the entry {name!r:.40}")
+
+
+def _account_for_scalars(scalars: dict[str, Cell], grid: Grid) -> None:
+    """Doubt a single entry beside the table that is an eigenvalue, stands for none, or reports a failure."""
+    for name, x in scalars.items():
+        text, entry = x.text if isinstance(x, Blank) else str(x), f"the entry {name!r:.40}"
+        number = read_number(text)
+        if (count := stated_count(f"{name}: {text}")) is not None:
+            grid.promised.append((count, entry))
+            continue
+        is_value = names_a_result(name) and (number is not None or is_blank(text))
+        may_be_empty = names_bookkeeping(name) or names_errors(name) or reports_fault(name)
+        is_missing = is_blank(text) and not (may_be_empty or _OFTEN_EMPTY.fullmatch(name))
+        is_missing = is_missing and not text.casefold().lstrip("+-").startswith(
+            "inf"
+        )  # an end of an interval
+        has_failed = reports_fault(text) or (text == "False" and _OUTCOME.fullmatch(name))
+        if is_value or is_missing or has_failed or states_a_value(text):
+            grid.doubts.append(entry)
+            grid.notes.append(f"The entry {name!r:.40} was not read.")
+        elif number and not number.is_whole and not names_bookkeeping(name):
+            grid.notes.append(f"The entry {name!r:.40} was not read.")
 
 
 def _keyed_by_index(x: Any) -> Any:

@@ -30,11 +30,21 @@ _PLAIN_CHARACTERS = str.maketrans(
     | dict.fromkeys("\u2007\u2009\u202f", "\xa0")
     | {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
 )
+# Bold, italic and the like in LaTeX, Markdown and HTML. One group of each is what it wraps.
+_MARKUP = (
+    r"\\(?:(?:text|math)(?:bf|it|rm|tt|sf)|text|num|underline|emph|bm|boldsymbol|textcolor\{\w{1,20}\})"
+    r"\{([^{}\n]*)\}"
+    r"|\{\\(?:bf|it|em|bfseries|itshape)\b ?([^{}\n]*)\}"
+    r"|\\\(([^()\n]*)\\\)"
+    r"|(?<![\w*)])\*\*([^*\s|,;][^*\n|]*)(?<![\s,;])\*\*(?![\w*])"
+    r"|<(?:b|i|em|strong)>([^<\n]*)</\w{1,6}>"
+)
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"\xa0(?![0-9]{3}(?![0-9]))|(?<![0-9])\xa0|[\u2002\u2003\u3000]", " "),
         (r"(?<=[0-9.`]) ?(?:[×x*·]|\\times|\\cdot) ?10\^(?:\{([+-]?[0-9]+)\}|([+-]?[0-9]+))", r"e\1\2"),
+        *[(_MARKUP, r"\1\2\3\4\5")] * 2,  # it may be nested
         (r"(?<=[0-9.]) ?(?:\+/?-|±|\\pm) ?(?=[0-9.])", "±"),
         (r"(?<=[0-9][DE][+-][0-9]{2})(?=-[0-9]?\.)", " "),  # Fortran fields that touch
         (r"(?<=[0-9.]) ([+-]) ?([0-9][0-9.]{0,400}(?:[eE][+-]?[0-9]{1,9})?(?:im|i|j))\b", r"\1\2"),
@@ -42,6 +52,7 @@ _REWRITES = [
         (r"\[\+/- ?", "[0±"),
         (r"\[([^][\s,;±]{1,20000}±[^][\s,;]{1,40})\]", r"\1"),  # a ball as FLINT prints it
         (r"\b(?:np\.\w{1,12}|mpf|Decimal)\('?([^()'\s]{1,20000})'?\)", r"\1"),
+        (r"\b(?:tensor|[aA]rray|(?:Big)?[fF]loat[0-9]{0,3})\(([^][(),\s]{1,20000})\)", r"\1"),
     )
 ]
 
@@ -56,6 +67,7 @@ _NUMERALS = {
 _REAL_AS_COMPLEX = re.compile(r"\(?([^()]+?) ?[+-] ?0(?:\.0*)?(?:e[+-]0+)?(?:i|j|im)\)?")
 _NO_NUMBER = re.compile(
     r"[+-]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|∞|1\.#[a-z]+0*)|n/?a|null|none|missing|failed|indeterminate"
+    r"|nothing|masked|nil|#?undef(?:ined)?|<na>|\$failed|\[\]"
     r"|complexinfinity|#n/?[av]|#[a-z/0]+[!?]|\*{2,}|-{1,3}|\?"
     r"|\(?(?:[+-]?(?:[0-9.]+(?:e[+-]?[0-9]+)?|nan|inf)(?=[+-]))?[+-]?(?:[0-9.]+(?:e[+-]?[0-9]+)?|nan|inf)(?:im|i|j)\)?",
     re.IGNORECASE,
@@ -84,6 +96,11 @@ class Numeral:
     @property
     def is_whole(self) -> bool:
         return self.radius is None and math.isfinite(self.approx) and self.value == round(self.value)
+
+    @property
+    def is_integer(self) -> bool:
+        """Say whether it is whole and written so: 2, but not 2.0."""
+        return self.is_whole and (isinstance(self.value, Fraction) or self.value.as_tuple().exponent == 0)
 
     def __str__(self) -> str:
         """Return one spelling for each value, however it was written."""

@@ -1,43 +1,28 @@
 """Which lines are rows of the table. Every other line gets a reason, or stops the reading.
 
 A line that begins as the rows do is a row, whatever follows. Any other that holds a number is left out
-only if its words explain that number.
+only if its words explain that number, and one after the last row only if it is plainly a footer.
 """
 
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from mpsl.errors import InputError
 from mpsl.reading import column_names
 from mpsl.reading.lines import Line
 from mpsl.reading.numerals import decimal_marks, is_blank
+from mpsl.reading.remarks import COUNTING_TITLE, DATE_OR_TIME, LONGEST_LINE, could_be_a_row, is_footer
 
 INDEX_LABEL = re.compile(
-    r"(?:e|ev|eig[a-z]*|lambda|lam|λ|mu|k|n|mode)[_\[({#]{0,2}([0-9]+)[\])}]?|\[([0-9]+)\]|([0-9]+)\)", re.I
+    r"(?:e|ev|eig[a-z]*|lambda|lam|λ|mu|k|n|mode)[_\[({#]{0,2}([0-9]+)[\])}]?"
+    r"|\[([0-9]+)(?:/[0-9]+)?\]|([0-9]+)\)",
+    re.IGNORECASE,
 )
 
-_NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 _LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]")
-_DECIMAL = re.compile(r"\.[0-9]|[0-9],[0-9]|[0-9][eEdD][+-]?[0-9]")
-_DATE_OR_TIME = re.compile(
-    r"\b(?:[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}|[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?)(?![0-9.])"
-)
-_COUNTING_TITLE = re.compile(
-    r"\s*[0-9]+(?:[-x×][\w×-]+)? (?:[^\W\d]+ )?"
-    r"(?:eigen\w*|values|modes|levels|states|rows|results|Vector|Array|Matrix).*",
-    re.IGNORECASE,
-)
-_SETTING = re.compile(r"([^=:0-9]{1,40}[0-9]?) ?[=:][^=:]*?(?=[^\s=:]+ ?[=:]|$)")
 _MARK = re.compile(r"^\s*[^\w\s]{1,3}\s+(?=\S)")
-_DIGIT = re.compile("[0-9]")
-# A word, a whole number, and what could be a value after it.
-_INDEX_IN_TEXT = re.compile(
-    r"(?:([^\W\d]{1,30})\W{0,3})?(?<![0-9.+-])([0-9]{1,9})(?![0-9]|\.[0-9])(?=(\W{1,40}(?:[0-9*]|nan|inf|none))?)",
-    re.IGNORECASE,
-)
-_LONGEST_LINE = 400
-_WORDS_OF_A_SENTENCE = 5
 _MOST_LISTED = 8
 
 
@@ -81,17 +66,20 @@ class RowForm:
     def begins(self, line: Line, cells: list[str]) -> bool:
         """Say whether the line begins as a row does."""
         own = shape(cells)
-        if _is_pandas_header(cells) or _COUNTING_TITLE.fullmatch(line.text[:_LONGEST_LINE]):
+        if _is_pandas_header(cells) or COUNTING_TITLE.fullmatch(line.text[:LONGEST_LINE]):
             return False
         if self.prefix and cells[: self.lead] != self.prefix:
             # Another label before an index and a value is a row of another code.
-            return own[: len(self.shape)] == self.shape and self.shape.count("n") > 1
+            is_empty = own == self.shape[: self.lead + 1] and len(cells) == len(self.shape) and not cells[-1]
+            is_empty = is_empty and not column_names.has_role(cells[0])
+            return (is_empty or own[: len(self.shape)] == self.shape) and self.shape.count("n") > 1
         if "t" not in own:
             return True
         first = "".join(cells[self.lead : self.lead + 1])
         if self.prefix:
-            return not column_names.has_role(first)
-        if _DATE_OR_TIME.fullmatch(first) or "n" in own[: self.lead]:
+            rest = self.shape[self.lead + 1 :]
+            return not column_names.has_role(first) or ("n" in rest and own[self.lead + 1 :] == rest)
+        if DATE_OR_TIME.fullmatch(first) or "n" in own[: self.lead]:
             return False
         return own[self.lead : self.lead + 1] == "n" or _LIKE_A_NUMBER.match(first) is not None
 
@@ -106,22 +94,39 @@ def find_rows(lines: list[Line], cells: list[list[str]]) -> tuple[RowForm, list[
     # Above a header, a blank or a lone "-" is a unit or a rule.
     while found[0] < usual[0] and not shape(cells[found[0]]) and _is_cut_off(cells, found):
         found.pop(0)
-    return form, found if form.prefix else list(range(found[0], found[-1] + 1))
+    found = sorted({*found, *_rows_without_values(lines, cells, form, found[0])})
+    if form.prefix:
+        return form, found
+    _refuse_second_table(lines, cells, form, found)
+    return form, list(range(found[0], found[-1] + 1))
 
 
 def account_for(
-    others: list[Line], rows: list[Line], indices: list[int], form: RowForm, delimiter: str
+    others: list[Line], rows: list[Line], indices: list[int], form: RowForm, delimiter: str, end: Line
 ) -> list[str]:
-    """Return a note on the lines that are no rows, or raise InputError if one of them could be."""
+    """Return a note on the lines that are no rows, or raise InputError if one of them could be.
+
+    Words after the line `end` must make a footer.
+    """
     beside = {min(indices) - 1, max(indices) + 1} if indices else set()
     for line in others:
         unmarked = Line(line.number, _MARK.sub("", line.text))
         is_marked_row = unmarked != line and form.begins(unmarked, unmarked.cells(delimiter) or [""])
-        if is_marked_row or _could_be_a_row(line, beside, line.number > rows[0].number):
-            raise InputError(
-                f"line {line.number} could be a row of the table, but cannot be read as one "
-                f"({line.text.strip()!r:.60}); correct it, or give --skip {line.number} if it is no row"
-            )
+        is_after = line.number > rows[-1].number
+        span = f"{line.number}-{others[-1].number}" if is_after and line is not others[-1] else line.number
+        if is_marked_row or could_be_a_row(line.text, beside, line.number > rows[0].number):
+            cause = "could be a row of the table, but cannot be read as one"
+        elif (is_after or (line.number > end.number and line.text[:1].isalpha())) and not is_footer(
+            line.text
+        ):
+            cause = "is no row and no plain footer, so it may stand for a missing value"
+        else:
+            continue
+        cause = "reports a failed run" if column_names.reports_crash(line.text) else cause
+        raise InputError(
+            f"line {line.number} {cause} ({line.text.strip()!r:.60}); "
+            f"correct it, or give --skip {span} if it is no row"
+        )
     if not others:
         return []
     return [f"Not read, as a title, a setting or a remark: {listed([line.number for line in others])}."]
@@ -139,37 +144,38 @@ def listed(numbers: list[int]) -> str:
     return f"line{'s' * (len(numbers) > 1)} {shown}{' and more' * (len(runs) > _MOST_LISTED)}"
 
 
-def _could_be_a_row(line: Line, beside: set[int], is_below: bool) -> bool:
-    text = _DATE_OR_TIME.sub("", line.text[:_LONGEST_LINE])
-    if _COUNTING_TITLE.fullmatch(text):
-        return False
-    if column_names.reports_fault(text) and (is_below or _DIGIT.search(text)):
-        return True
-    # The index that the table lacks next, before a value or after a word for an eigenvalue.
-    for word, index, value in _INDEX_IN_TEXT.findall(text):
-        is_named = column_names.names_values(word) or column_names.index_rank(word) in (0, 1)
-        if int(index) in beside and (is_named or value):
-            return True
-    for setting in _SETTING.finditer(text):
-        name, value = setting[1], setting[0][len(setting[1]) :]
-        if column_names.names_values(name) and len(column_names.words(name)) < 3 and _DECIMAL.search(value):
-            return True
-    rest = _SETTING.sub("", text)
-    words = column_names.words(re.sub(_NUMBER, " ", rest))
-    if not words:  # only marks stand beside the number
-        return _DIGIT.search(rest) is not None
-    if is_below and len(words) == 1 and is_blank(words[0]):
-        return True
-    is_explained = len(words) >= _WORDS_OF_A_SENTENCE or any(map(_explains, words))
-    return _DECIMAL.search(rest) is not None and not is_explained
+def _rows_without_values(lines: list[Line], cells: list[list[str]], form: RowForm, first: int) -> list[int]:
+    """Under a header like "method,k,lambda", find the rows that have a label and at most an index."""
+    lead = form.lead
+    headers = [
+        i
+        for i, own in enumerate(cells[:first])
+        if len(own) >= len(form.shape) > lead > 0
+        and "n" not in shape(own)
+        and (column_names.index_rank(own[lead]) is not None or column_names.names_codes(own[0]))
+        and any(column_names.has_role(name) for name in own[lead:])
+    ]
+    return [
+        i
+        for i in range(headers[-1] + 1 if headers else len(cells), len(cells))
+        if len(cells[i]) > lead
+        and shape(cells[i][:lead]) == "t" * lead
+        and (cells[i][lead].isdigit() or not shape(cells[i][lead:]))
+        and not (is_footer(lines[i].text) and (cells[i][lead + 1 :][:1] != [""] or not cells[i][lead]))
+    ]
 
 
-def _explains(word: str) -> bool:
-    return (
-        column_names.names_bookkeeping(word)
-        and column_names.index_rank(word) is None
-        and word not in ("ok", "at")
-    )
+def _refuse_second_table(lines: list[Line], cells: list[list[str]], form: RowForm, found: list[int]) -> None:
+    """Refuse a heading between the rows after which they start afresh."""
+    for before, after in pairwise(found):
+        between = [i for i in range(before + 1, after) if cells[i] not in cells[: found[0]][-1:]]
+        starts = ("".join(cells[i][form.lead :][:1])[:3] for i in (found[0], after))
+        if between and not form.lead and len(set(starts)) == 1:
+            start = lines[before + 1].number
+            raise InputError(
+                f"line {start} begins a second table ({lines[before + 1].text.strip()!r:.60}); check one at "
+                f"a time, with --skip {start}-{lines[-1].number} and then with --skip 1-{start - 1}"
+            )
 
 
 def _is_cut_off(cells: list[list[str]], found: list[int]) -> bool:
