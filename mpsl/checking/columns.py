@@ -9,10 +9,12 @@ from itertools import pairwise
 from mpsl.checking import resemblance
 from mpsl.checking.entries import Choice, Choices, Column, Entry
 from mpsl.checking.groups import by_code
+from mpsl.checking.imaginary import join_imaginary_parts
 from mpsl.errors import InputError
 from mpsl.reading import column_names
-from mpsl.reading.grid import Cell, Grid, approx_values, counts_up
+from mpsl.reading.grid import Cell, Grid, approx_values, counts_up, skip_advice
 from mpsl.reading.numerals import Blank, Numeral
+from mpsl.reading.remarks import holds_a_decimal
 from mpsl.request import MAX_INDEX
 
 # The balls in these columns of `mpsl galerkin` bound λ^(N) and μ^(N), and claim nothing about λ.
@@ -24,7 +26,7 @@ def find_columns(grid: Grid, choices: Choices) -> list[Column]:
     if grid.doubts and not choices.values:
         raise _unsettled(grid.doubts[0])
     columns = []
-    for label, own in by_code(grid):
+    for label, own in by_code(join_imaginary_parts(grid), choices.index):
         found = _Roles(own, choices).columns()
         names = [f"{label} {column.name}" if len(found) > 1 else label for column in found]
         columns += [replace(c, name=name) for c, name in zip(found, names, strict=True)] if label else found
@@ -112,7 +114,16 @@ class _Roles:
             return False
         if texts := [cell for cell in cells if isinstance(cell, str)]:
             is_remark = column_names.names_bookkeeping(name) or column_names.names_codes(name)
+            if len(distinct := set(texts)) > 1:  # a parameter that changes with each row is none
+                distinct = {text.replace("=", " ") for text in distinct}
+            if (len(distinct) > 1 or not column_names.names_codes(name)) and any(
+                map(holds_a_decimal, distinct)
+            ):
+                return True
             return not is_remark and all(map(column_names.reports_fault, texts))
+        if not name and isinstance(constant := cells[0], Numeral):  # a flag or a size, unlike -999.0
+            is_flag = constant.is_integer and constant.value > 0 and not re.fullmatch("9{2,}", str(constant))
+            return bool(constant.value) and not is_flag
         if not (values := approx_values(cells)) or self._is_whole(i):
             return False
         is_setting = len(cells) > 1 and len(set(values)) == 1
@@ -150,19 +161,31 @@ class _Roles:
         counting = [
             i for i in possible if counts_up(self.cells[i]) and (i == first or len(self.cells[i]) > 1)
         ]
-        if counting:
+        if counting and not self._has_named_decimals(counting[0]):
             return counting[0]
-        if first not in possible or not self._is_whole(first) or first > min(self.values, default=first):
+        if counting:
+            first = counting[0]
+        elif first not in possible or not self._is_whole(first) or first > min(self.values, default=first):
             return None
-        rest = self.free[1:] + self.values
+        rest = [i for i in self.free + self.values if i != first]
         if self._resembles(first, rest) and self.names[first]:
             return None
-        if self._resembles(first, rest) or all(self._looks_like_errors(i, first) for i in rest):
+        if (
+            self._has_named_decimals(first)
+            or self._resembles(first, rest)
+            or all(self._looks_like_errors(i, first) for i in rest)
+        ):
             raise InputError(
                 f"the whole numbers in {self._title(first)} may be indices or eigenvalues; "
                 f"give --index-column {first + 1} or --index-column none"
             )
         return first
+
+    def _has_named_decimals(self, i: int) -> bool:
+        """Say whether the column has a name, and holds 2.0 where an index would be 2."""
+        return bool(self.names[i]) and any(
+            isinstance(cell, Numeral) and not cell.is_integer for cell in self.cells[i]
+        )
 
     def _looks_like_errors(self, i: int, j: int) -> bool:
         values = approx_values(self.cells[i])
@@ -185,6 +208,11 @@ class _Roles:
             i > self.free[0] and len(self.cells[i]) > 1 and len(set(self.cells[i])) == 1 and self._is_whole(i)
         )
 
+    def _counts_effort(self, i: int) -> bool:
+        return (
+            column_names.names_effort(self.names[i]) and self._is_whole(i) and not self._has_named_decimals(i)
+        )
+
     def _values_and_errors(self) -> tuple[list[int], list[int]]:
         if len(self.cells) == 1 and self.free:
             return self.free, []
@@ -192,7 +220,8 @@ class _Roles:
         aside = [i for i in self.free if i not in errors and self._is_bookkeeping(i)]
         values = [i for i in self.free if i not in errors + aside]
         # Whatever its name, a column that is close to a code's values is one too.
-        values = sorted(values + [i for i in errors + aside if self._resembles(i, values + self.values)])
+        others = [i for i in errors + aside if not self._counts_effort(i)]
+        values = sorted(values + [i for i in others if self._resembles(i, values + self.values)])
         errors, aside = ([i for i in group if i not in values] for group in (errors, aside))
         everyone = sorted(values + self.values)
         for before, i in pairwise(everyone):
@@ -264,6 +293,7 @@ class _Roles:
                 raise InputError(
                     f"{place}: {_shown(cell)} in {self._title(index)!r:.40} is no index, that is, no whole "
                     f"number from 0 to {MAX_INDEX}; if the column holds no indices, give --index-column none"
+                    + skip_advice(place, "the line is no row")
                 )
             found.append(int(cell.value) + 1 - base)
         if max(found) > MAX_INDEX:
@@ -291,7 +321,7 @@ class _Roles:
         if isinstance(cell, str):
             raise InputError(
                 f"{self.grid.places[row]}: cannot read {cell!r:.50} in {self._title(i)!r:.40} as a number; "
-                "correct it, or choose other columns with --column"
+                f"correct it, or choose other columns with --column{skip_advice(self.grid.places[row])}"
             )
         return cell
 

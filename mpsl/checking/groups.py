@@ -1,24 +1,62 @@
 """A table in long format, whose rows are told apart by the name of a code or of a problem."""
 
+from mpsl.checking.entries import Choice
 from mpsl.errors import InputError
-from mpsl.reading.column_names import index_rank, names_bookkeeping, names_codes
-from mpsl.reading.grid import MAX_COLUMNS, Grid, check_size
+from mpsl.reading.column_names import index_rank, names_bookkeeping, names_codes, names_runs
+from mpsl.reading.grid import MAX_COLUMNS, Cell, Grid, approx_values, check_size
+from mpsl.reading.numerals import Blank, Numeral
+from mpsl.reading.remarks import holds_a_decimal
 
 
-def by_code(grid: Grid) -> list[tuple[str, Grid]]:
-    """Return each code's name and rows, or the whole table without a name."""
+def by_code(grid: Grid, chosen_index: Choice | None) -> list[tuple[str, Grid]]:
+    """Return the name and rows of each code, or of each of its runs, or the whole table without a name."""
     names = [*grid.names, *[""] * grid.width][: grid.width]
+    ranks = [(rank, i) for i, name in enumerate(names) if (rank := index_rank(name)) is not None]
+    index = min(ranks)[1] if ranks else None
+    groups = _by_label(grid, names, index)
+    if index is not None and (
+        chosen_index is None or str(chosen_index).casefold() in (names[index].casefold(), str(index + 1))
+    ):
+        groups = [
+            (f"{code} {run}".strip(), rows)
+            for code, own in groups
+            for run, rows in _by_run(own, names, index)
+        ]
+    check_size(len(groups), MAX_COLUMNS, "codes")
+    return groups
+
+
+def _by_label(grid: Grid, names: list[str], index: int | None) -> list[tuple[str, Grid]]:
     labels = [i for i in range(grid.width) if all(isinstance(cell, str) for cell in grid.column(i))]
     labels = [i for i in labels if len(set(grid.column(i))) > 1 and not names_bookkeeping(names[i])]
-    index = next((i for i, name in enumerate(names) if index_rank(name) is not None), None)
     for i in labels:
+        if len(set(grid.column(i))) == len(grid.rows) and all(
+            holds_a_decimal(str(c)) for c in grid.column(i)
+        ):
+            continue  # values in a form that cannot be read
         own = grid.column(i + 1 if index is None else index)
-        repeats = len(set(own)) < len(own) == len(set(zip(grid.column(i), own, strict=True)))
-        if names_codes(names[i]) or repeats:
-            groups = _grouped(grid, i)
-            check_size(len(groups), MAX_COLUMNS, "codes")
-            return groups
+        are_indices = index is not None or all(isinstance(cell, Numeral) and cell.is_integer for cell in own)
+        if names_codes(names[i]) or (are_indices and _tells_apart(grid.column(i), own)):
+            return _grouped(grid, i)
     return [("", grid)]
+
+
+def _by_run(grid: Grid, names: list[str], index: int) -> list[tuple[str, Grid]]:
+    """Split the rows by a setting such as N, if the same indices come again for each of its values."""
+    for i, name in enumerate(names):
+        settings = grid.column(i)
+        if not names_runs(name) or not all(isinstance(cell, Numeral) for cell in settings):
+            continue
+        if _tells_apart(settings, grid.column(index)):
+            groups = _grouped(grid, i)
+            if len({rows.column(index)[0] for _, rows in groups}) == 1:
+                return [(f"{name}={setting}", rows) for setting, rows in groups]
+    return [("", grid)]
+
+
+def _tells_apart(labels: list[Cell], indices: list[Cell]) -> bool:
+    """Say whether the indices repeat, but never under one label."""
+    return len(set(indices)) < len(indices) == len(set(zip(labels, indices, strict=True)))
 
 
 def by_problem(grid: Grid) -> list[tuple[str, Grid]]:
@@ -36,7 +74,12 @@ def by_problem(grid: Grid) -> list[tuple[str, Grid]]:
 
 def _grouped(grid: Grid, position: int) -> list[tuple[str, Grid]]:
     groups: dict[str, Grid] = {}
-    for row, place in zip(grid.rows, grid.places, strict=True):
+    # Without a header, a group would otherwise lose the column in which it has only gaps.
+    filled = {i for i in range(grid.width) if not grid.names and approx_values(grid.column(i))}
+    for own, place in zip(grid.rows, grid.places, strict=True):
+        row = [
+            Blank("an empty cell") if i in filled and cell == Blank() else cell for i, cell in enumerate(own)
+        ]
         group = groups.setdefault(str(row[position]), grid.with_rows(grid.names, [], []))
         # The column stays, emptied, so that the others keep their numbers.
         group.rows.append([*row[:position], None, *row[position + 1 :]])

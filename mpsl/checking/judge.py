@@ -16,6 +16,7 @@ from mpsl.errors import InputError
 from mpsl.messages import about
 from mpsl.problem.named_problems import catalogue_name
 from mpsl.problem.problem import Problem, as_problem, equation_of
+from mpsl.reading.grid import Grid, skip_advice
 from mpsl.reading.numerals import COMMA, POINT
 from mpsl.reading.sources import read_source, values_name
 from mpsl.request import MAX_INDEX, Indices, check_index_base, parse_indices
@@ -65,6 +66,8 @@ def check(
     choices = Choices(_choices(column), index_column, _choices(error_column), indices, index_base)
     grid = read_source(values, _DECIMAL_MARKS[decimal], _line_numbers(skip), sheet)
     with about(values_name(values)):
+        if indices is None:
+            _refuse_shortfall(grid)
         groups = by_problem(grid)
         if stated is None and groups:
             return score_groups(groups, choices, standard, grid.notes)
@@ -94,6 +97,15 @@ def assert_eigenvalues(problem: Problem | str | os.PathLike[str] | None, values:
     if not report.ok:
         shown = report.render() if isinstance(report, Scorecard) else faults(report)
         raise AssertionError(f"the eigenvalues are at fault\n\n{shown}")
+
+
+def _refuse_shortfall(grid: Grid) -> None:
+    for count, place in grid.promised:
+        if count > len(grid.rows):
+            raise InputError(
+                f"{place} announces {count} values, but there are {len(grid.rows)}; name the indices to "
+                f"check with -k{skip_advice(place, 'none is missing')}"
+            )
 
 
 def _indices_in_order(k: Indices, index_base: int) -> list[int]:
