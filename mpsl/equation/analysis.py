@@ -6,7 +6,7 @@ from functools import cmp_to_key
 
 from mpsl.equation.approx_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
 from mpsl.equation.breaks import order, tables_in
-from mpsl.equation.coefficients import choose_variable, read_coefficients
+from mpsl.equation.coefficients import choose_variable, read_coefficients, require_no_zeros
 from mpsl.equation.conditions import Setting, parse_conditions
 from mpsl.equation.deltas import at_the_seam, jumps_between, split_deltas, without_ends
 from mpsl.equation.equation import Equation, Jump, OpenEnd, Piece
@@ -28,7 +28,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
     for name, tree in stated.trees.items():
         with about(name):
             trees[name], deltas[name] = split_deltas(tree)
-    arguments = [delta.argument for own in deltas.values() for delta in own]
+    arguments = [delta.argument for own in deltas.values() for delta in own] + list(stated.zero_free)
     left_end = right_end = None
     if a is None:
         left_end = infinite_end(trees, b, -1, arguments)
@@ -38,6 +38,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         if left_end and compare(a, far_point(right_end)) != -1:
             right_end = infinite_end(trees, a, 1, arguments)
         b = far_point(right_end)
+    require_no_zeros(stated.zero_free if left_end or right_end else (), a, b)
     inner_jumps, at_ends = without_ends(jumps_between(deltas, a, b), a, b)
     formulas = common_branches(trees, a, b, [jump.x for jump in inner_jumps])
     pieces = pieces_of(formulas)
@@ -47,9 +48,10 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
     def inverse_p(side: int) -> Expr:
         return inverse_p_at_infinity() if points[side] is None else inverse_p_at_end(formulas["p"], side)
 
-    left, right, masses, coupling = parse_conditions(
-        options, parameters, Setting(points, (left_tail, right_tail), inverse_p, *stated[1:])
+    setting = Setting(
+        points, (left_tail, right_tail), inverse_p, stated.unknown, stated.has_own_p, stated.lambda_sign
     )
+    left, right, masses, coupling = parse_conditions(options, parameters, setting)
     if unused := parameters.unused():
         raise InputError(
             f"set: the parameter {unused[0]:.40} appears nowhere in the problem; check its spelling"

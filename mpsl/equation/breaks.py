@@ -18,10 +18,12 @@ from mpsl.equation.span import Span
 from mpsl.equation.split import Splitter
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import add, is_constant, multiply, number, rational_line, subtract
-from mpsl.formulas.decisions import compare, decided, show
+from mpsl.formulas.decisions import compare, decided, show, sign
 from mpsl.formulas.expression import Call, Expr, Number, Power, Product, Sum, children, whole
+from mpsl.formulas.factoring import factored, split_exponential
 from mpsl.formulas.functions import call, power
 from mpsl.formulas.interpolants import Interpolant
+from mpsl.formulas.vanishing import is_wild
 from mpsl.messages import about
 
 _MOST_BREAKS_OF_DATA = 60_000
@@ -60,6 +62,20 @@ def leaves_the_data(table: Interpolant, where: str) -> InputError:
         f"the interval leaves the data of {name} {where}: they run from {show(number(xs[0]))} ({first}) to "
         f"{show(number(xs[-1]))} ({last})"
     )
+
+
+def is_zero_free(expr: Expr, a: Expr, b: Expr) -> bool:
+    """Say whether a formula that is continuous inside (a, b) is proved to have no zero there."""
+    for span, branch in cut_at_zeros(piecewise(expr, a, b)).pieces():
+        part, signs = Splitter(span).leading(split_exponential(factored(branch))[1])
+        inner = [(end, n) for end, n in zip(span.ends, part.orders, strict=True) if not span.is_outer(end)]
+        if 0 in signs or any(sign(n) != 0 or is_wild(part.g, end) for end, n in inner):
+            return False
+        try:
+            prove_sign(part.g, span, signs[0])
+        except Unproved:
+            return False
+    return True
 
 
 def cut_at_zeros(formula: Piecewise) -> Piecewise:
@@ -178,12 +194,19 @@ def _tabulated(table: Interpolant, argument: Piecewise) -> Piecewise:
         for step, _ in _cut_at(
             Piecewise([span.a, span.b], [u]), lambda *_, found=crossings: found, len(xs)
         ).pieces():
-            i = bisect_right(xs, proposed_value(u, step)) - 1
-            i -= i == len(xs) - 1 and table.parameters[1] != "step"  # a constant may lie on the last point
-            sides = [_sign_inside(subtract(u, number(x)), step) for x in xs[i : i + 2]] if i >= 0 else []
             points.append(step.b)
-            branches.append(table.branch(i, u) if sides in ([1, -1], [0, -1], [1, 0]) else Call(table, u))
+            branches.append(_between_points(table, u, step))
     return Piecewise(points, branches)
+
+
+def _between_points(table: Interpolant, u: Expr, span: Span) -> Expr:
+    xs = table.xs
+    i = bisect_right(xs, proposed_value(u, span)) - 1
+    sides = {j: _sign_inside(subtract(u, number(xs[j])), span) for j in (i, i + 1) if 0 <= j < len(xs)}
+    for j, side in sides.items():
+        if not side:  # u rests on a point, where every interpolant has that point's value
+            return number(table.ys[j])
+    return table.branch(i, u) if list(sides.values()) == [1, -1] else Call(table, u)
 
 
 def _level(u: Expr, span: Span) -> Expr:

@@ -1,18 +1,18 @@
 """The trees of p, q and w, from their own texts or from a whole equation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import working_precision
-from mpsl.equation.breaks import piecewise
+from mpsl.equation.breaks import is_zero_free, piecewise
 from mpsl.equation.deltas import split_deltas
 from mpsl.equation.linear_condition import Ends
 from mpsl.equation.liouville import self_adjoint
 from mpsl.equation.whole_equation import read_operator, unknown_of, with_primes
 from mpsl.errors import UnsupportedError
-from mpsl.formulas.algebra import HALF, MINUS_ONE, add, multiply, negate
+from mpsl.formulas.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate
 from mpsl.formulas.evaluate import constant, value_at
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.messages import about
@@ -23,12 +23,16 @@ _SHARES = (0.03125, 0.28125, 0.53125, 0.78125, 0.96875)
 
 
 class Coefficients(NamedTuple):
-    """`trees` may hold deltas. With `lambda_sign` -1, the user's λ is the negative of theirs."""
+    """`trees` may hold deltas. With `lambda_sign` -1, the user's λ is the negative of theirs.
+
+    They state the problem only if no formula of `zero_free` vanishes inside the interval.
+    """
 
     trees: dict[str, Expr]
     unknown: str | None = None
     has_own_p: bool = True
     lambda_sign: int = 1
+    zero_free: tuple[Expr, ...] = ()
 
 
 def choose_variable(options: Mapping[str, str], names: Names) -> None:
@@ -50,7 +54,11 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
     with about("equation"):
         text, (a, b) = with_primes(options["equation"]), _finite_stretch(ends)
         unknown = unknown_of(text, names)
-        p, q, w, has_own_p = self_adjoint(read_operator(text, names, unknown), multiply(HALF, add(a, b)))
+        operator = read_operator(text, names, unknown)
+        p, q, w, has_own_p, found = self_adjoint(operator, multiply(HALF, add(a, b)))
+    zero_free = tuple(u for u in dict.fromkeys(found) if not is_constant(u))
+    require_no_zeros(zero_free, a, b)
+    with about("equation"):
         if split_deltas(p)[1]:
             raise UnsupportedError("a delta cannot stand beside a derivative")
         # Both changes of sign are exact. If a guess is wrong, the analysis refuses the problem.
@@ -58,9 +66,17 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
             p, q, w = negate(p), negate(q), negate(w)
         smooth, masses = split_deltas(w)
         is_flipped = _is_negative(add(*(mass.factor for mass in masses)) if smooth is ZERO else smooth, a, b)
-    return Coefficients(
-        {"q": q, "p": p, "w": negate(w) if is_flipped else w}, unknown, has_own_p, -1 if is_flipped else 1
-    )
+    trees = {"q": q, "p": p, "w": negate(w) if is_flipped else w}
+    return Coefficients(trees, unknown, has_own_p, -1 if is_flipped else 1, zero_free)
+
+
+def require_no_zeros(formulas: Iterable[Expr], a: Expr, b: Expr) -> None:
+    with about("equation"):
+        if not all(is_zero_free(formula, a, b) for formula in formulas):
+            raise UnsupportedError(
+                "it may have a singular point or a jump inside the interval, and does not say how solutions "
+                "join there. Solve each side by itself, or write it as -(p y')' + q y = lambda w y"
+            )
 
 
 def _finite_stretch(ends: Ends) -> tuple[Expr, Expr]:

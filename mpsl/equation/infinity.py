@@ -44,7 +44,9 @@ def infinite_end(trees: Mapping[str, Expr], inner: Expr | None, way: int, zero_f
             for argument in zero_free:
                 tail.expander.signed(tail.expander(argument), "its argument")
         except Undecided as cause:
-            raise UnsupportedError(f"a delta may recur without end {where}: {cause}") from None
+            raise UnsupportedError(
+                f"a delta or a singular point may recur without end {where}: {cause}"
+            ) from None
         return tail
 
     tail, octave = best_tail(tail_from, [*trees.values(), *zero_free], inner, way)

@@ -1,15 +1,17 @@
 """A differential equation as its user writes it, read as m (g y')' + b y' + c y = λ d y."""
 
 import re
+from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple
 
 from mpsl.equation.unknowns import LAMBDA, holds, is_lambda, name_of, primed_names, stand_in, terms_of
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.algebra import add, multiply, negate, subtract
-from mpsl.formulas.calculus import derivative
+from mpsl.formulas.calculus import derivative, divisors
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.parsing.cursor import CLOSERS
-from mpsl.parsing.names import Names
+from mpsl.parsing.names import CONVENTIONAL_VARIABLES, Names
 from mpsl.parsing.parser import Parser
 from mpsl.parsing.tokens import NAME, tokenize
 
@@ -26,11 +28,14 @@ _DERIVATIVE_OF_BRACKET = re.compile(rf"\bd/d({NAME.pattern}) ?(?=[(\[])")
 
 
 class Operator(NamedTuple):
+    """It is the equation as typed if none of `zero_free` has a zero inside the interval."""
+
     m: Expr
     g: Expr
     b: Expr
     c: Expr
     d: Expr
+    zero_free: list[Expr]
 
 
 def with_primes(text: str) -> str:
@@ -43,6 +48,12 @@ def with_primes(text: str) -> str:
 def unknown_of(text: str, names: Names) -> str:
     tokens = tokenize(text)
     found = list(dict.fromkeys(primed_names(tokens)))
+    for name, unknown in product(found, _USUAL_UNKNOWNS):
+        if (factor := name.removesuffix(unknown)) != name and factor in ("x", *CONVENTIONAL_VARIABLES):
+            raise InputError(
+                f"{name} could be one name or {factor}*{unknown}; write a product with * or a space, and "
+                "give an unknown another name"
+            )
     if not found and any(token.text == "'" for token in tokens):  # as in (r u)''
         found = [
             name for name in _USUAL_UNKNOWNS if name not in names and any(t.text == name for t in tokens)
@@ -58,18 +69,23 @@ def read_operator(text: str, names: Names, unknown: str) -> Operator:
     missing = InputError("the eigenvalue is missing; write it as lambda, times the unknown")
     if not any(is_lambda(token, names) for token in tokenize(text)):
         raise missing
-    fluxes, plain, weight = _sorted_terms(_EquationParser(text, names, unknown).difference())
+    parser = _EquationParser(text, names, unknown)
+    fluxes, plain, weight = _sorted_terms(parser.difference(), parser.derivative)
     if weight is ZERO:
         raise missing
     if not fluxes:
         raise InputError("it has no second derivative")
     if len(fluxes) == 1:
-        return Operator(*fluxes[0], plain[1], plain[0], negate(weight))
-    b = add(plain[1], *(multiply(m, derivative(g)) for m, g in fluxes))
-    return Operator(add(*(multiply(m, g) for m, g in fluxes)), ONE, b, plain[0], negate(weight))
+        return Operator(*fluxes[0], plain[1], plain[0], negate(weight), parser.zero_free)
+    b = add(plain[1], *(multiply(m, parser.derivative(g)) for m, g in fluxes))
+    return Operator(
+        add(*(multiply(m, g) for m, g in fluxes)), ONE, b, plain[0], negate(weight), parser.zero_free
+    )
 
 
-def _sorted_terms(expr: Expr) -> tuple[list[tuple[Expr, Expr]], list[Expr], Expr]:
+def _sorted_terms(
+    expr: Expr, slope: Callable[[Expr], Expr]
+) -> tuple[list[tuple[Expr, Expr]], list[Expr], Expr]:
     """Return the (m, g) of each m (g y')', the coefficients of y and y', and that of λ y."""
     terms = terms_of(expr)
     if not isinstance(terms, dict):
@@ -93,11 +109,11 @@ def _sorted_terms(expr: Expr) -> tuple[list[tuple[Expr, Expr]], list[Expr], Expr
         elif name == "2":
             fluxes.append((c, ONE))
         else:  # the derivative of h y + g y'
-            higher, (h, g), inner_weight = _sorted_terms(unknowns[0].argument)
+            higher, (h, g), inner_weight = _sorted_terms(unknowns[0].argument, slope)
             if higher or inner_weight is not ZERO:
                 raise _not_linear(False) if inner_weight is not ZERO else _higher_order()
             fluxes += [] if g is ZERO else [(c, g)]
-            plain = [add(plain[0], multiply(c, derivative(h))), add(plain[1], multiply(c, h))]
+            plain = [add(plain[0], multiply(c, slope(h))), add(plain[1], multiply(c, h))]
     return fluxes, plain, weight
 
 
@@ -115,6 +131,11 @@ class _EquationParser(Parser):
     def __init__(self, text: str, names: Names, unknown: str) -> None:
         super().__init__(text, names, with_x=True, with_deltas=True)
         self._unknown = unknown
+        self.zero_free: list[Expr] = []
+
+    def derivative(self, expr: Expr) -> Expr:
+        self.zero_free += divisors(expr)
+        return derivative(expr)
 
     def difference(self) -> Expr:
         left = self.sum()
@@ -143,8 +164,10 @@ class _EquationParser(Parser):
             self._step_over_variable()
             primes = 1
         expr = super().atom()
+        if token.kind == "number" and self.next.text == "'":
+            self.fail(self.next, "a prime follows a number; put what is differentiated in brackets")
         for _ in range(primes + self._primes()):
-            expr = stand_in("d", expr) if holds(expr) else self.built(token, derivative, expr)
+            expr = stand_in("d", expr) if holds(expr) else self.built(token, self.derivative, expr)
         return expr
 
     def _primes(self) -> int:
@@ -160,5 +183,8 @@ class _EquationParser(Parser):
                 self.parameters.is_variable(self.tokens[self.at + 1].text)
                 and self.tokens[self.at + 2].text == CLOSERS[token.text]
             ):
-                self.fail(token, "this could be an argument or a factor; write a product with *")
+                self.fail(
+                    token,
+                    "this could be an argument or a factor; name the variable by --var, or write *",
+                )
             self.at += 3

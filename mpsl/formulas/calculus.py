@@ -1,5 +1,6 @@
 """Derivatives of formulas, and a primitive for the formulas that have none in closed form."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 from flint import acb, arb, ctx
@@ -8,8 +9,9 @@ from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.disc import Disc, NotAnalytic
 from mpsl.errors import UnsupportedError
 from mpsl.formulas.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate, number, subtract
+from mpsl.formulas.decisions import sign
 from mpsl.formulas.evaluate import constant, enclose, taylor
-from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Pi, Power, Product, Sum, X
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Pi, Power, Product, Sum, X, children, whole
 from mpsl.formulas.functions import call, divide, power
 from mpsl.formulas.special import Special
 
@@ -17,7 +19,7 @@ _TWO = number(2)
 
 
 def derivative(expr: Expr) -> Expr:
-    """Return the derivative of a parsed formula, or refuse one that may jump."""
+    """Return the derivative of a parsed formula. It misses any jump at a zero of its `divisors`."""
     if is_constant(expr):
         return ZERO
     match expr:
@@ -33,6 +35,20 @@ def derivative(expr: Expr) -> Expr:
             return multiply(exponent, power(base, subtract(exponent, ONE)), derivative(base))
     assert isinstance(expr, Call)
     return multiply(_outer_derivative(expr.name, expr.argument), derivative(expr.argument))
+
+
+def divisors(expr: Expr, with_roots: bool = False) -> Iterator[Expr]:
+    """Yield, inner ones first, the parts at whose zeros a formula without steps may be discontinuous.
+
+    `with_roots` adds the bases of positive fractional powers, where it is continuous but not analytic.
+    """
+    for child in children(expr):
+        yield from divisors(child, with_roots)
+    match expr:
+        case Call("log", u) if not is_constant(u):
+            yield u
+        case Power(u, n) if not is_constant(u) and (sign(n) != 1 or (with_roots and whole(n) is None)):
+            yield u
 
 
 def _outer_derivative(name: str, u: Expr) -> Expr:

@@ -334,11 +334,10 @@ class AsSeries(_Evaluator[arb_series]):
 
 def _parts_of_asinh(terms: tuple[Expr, ...]) -> tuple[Expr, Expr] | None:
     """Return u and √(u² + 1) if the terms add up to their sum."""
-    for root in terms:
+    for i, root in enumerate(terms):
         match root:
             case Power(Sum((Power(u, two), one)), half) if (whole(two), whole(one), half) == (2, 1, HALF):
-                others = tuple(term for term in terms if term is not root)
-                if others == (u.terms if isinstance(u, Sum) else (u,)):
+                if terms[:i] + terms[i + 1 :] == (u.terms if isinstance(u, Sum) else (u,)):
                     return u, root
     return None
 

@@ -8,6 +8,10 @@ from fractions import Fraction
 class Number:
     value: Fraction
 
+    def __repr__(self) -> str:
+        # Python refuses to write a very long integer in decimal.
+        return f"Number({self.value.numerator:#x}/{self.value.denominator:#x})"
+
 
 @dataclass(frozen=True)
 class Pi:

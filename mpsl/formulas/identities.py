@@ -91,7 +91,7 @@ def function_form(name: str, u: Form) -> Form:
         return (_exp(u) + _exp(-u).scaled(1 if name == "cosh" else -1)).scaled(_HALF)
     if name == "tanh":
         return function_form("sinh", u) * function_form("cosh", u).power(-1)
-    if name in ("abs", "sign", "floor"):
+    if name in ("abs", "sign", "floor", "delta"):
         return atom_form(name, u)
     if not u.terms:
         return u

@@ -40,6 +40,10 @@ class Interpolant(Special):
     def xs(self) -> list[Fraction]:
         return self.parameters[2]
 
+    @property
+    def ys(self) -> list[Fraction]:
+        return self.parameters[3]
+
     def on_disc(self, z: Disc) -> Disc:
         raise NotAnalytic("a tabulated function has no value outside its data")
 
@@ -76,7 +80,7 @@ def _cubics_as_balls(spline: Interpolant, bits: int) -> list[tuple[arb, arb, arb
 
 
 def _secants(table: Interpolant) -> list[Fraction]:
-    xs, ys = table.parameters[2:4]
+    xs, ys = table.xs, table.ys
     return [(ys[i + 1] - ys[i]) / (xs[i + 1] - xs[i]) for i in range(len(xs) - 1)]
 
 

@@ -10,7 +10,7 @@ from mpsl.arithmetic.bounds import Undecided, certified_sign, to_arb
 from mpsl.arithmetic.disc import Disc
 from mpsl.arithmetic.precision import working_precision
 from mpsl.formulas.evaluate import enclose, taylor, value_at
-from mpsl.formulas.expression import Call, Expr
+from mpsl.formulas.expression import Call, Expr, Number
 from mpsl.formulas.identities import as_tree, normal
 from mpsl.formulas.normal_form import UNIT, Form
 from mpsl.formulas.special import Computed
@@ -31,7 +31,7 @@ class Root(Computed):
         with suppress(Undecided):  # so that f and -f have the same root
             form = normal(f)
             f = as_tree(form.scaled(1 / Fraction(form.terms[0][1])))
-        return repr((f, low, high))
+        return repr((f, Number(low), Number(high)))
 
     @classmethod
     def between(cls, f: Expr, low: Fraction, high: Fraction) -> "Root":

@@ -46,7 +46,7 @@ class ByIndex(Result, Mapping[int, Entry]):
     def __getitem__(self, k: int) -> Entry:
         if k not in self._entries:
             raise KeyError(
-                f"k = {k!r} was not computed or does not exist; indices count from {self.index_base}"
+                f"k = {k!r} was not computed or does not exist; indices are counted from {self.index_base}"
             )
         return self._entries[k]
 

@@ -1,7 +1,6 @@
 """Exact constants from users' text and from Python's numbers, and the parameters that name them."""
 
 import numbers
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
@@ -16,6 +15,7 @@ from mpsl.messages import about
 from mpsl.parsing.binary_floats import mpf_text
 from mpsl.parsing.names import Names
 from mpsl.parsing.parser import INFINITIES, RESERVED, Parser
+from mpsl.parsing.sympy_text import is_sympy, sympy_text
 from mpsl.parsing.tokens import NAME, tokenize
 
 _MAX_CHAIN = 10
@@ -25,8 +25,11 @@ def as_text(value: object, what: str) -> str:
     """Return the formula or number as one line of text. A float is the decimal that it prints as."""
     if isinstance(value, str):
         return " ".join(value.split())
-    if type(value).__module__.startswith("sympy."):
-        return _sympy_text(value)
+    if is_sympy(value):
+        with about(what):
+            return sympy_text(value)
+    if getattr(value, "ndim", None) == 0 and getattr(value, "mask", False):
+        raise InputError(f"{what} is masked, so it has no value")
     if isinstance(value, numbers.Rational | fmpq | fmpz) and not isinstance(value, bool):
         top, bottom = fmpz(int(value.numerator)), fmpz(int(value.denominator))
         with about(what):
@@ -177,7 +180,7 @@ class Parameters(Names):
 def _assignments(values: object) -> Iterator[tuple[object, object]]:
     """Yield the names and values of a mapping, of "a=1,b=2", or of a list of such texts."""
     if isinstance(values, Mapping):
-        yield from values.items()
+        yield from ((str(name) if is_sympy(name) else name, value) for name, value in values.items())
     elif values is not None:
         for text in as_texts(values, "set"):
             for entry in filter(str.strip, outside_brackets(text)):
@@ -196,11 +199,3 @@ def outside_brackets(text: str) -> list[str]:
             entries.append(text[start:position])
             start = position + 1
     return [*entries, text[start:]]
-
-
-def _sympy_text(value: object) -> str:
-    """Return what sympy prints, with its derivatives as primes and its equation with an equals sign."""
-    if type(value).__name__ == "Equality":
-        return " = ".join(map(_sympy_text, value.args))  # type: ignore[attr-defined]
-    text = re.sub(r"Derivative\((\w+)\((\w+)\), \(\2, 2\)\)", r"\1''(\2)", str(value))
-    return re.sub(r"\blamda\b", "lambda", re.sub(r"Derivative\((\w+)\((\w+)\), \2\)", r"\1'(\2)", text))

@@ -6,6 +6,7 @@ product = factor {["*" | "/" | "%"] factor};  factor = {"+" | "-"} atom ["^" fac
 atom = number | name | name "(" choice {"," choice} ")" | "(" choice ")"
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
@@ -30,6 +31,7 @@ INFINITIES = ("inf", "infinity", "infty", "oo")
 _DELTAS = ("delta", "dirac", "diracdelta", "dirac_delta", "δ")
 _KEYWORDS = ("if", "else", "and", "or", "not")
 _LIKE_NUMPY = ("np.", "numpy.", "jnp.", "torch.", "special.", "scipy.special.", "sp.special.")
+_CHAINED_POWER = re.compile(r"[^(]*(\(.*\))?[ .]*\^")
 _CHOICES = ("where", "if", "ifelse")
 
 
@@ -147,6 +149,8 @@ class Parser(Cursor):
         elif token := self.take("^"):
             base, first = self.text[start.position : token.position][-40:], self.next
             expr = self.built(token, power, expr, self.factor())
+            if self.text[token.position] == "." and _CHAINED_POWER.match(self.since(first)):
+                self.ambiguous(token, "MATLAB's (a^b)^c", "a^(b^c)")
             self._refuse_open_exponent(base, self.since(first))
         self._nesting -= 1
         return negate(expr) if negative else expr
@@ -158,7 +162,7 @@ class Parser(Cursor):
     def _refuse_open_exponent(self, base: str, exponent: str) -> None:
         """e^2x may be meant as exp(2x)."""
         token = self.next
-        touches = self.last.kind == "number" and token.kind == "name" and token.position == self.last.stop
+        touches = self.last.kind != "sign" and token.kind == "name" and token.position == self.last.stop
         if touches and (
             token.text in self.parameters or self.parameters.is_variable(token.text) or token.text == "pi"
         ):
@@ -192,7 +196,7 @@ class Parser(Cursor):
 
     def _number(self, token: Token) -> Expr:
         mantissa, letter, exponent = token.text.lower().partition("d")
-        if letter and self.with_x and (name := token.text[len(mantissa)]) in self.parameters:
+        if letter and (name := token.text[len(mantissa)]) in self.parameters:
             self.ambiguous(token, f"{mantissa}e{exponent}", f"{mantissa}*{name}{exponent}")
         return self.built(token, lambda: number(decimal_value(token.text)))
 
@@ -224,12 +228,15 @@ class Parser(Cursor):
         function = FUNCTIONS[token.text.lower()]
         if token.text == "sinc" and token.module in _LIKE_NUMPY:
             function = vocabulary.NORMALISED_SINC
+        if token.text.lower() in ("jn", "yn") and token.module not in _LIKE_NUMPY:
+            name = f"bessel{token.text[0].lower()}"
+            self.ambiguous(token, f"scipy's {name}(n,u)", f"sympy's sqrt(pi/(2u))*{name}(n+1/2,u)")
         if function.remark:
             self.parameters.remarks[function.remark] = None
         return self.built(token, function.build, *self._arguments(token, function.least, function.most))
 
     def _arguments(self, token: Token, least: int, most: int) -> list[Expr]:
-        name, opener = token.text.lower()[:40], self.take(*CLOSERS)
+        name, opener = token.text[:40], self.take(*CLOSERS)
         if not opener:
             self.fail(self.next, f"syntax error: {name} needs brackets, as in {name}(x) or {name}(x)^2")
         arguments = [self.choice()]

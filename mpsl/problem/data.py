@@ -37,7 +37,9 @@ def read_data(data: object, interpolate: object) -> dict[str, Data]:
     found = {}
     for name, source in sorted(sources.items()):
         with about(f"data {name:.40}"):
-            rows = _from_file(source) if isinstance(source, str | os.PathLike) else _from_columns(source)
+            rows = (
+                _from_file(source, name) if isinstance(source, str | os.PathLike) else _from_columns(source)
+            )
             found[name] = _ordered(name, interpolate, rows)
     return found
 
@@ -64,18 +66,34 @@ class _Row(NamedTuple):
     place: str
 
 
-def _from_file(path: str | os.PathLike[str]) -> list[_Row]:
-    grid = read_source(path, None, as_written=True)
-    columns = [column for column in map(grid.column, range(grid.width)) if any(c != Blank() for c in column)]
-    if len(columns) == 3 and grid.names[:1] == [""]:  # pandas' row numbers
-        del columns[0]
+def _from_file(path: str | os.PathLike[str], name: str) -> list[_Row]:
+    try:
+        grid = read_source(path, None, as_written=True)
+    except InputError as error:  # the reader's remedies are options of `check`
+        message = re.sub(r"give --skip (?=[0-9])", "delete line ", str(error))
+        raise type(error)(
+            re.sub("give --decimal.*", "write the numbers with a decimal point", message)
+        ) from None
+    filled = [i for i in range(grid.width) if any(cell != Blank() for cell in grid.column(i))]
+    if len(filled) == 3 and grid.names[:1] == [""]:  # pandas' row numbers
+        del filled[0]
     with about(values_name(path)):
-        if len(columns) != 2:
-            raise InputError(f"it must have two columns, x and the value, but has {len(columns)}")
-        return [_row(x, y, place) for x, y, place in zip(*columns, grid.places, strict=True)]
+        if len(filled) != 2:
+            raise InputError(f"it must have two columns, x and the value, but has {len(filled)}")
+        if [NAME.findall(grid.names[i])[:1] == [name] for i in filled if i < len(grid.names)] == [
+            True,
+            False,
+        ]:
+            filled.reverse()  # the header says that the values come first
+        rows = [_row(x, y, place) for x, y, place in zip(*map(grid.column, filled), grid.places, strict=True)]
+        if len(rows) > 2 and rows[0].texts == (str(len(rows) - 1), "2") and not any(grid.names):
+            raise InputError(f"{rows[0].place} could be a point or the table's size; write 2.0, or delete it")
+        return rows
 
 
-def _from_columns(source: object) -> list[_Row]:
+def _from_columns(source: Any) -> list[_Row]:
+    if hasattr(source, "tolist") and getattr(source, "ndim", 0) == 2 and len(source) != 2:
+        source = source.T  # an array of points
     columns = list(source) if isinstance(source, Iterable) and not isinstance(source, Mapping) else []
     if len(columns) != 2 or not all(isinstance(c, Iterable) and not isinstance(c, str) for c in columns):
         raise InputError("give a file, or the pair (xs, ys)")
@@ -87,7 +105,7 @@ def _from_columns(source: object) -> list[_Row]:
 
 
 def _cell(value: object) -> Cell:
-    text = "" if value is None else as_text(value, "a value")
+    text = "" if value is None or type(value).__name__ == "MaskedConstant" else as_text(value, "a value")
     if ratio := re.fullmatch(r"(-?[0-9]{1,4000})/([1-9][0-9]{0,4000})", text):
         return Numeral(Fraction(int(ratio[1]), int(ratio[2])), len(text))
     return read_number(text) or text

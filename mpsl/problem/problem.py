@@ -13,6 +13,7 @@ from mpsl.equation.conditions import ProblemParameters, condition_text
 from mpsl.equation.coupling import is_named_coupling
 from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
+from mpsl.formulas.decisions import sign
 from mpsl.formulas.interpolants import KINDS
 from mpsl.formulas.writing import written
 from mpsl.messages import about, suggestion
@@ -136,7 +137,7 @@ class Problem:
             "var": parameters.variable,
             "interpolate": interpolate,
             "_data": tables,
-            "_remarks": tuple(parameters.remarks),
+            "_remarks": (*parameters.remarks, *_on_default_conditions(texts, analysed)),
             "interval": tuple(as_texts(texts["interval"], "interval")),
             "name": None,
             "_set": tuple(sorted(parameters.texts.items())),
@@ -223,6 +224,19 @@ class Problem:
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Problem is immutable; use replace()")
+
+
+def _on_default_conditions(texts: Mapping[str, str], analysed: Equation) -> list[str]:
+    """Chebyshev's equation looks singular at its ends, so its user may not expect to give a condition."""
+    exponents = (
+        [term.gamma for term in analysed.pieces[0].inverse_p],
+        [term.beta for term in analysed.pieces[-1].inverse_p],
+    )
+    is_surprising = "equation" in texts and any(
+        side not in texts and not analysed.is_singular(i) and any(sign(e) == 1 for e in exponents[i])
+        for i, side in enumerate(_SIDES)
+    )
+    return ["where p vanishes at a regular end, neumann gives the smooth solutions"] * is_surprising
 
 
 _named = Problem._named  # pickles of format 1 look for it here

@@ -20,7 +20,7 @@ _PROGRESS = re.compile(r"\s*\[[0-9]+/([0-9]{1,9})\]")
 _DECIMAL = re.compile(r"\.[0-9]")
 
 
-def read_grid(lines: list[Line], mark: str | None) -> Grid:
+def read_grid(lines: list[Line], mark: str | None, has_columns: bool) -> Grid:
     """Find the table among the lines. `mark` is the decimal mark, if the user stated it."""
     lines = as_rows(without_r_positions(lines))
     numeric = [line for line in lines if not line.is_comment and _BEGINS_WITH_NUMBER.match(line.text)]
@@ -29,7 +29,7 @@ def read_grid(lines: list[Line], mark: str | None) -> Grid:
     if count_line := _count_line(numeric):
         lines.remove(count_line)
         notes.append(f"Line {count_line.number} is read as a count; if it is an eigenvalue, add .0 to it.")
-    delimiter, mark = find_delimiter(lines, mark)
+    delimiter, mark = find_delimiter(lines, mark, has_columns)
     plain, cells = _split(lines, delimiter)
     form, found = find_rows(plain, cells)
     above = [line for line in lines if line.number < plain[found[0]].number]

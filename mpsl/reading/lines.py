@@ -123,7 +123,7 @@ def without_r_positions(lines: list[Line]) -> list[Line]:
     return [replace(line, text=part) for line in lines for part in parts.get(line, [line.text])]
 
 
-def find_delimiter(lines: list[Line], mark: str | None) -> tuple[str, str | None]:
+def find_delimiter(lines: list[Line], mark: str | None, has_columns: bool) -> tuple[str, str | None]:
     """Return the delimiter that leaves most numbers whole, and the decimal mark if that is now known."""
     lines = [line for line in lines if not line.is_comment]
     numeric = [line for line in lines if _STARTS_WITH_NUMBER.match(line.text)]
@@ -143,7 +143,7 @@ def find_delimiter(lines: list[Line], mark: str | None) -> tuple[str, str | None
     if mark == COMMA and "," in present and not any('"' in line.text for line in sample):
         present.remove(",")
     delimiter = max(present, key=score)
-    if delimiter == "," and mark is None and numeric:
+    if delimiter == "," and mark is None and numeric and not has_columns:
         header = [line for line in lines if line.number < numeric[0].number][-1:]
         if _commas_are_decimal(numeric, header[0].cells(",") if header else []):
             return SPACES, COMMA

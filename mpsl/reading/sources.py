@@ -46,7 +46,7 @@ def read_source(
     """Read a path ("-" for standard input) or a Python object, but for the lines that the user `skipped`.
 
     `mark` is the user's decimal mark, and `sheet` the user's choice in a workbook. Unless the table is
-    wanted `as_written`, it is turned so that each row holds one eigenvalue.
+    wanted `as_written`, in several columns, it is turned so that each row holds one eigenvalue.
     """
     data = read_bytes(values, MAX_BYTES) if isinstance(values, str | os.PathLike) else None
     name, is_book = values_name(values), data is not None and is_workbook(data)
@@ -56,7 +56,7 @@ def read_source(
             raise InputError("it is no workbook, so it has no sheet to choose")
         text = workbook_text(data, sheet) if data and is_book else text
         if text is not None:
-            grid = _read_text(text, mark, skipped)
+            grid = _read_text(text, mark, skipped, as_written)
             grid.notes += [f"Skipped, as asked: {listed(sorted(skipped))}."] if skipped else []
         elif skipped:
             raise InputError("it is no text, so it has no lines to skip")
@@ -69,7 +69,7 @@ def read_source(
     return grid
 
 
-def _read_text(text: str, mark: str | None, skipped: Set[int]) -> Grid:
+def _read_text(text: str, mark: str | None, skipped: Set[int], has_columns: bool) -> Grid:
     if not text.strip():
         raise InputError("it is empty")
     # Counted before any slow work; mpsl's own JSON takes seven lines a row.
@@ -90,7 +90,7 @@ def _read_text(text: str, mark: str | None, skipped: Set[int]) -> Grid:
         nested = _load_json(body) if re.match(r'[\[{\s]+"|\[?\s*\{\s*\}', body) else _load_brackets(body)
         if nested is not None:
             return read_object(nested, mark)
-    return read_grid(lines, mark)
+    return read_grid(lines, mark, has_columns)
 
 
 def _load_json(text: str) -> Any:

@@ -60,8 +60,10 @@ class Levels(Result):
     def notes(self) -> list[str]:
         """Say for which values a list ends early, or needs a remark."""
         found: dict[str, list[str]] = {}
+        shared = self._title().split("; ")
         for spectrum in self.spectra:
-            if said := " ".join(remarks(equation_of(spectrum.problem), spectrum.continuum)):
+            own = [f"{part}." for part in self._statement(spectrum) if part not in shared]
+            if said := " ".join(own + remarks(equation_of(spectrum.problem), spectrum.continuum)):
                 found.setdefault(said, []).append(", ".join(self._settings(spectrum)))
         return [
             said if len(at) == len(self.spectra) else f"At {'; '.join(at)}: {said}"
@@ -72,12 +74,17 @@ class Levels(Result):
         return [f"{name} = {spectrum.problem.set[name]}" for name in self.parameters]
 
     def _title(self) -> str:
-        swept = self._settings(self.spectra[0])
-        return "; ".join(part for part in str(self.spectra[0].problem).split("; ") if part not in swept)
+        """State what all members share. A default condition, for one, may depend on a parameter."""
+        first, *others = map(self._statement, self.spectra)
+        return "; ".join(part for part in first if all(part in other for other in others))
+
+    def _statement(self, spectrum: Spectrum) -> list[str]:
+        return [part for part in str(spectrum.problem).split("; ") if part not in self._settings(spectrum)]
 
     def _sheet(self) -> Sheet:
         has_edges = any(spectrum.at_edge for spectrum in self.spectra)
-        header = [*self.parameters, "k", "lambda", *["at_edge"] * has_edges]
+        own = ["k", "lambda", *["at_edge"] * has_edges]
+        header = [*(f"set_{name}" if name in own else name for name in self.parameters), *own]
         rows = [
             (*(spectrum.problem.set[name] for name in self.parameters), k, ball, spectrum.at_edge.get(k))[
                 : len(header)

@@ -88,6 +88,8 @@ def parse_stored(document: object) -> StoredTable:
         )
     if "N" in document:
         raise InputError("these are Galerkin results, not a table from `mpsl table` or `mpsl solve`")
+    if "spectra" in document:
+        raise InputError("this is a sweep, not one table; `mpsl table` writes a sweep that can be verified")
     digits = check_digits(document["digits"]) if "digits" in document else None
     between = _window(document)
     entries = _field(document, "eigenvalues", list)

@@ -122,6 +122,9 @@ def spelt_out(text: str, name: str) -> list[str]:
         return [text]
     if count > MAX_MEMBERS:
         raise InputError(f"the sweep has more than {MAX_MEMBERS:,} members, the limit; split it")
+    if whole:
+        way = 1 if int(first) < int(last) else -1
+        return [str(int(first) + way * i) for i in range(count)]
     return [_between(first, last, Fraction(i, max(count - 1, 1))) for i in range(count)]
 
 

@@ -96,3 +96,57 @@ def test_describe_shows_the_sturm_liouville_form():
 def test_refusals(equation, options, cause):
     with pytest.raises(InputError, match=cause):
         Problem(equation=equation, **options)
+
+
+@pytest.mark.parametrize(
+    ("equation", "interval"),
+    [
+        ("-y''+(x/abs(x))'*y=lambda*y", "-1,1"),
+        ("-y''+(sqrt(x^2))''*y=lambda*y", "-1,1"),
+        ("-y''+(x/abs(x)*y)'-x/abs(x)*y'=lambda*y", "-1,1"),
+        ("(2+atan(1/x))*y''-y'/(1+x^2)+lambda*(2+atan(1/x))*y=0", "-1,1"),
+        ("y''+exp(atan(1/x))/(1+x^2)*y'+lambda*y=0", "-1,1"),
+        ("x*y''-y'+lambda*x^3*y=0", "-1,2"),
+        ("x*y''+y'/2+lambda*x*y=0", "-1,2"),
+        ("-y''+(x^2+((x-50)/abs(x-50))')*y=lambda*y", "-inf,inf"),
+    ],
+)
+def test_no_derivative_or_integrating_factor_passes_a_jump(equation, interval):
+    with pytest.raises(mpsl.UnsupportedError, match="how solutions join"):
+        Problem(equation=equation, interval=interval)
+
+
+def test_a_divisor_may_vanish_at_an_end_or_have_a_corner():
+    assert_encloses(
+        mpsl.solve(Problem(equation="y''+(log(x^2))' y'+lambda y=0", interval="0,pi"), 2)[2], 4, 30
+    )
+    kinked = Problem(equation="-y''+((1/(1+abs(x)))'+sign(x)/(1+abs(x))^2) y=lambda y", interval="-pi,pi")
+    assert_encloses(mpsl.solve(kinked, 2)[2], 1, 30)
+
+
+def test_a_self_adjoint_equation_keeps_its_flux_and_its_norm():
+    typed, stated = Problem(equation="-2y''=lambda y", right="1,1"), Problem(p=2, right="1,1")
+    assert (typed.p, typed.w) == ("2", "1")
+    assert str(mpsl.solve(typed, 1)[1]) == str(mpsl.solve(stated, 1)[1])
+
+
+@pytest.mark.parametrize(
+    ("equation", "options", "message"),
+    [
+        ("(xy')'+lambda xy=0", {}, r"one name or x\*y"),
+        ("(1-x^2)y''-2xy'+λy=0", {}, r"one name or x\*y"),
+        ("-y''+x^2' y=lambda y", {}, "a prime follows a number"),
+        ("-(2+x)y''-y'=lambda y", {"bc": "periodic"}, "could join y' or the flux"),
+        ("-(2+x)y''=lambda y", {"left": "1,1"}, "y' or to the flux"),
+        ("y''+(delta(x)+delta(-x)) y'+lambda y=0", {}, "steps or data"),
+    ],
+)
+def test_an_equation_with_two_readings_is_refused(equation, options, message):
+    with pytest.raises(InputError, match=message):
+        Problem(equation=equation, **options)
+
+
+def test_chebyshevs_equation_says_which_condition_gives_its_polynomials():
+    equation = "(1-x^2) y'' - x y' + lambda y = 0"
+    assert "neumann gives" in str(Problem(equation=equation))
+    assert "neumann gives" not in str(Problem(equation=equation, bc="dirichlet"))

@@ -113,3 +113,43 @@ def test_sympy_expressions():
     assert mpsl.solve(Problem(q=q), 1)[1] == mpsl.solve(Problem(q="where(0<x<1/2,x^2/3,e*abs(x))"), 1)[1]
     equation = sympy.Eq(-y(r).diff(r, 2) - 2 / r * y(r).diff(r), lam * y(r))
     assert_rounds_to(mpsl.solve(Problem(equation=equation, interval=(0, sympy.pi)), 2)[2], "4." + "0" * 28)
+
+
+def assert_same_level(options, other):
+    finer = mpsl.solve(Problem(interval="1,2", **other), 1, 30)[1]
+    assert_rounds_to(finer, str(mpsl.solve(Problem(interval="1,2", **options), 1, 20)[1]))
+
+
+def test_sympy_objects_keep_their_meaning():
+    x, lam, y = sympy.Symbol("x"), sympy.Symbol("lamda"), sympy.Function("y")
+    assert_same_level({"q": sympy.jn(1, x)}, {"q": "sin(x)/x^2-cos(x)/x"})
+    assert_same_level({"q": sympy.yn(0, x)}, {"q": "-cos(x)/x"})
+    energy = sympy.Symbol("E")
+    assert_same_level({"q": sympy.E * x + energy, "set": {energy: 2}}, {"q": "exp(1)*x+2"})
+    flux = sympy.Derivative(x * y(x).diff(x), x)
+    assert_same_level({"equation": sympy.Eq(flux, -lam * y(x))}, {"p": "x"})
+    with pytest.raises(InputError, match="unknown function 'y'"):
+        Problem(q=y(x))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"q": "jn(1,x)"},
+        {"q": "sympy.yn(1,x+2)"},
+        {"q": "x.^2.^3"},
+        {"q": "e^πx"},
+        {"q": "d*x", "set": "d=3", "left": "y'=(2d-1)*y"},
+    ],
+)
+def test_what_two_languages_read_differently_is_refused(options):
+    with pytest.raises(InputError, match="could be"):
+        Problem(**options)
+
+
+def test_a_root_that_is_added_twice_is_no_asinh():
+    assert_same_level({"q": "log(x+2*max(sqrt(1+x^2),1))"}, {"q": "log(x+2*sqrt(1+x^2))"})
+
+
+def test_a_very_long_number_may_stand_in_a_special_function_or_a_root():
+    assert_same_level({"q": "besselj(10^-5000,x)+abs(cos(x)+1-x+10^-5000)"}, {"q": "j0(x)+abs(cos(x)+1-x)"})

@@ -108,3 +108,38 @@ def test_ten_thousand_points():
     xs = np.arange(10_000)
     problem = tabulated(xs, xs % 7, "step", interval="0,9999")
     assert len(problem.approx().breaks) == 9998
+
+
+def test_a_step_begins_at_its_point():
+    xs, ys = ["0", "0.1", "0.3", "2"], [0, 10, 50, 7]
+    assert_same_level(tabulated(xs, ys, "step", q="V(min(x^2,0.1))"), "10*heaviside(x^2-0.1)")
+
+
+def test_a_masked_value_is_missing():
+    with pytest.raises(InputError, match="row 2"):
+        tabulated([0, 0.5, 1], np.ma.masked_invalid([1, np.nan, 2]), "linear")
+
+
+def test_an_array_of_points_serves():
+    problem = Problem(
+        q="V(x)", interval="0,1", data={"V": np.array([[0, 0], [1, 3], [2, 6]])}, interpolate="linear"
+    )
+    assert_same_level(problem, "3x")
+
+
+@pytest.mark.parametrize(
+    "text", ["0,1510\n1,1513\n2,1516\n", "x,V\n0,1510\n2,1516\n", "V (eV),x\n1510,0\n1516,2\n"]
+)
+def test_a_file_of_whole_numbers_has_two_columns(tmp_path, text):
+    (path := tmp_path / "v.csv").write_text(text)
+    assert_same_level(Problem(q="V(x)", interval="0,1", data={"V": path}, interpolate="linear"), "1510+3x")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("3 2\n1.0 1.5\n0.5 2.5\n0.0 1.5\n", "table's size"), ("0 1.5\n1 2.5\nabout 3 more\n", "delete line 3")],
+)
+def test_a_line_that_may_be_no_point_is_named(tmp_path, text, message):
+    (path := tmp_path / "v.txt").write_text(text)
+    with pytest.raises(InputError, match=message):
+        Problem(q="V(x)", interval="0,1", data={"V": path}, interpolate="linear")

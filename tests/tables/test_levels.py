@@ -57,3 +57,12 @@ def test_bands_from_python(tmp_path):
 def test_refusals(arguments, cause):
     status, out, err = run("solve", "--q", "1/c", "-k", "1", *arguments)
     assert (status, out) == (2, "") and cause in err
+
+
+def test_a_sweep_names_the_members_whose_conditions_differ():
+    text = mpsl.solve_sweep(mpsl.Problem(p="x^k", interval="0,1", set="k=1"), {"k": "1/2,1"}, 1, 5).render(
+        "text"
+    )
+    assert "left" not in text.splitlines()[0]
+    assert "At k = 1/2: left: dirichlet" in text and "At k = 1: left: principal" in text
+    assert text.splitlines()[2].split() == ["set_k", "k", "lambda"]

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import dask
 import pytest
+from distributed import LocalCluster
 
 import mpsl
 from mpsl.output import files
@@ -125,8 +126,6 @@ def test_a_forbidden_folder_is_tried_once(tmp_path, monkeypatch):
 
 
 def local_cluster(workers):
-    from distributed import LocalCluster
-
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     settings = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": quiet}
     return LocalCluster(n_workers=workers, threads_per_worker=1, **settings)
