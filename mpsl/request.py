@@ -9,7 +9,7 @@ from mpsl.errors import InputError
 
 DEFAULT_DIGITS = 30
 MAX_DIGITS = 10_000
-MAX_INDEX = 20_000
+MAX_INDEX = 10**12
 
 Indices = int | str | Iterable[int]
 

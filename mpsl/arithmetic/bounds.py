@@ -3,9 +3,9 @@
 import math
 from fractions import Fraction
 
-from flint import arb, fmpq, fmpz
+from flint import arb, arb_poly, fmpq, fmpz
 
-_ZERO = arb(0)
+_ZERO, _UNIT = arb(0), arb(0, 1)
 
 
 class Undecided(ArithmeticError):
@@ -27,6 +27,11 @@ def certified_sign(x: arb) -> int:
 def plus_minus(bound: arb) -> arb:
     """Return a ball that contains [-b, b] for every b in `bound`; it is not finite if `bound` is not."""
     return arb(0, bound.abs_upper()) if bound.is_finite() else arb.nan()
+
+
+def size_of(polynomial: arb_poly) -> arb:
+    """Return an upper bound on its size for -1 <= z <= 1, which is about the sum of its terms' sizes."""
+    return polynomial(_UNIT).abs_upper()
 
 
 def to_arb(x: Fraction | int) -> arb:

@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -48,7 +48,26 @@ def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterab
     return _counted(items, label, len(items) if isinstance(items, Sized) else total, bars)
 
 
+@contextmanager
+def tally(label: str) -> Iterator[Callable[[], object]]:
+    """Give a function that counts one more of a number of steps that is not known."""
+    bars = _bars.get()
+    if bars is None:
+        yield lambda: None
+    else:
+        with _bar(label, None, bars) as bar:
+            yield bar.update
+
+
 def _counted(items: Iterable[Item], label: str, total: int | None, bars: list[Any]) -> Iterator[Item]:
+    with _bar(label, total, bars) as bar:
+        for item in items:
+            yield item
+            bar.update()
+
+
+@contextmanager
+def _bar(label: str, total: int | None, bars: list[Any]) -> Iterator[Any]:
     from tqdm import tqdm
 
     with tqdm(
@@ -59,12 +78,12 @@ def _counted(items: Iterable[Item], label: str, total: int | None, bars: list[An
         miniters=0,
         smoothing=0,
         leave=False,
-        bar_format="{desc} {bar:30} {n_fmt}/{total_fmt} [{elapsed}<{remaining}]",
+        bar_format="{desc} {n_fmt} [{elapsed}]"
+        if total is None
+        else "{desc} {bar:30} {n_fmt}/{total_fmt} [{elapsed}<{remaining}]",
     ) as bar:
         bars.append(bar)
         try:
-            for item in items:
-                yield item
-                bar.update()
+            yield bar
         finally:
             bars[:] = [other for other in bars if other is not bar]

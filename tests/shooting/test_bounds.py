@@ -24,7 +24,8 @@ from mpsl.shooting.counting.approx_cuts import choose_parts
 from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.counting.approx_search import close_in
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Baseline, Counter
+from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.ends.domain import domain_of
 from tests.reference import TRUE_EIGENVALUES, exact
 

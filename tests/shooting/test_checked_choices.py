@@ -16,8 +16,9 @@ from mpsl.shooting.cells.segment import Segment
 from mpsl.shooting.cells.series import end_values
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Baseline, Counter, Probe
+from mpsl.shooting.counting.counter import Counter
 from mpsl.shooting.counting.parts import parts_without
+from mpsl.shooting.counting.probe import Baseline, Probe
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.modes.support import support_in

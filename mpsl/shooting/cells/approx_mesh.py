@@ -1,6 +1,7 @@
 """Choosing cells that are short enough for a fast series. `cell` and `mesh` check every choice."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
@@ -15,8 +16,11 @@ from mpsl.errors import CertificationError
 from mpsl.formulas.algebra import subtract
 from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import ONE, End, Number
+from mpsl.shooting.cells.approx_long import long_cell, phase_cell
 from mpsl.shooting.cells.cell import MAX_OSCILLATION, Cell, Patch, Scales
 from mpsl.shooting.cells.coefficient_bounds import CoefficientBounds
+from mpsl.shooting.cells.long_cell import LongCell
+from mpsl.shooting.cells.phase_cell import PhaseCell
 from mpsl.shooting.cells.segment import Segment, coefficients, exponent_at, exponents, is_smooth
 from mpsl.shooting.cells.sliver import sliver_below
 from mpsl.shooting.cells.window import Window
@@ -36,11 +40,23 @@ _BITS_BELOW_ANY_UNIT = 300
 _LOG2_OF_E, _LOG2_OF_3 = 1.443, 1.58
 
 
+class Use(NamedTuple):
+    """What a mesh is for. Without a number of `probes`, all its cells are polynomials in λ."""
+
+    probes: int | None = None  # about how many λ it will be asked for
+    counts_zeros: bool = True
+    most_cells: int = MAX_CELLS
+
+
+EXPANDED = Use()
+AnyCell = Cell | PhaseCell | LongCell
+
+
 class Run(NamedTuple):
     """Adjoining cells of one segment, by falling s, and whether a sliver takes the rest down to s = 0."""
 
     segment: Segment
-    cells: list[Cell]
+    cells: list[AnyCell]
     with_sliver: bool = False
 
 
@@ -49,10 +65,11 @@ class TooManyCells(Exception):
 
 
 class Mesher:
-    def __init__(self, window: Window, bits: int, most_cells: int) -> None:
-        self.window, self.bits, self.most_cells = window, bits, most_cells
+    def __init__(self, window: Window, bits: int, use: Use, tick: Callable[[], object]) -> None:
+        self.window, self.bits, self.use, self.most_cells = window, bits, use, use.most_cells
         self.rung = _FIRST_RUNG
         self.made = 0
+        self.tick = tick
 
     def cover(self, piece: Piece, start: Fraction, stop: Fraction) -> list[Run]:
         """Cover these fractions of the piece from left to right."""
@@ -113,7 +130,7 @@ class Mesher:
         return own is not None and (own.log_P + own.log_K) / 2 < math.log2(_MAX_PHASE_IN_END_CHART)
 
     def _bisect(self, segment: Segment, near: Fraction, far: Fraction) -> Run:
-        cells: list[Cell] = []
+        cells: list[AnyCell] = []
         # Close to a regular end the coefficients fade, and errors count against the largest so far.
         fading = segment.chart.power > 1 and not near
         scales = (-math.inf, -math.inf)
@@ -128,9 +145,10 @@ class Mesher:
                 pending += pairwise(near + (far - near) * i / cell for i in range(cell + 1))
                 continue
             cells.append(cell)
-            if fading:
+            if fading and isinstance(cell, Cell):
                 scales = max(scales[0], approx_log2(cell.P)), max(scales[1], approx_log2(cell.K))
             self.made += 1
+            self.tick()
             if self.made > self.most_cells:
                 raise TooManyCells
             if pending and not self.made % _CELLS_PER_FORECAST:
@@ -139,9 +157,13 @@ class Mesher:
 
     def _forecast(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> None:
         """Refuse early if most of what remains needs cells too short for the limit."""
-        width = (far - near) / (2 * self.most_cells)
-        starts = (near + (far - near) * i / 9 for i in range(1, 9))
-        if sum(isinstance(self._cell(segment, s, s + width, scales), int) for s in starts) > 4:
+        widths = [(far - near) / (2 * self.most_cells)]
+        widths += [(far - near) / 16**i for i in range(1, 4)] * bool(self.use.probes)
+
+        def is_too_fine(s: Fraction) -> bool:
+            return all(isinstance(self._cell(segment, s, s + width, scales), int) for width in widths)
+
+        if sum(is_too_fine(near + (far - near) * i / 9) for i in range(1, 9)) > 4:
             raise TooManyCells
 
     def _is_negligible(self, segment: Segment, far: Fraction, scales: Scales) -> bool:
@@ -151,14 +173,19 @@ class Mesher:
             return False
         return max(approx_log2(sliver.P) - scales[0], approx_log2(sliver.K) - scales[1]) < -self.bits
 
-    def _cell(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> Cell | int:
+    def _cell(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> AnyCell | int:
         """Return the cell, or else the number of parts to split it into."""
         patch = Patch(segment, near, far, self.window)
         own = _bounds(patch, 1)
         if own is None:
             return 2
-        if own.least_oscillation > MAX_OSCILLATION * self.most_cells**2:
+        may_turn = bool(self.use.probes) and own.approx_oscillates and segment.chart.power == 1
+        if may_turn and (turning := phase_cell(patch, self.bits, self.use.probes or 0)):
+            return turning
+        if own.least_oscillation > MAX_OSCILLATION * self.most_cells**2 and not may_turn:
             raise TooManyCells
+        if not self.use.counts_zeros and segment.is_rational:
+            return long_cell(patch, self.bits) or 2
         if not own.P * own.K < MAX_OSCILLATION:
             excess = (own.log_P + own.log_K - math.log2(MAX_OSCILLATION)) / 2
             return 3 if 1 < excess < _LOG2_OF_3 and segment.chart.power == 1 else 2

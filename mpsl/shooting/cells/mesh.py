@@ -2,46 +2,57 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import overload
 
 from mpsl.equation.equation import Section
 from mpsl.errors import CertificationError
-from mpsl.shooting.cells.approx_mesh import MAX_CELLS, Mesher, Run, TooManyCells
+from mpsl.output.progress import tally
+from mpsl.shooting.cells.approx_mesh import EXPANDED, MAX_CELLS, AnyCell, Mesher, Run, TooManyCells, Use
 from mpsl.shooting.cells.cell import Cell
 from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.cells.sliver import Sliver, sliver_below
 from mpsl.shooting.cells.window import Window
 
 
+@overload
 def build_mesh(
-    sections: Sequence[Section | Joint], window: Window, bits: int, most_cells: int = MAX_CELLS
-) -> list[Sequence[Cell | Sliver | Joint]]:
+    sections: Sequence[Section | Joint], window: Window, bits: int
+) -> Sequence[Sequence[Cell | Sliver | Joint]]: ...
+@overload
+def build_mesh(
+    sections: Sequence[Section | Joint], window: Window, bits: int, use: Use
+) -> Sequence[Sequence[AnyCell | Sliver | Joint]]: ...
+def build_mesh(
+    sections: Sequence[Section | Joint], window: Window, bits: int, use: Use = EXPANDED
+) -> Sequence[Sequence[AnyCell | Sliver | Joint]]:
     """Cover each section from left to right, aiming at relative errors of 2^-bits.
 
     A caller that lowers the limit on the cells must catch TooManyCells.
     """
-    mesher = Mesher(window, bits, most_cells)
     try:
-        return [
-            [s] if isinstance(s, Joint) else _joined(mesher.cover(s.piece, s.start, s.stop), s, window)
-            for s in sections
-        ]
+        with tally("mesh") as tick:
+            mesher = Mesher(window, bits, use, tick)
+            return [
+                [s] if isinstance(s, Joint) else _joined(mesher.cover(s.piece, s.start, s.stop), s, window)
+                for s in sections
+            ]
     except TooManyCells:
-        if most_cells < MAX_CELLS:
+        if use.most_cells < MAX_CELLS:
             raise
         raise CertificationError(
             f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells"
         ) from None
 
 
-def _joined(runs: list[Run], section: Section, window: Window) -> list[Cell | Sliver]:
-    mesh: list[Cell | Sliver] = []
+def _joined(runs: list[Run], section: Section, window: Window) -> list[AnyCell | Sliver]:
+    mesh: list[AnyCell | Sliver] = []
     reached = section.start
     for segment, cells, with_sliver in runs:
         near = far = cells[0].patch.limits[1]
         for patch in (cell.patch for cell in cells):
             _require(patch.segment is segment and patch.window is window and patch.limits[1] == near)
             near = patch.limits[0]
-        inwards: list[Cell | Sliver] = [*cells]
+        inwards: list[AnyCell | Sliver] = [*cells]
         if with_sliver:
             inwards.append(sliver_below(segment, near, window))
             near = Fraction(0)

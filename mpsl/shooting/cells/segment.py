@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 from flint import acb, arb, arb_poly, ctx
 
@@ -16,10 +16,11 @@ from mpsl.arithmetic.bounds import to_fraction
 from mpsl.arithmetic.disc import Disc, NotAnalytic
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Piece, Term
-from mpsl.formulas.algebra import multiply, negate, subtract
+from mpsl.formulas.algebra import add, multiply, negate, subtract
 from mpsl.formulas.chart import Chart
 from mpsl.formulas.evaluate import AsSeries, OnDiscs, constant
 from mpsl.formulas.expression import ONE, ZERO, Distance, End, Expr, Number, Product, Sum
+from mpsl.formulas.rational import AsRatio, NotRational, Ratio
 from mpsl.formulas.taylor_model import enclose_by_series
 from mpsl.formulas.vanishing import distance_exponents
 from mpsl.shooting.cells.approx_doubt import Doubt
@@ -131,3 +132,19 @@ class Segment:
         if not all(c.is_finite() for one in series for c in one):
             raise NotAnalytic("a Taylor coefficient is not finite")
         return [arb_poly(one) * (self._factor * step) for one in series]
+
+    def ratios(self, near: Fraction, far: Fraction) -> list[Ratio]:
+        """Return them as rational functions of that z, for s from `near` to `far`, or raise NotRational."""
+        if self.chart.power != 1:
+            raise NotRational
+        end, length = self.chart.end, self.chart.length
+        centre = add(end.point, multiply(Number(end.direction * (near + far) / 2), length))
+        step = multiply(Number((far - near) / 2), length)
+        evaluate = AsRatio(centre, step)
+        return [evaluate(formula) * Ratio.of(step) for formula in self._formulas]
+
+    @cached_property
+    def is_rational(self) -> bool:
+        with suppress(NotRational):
+            return bool(self.ratios(Fraction(0), Fraction(1)))
+        return False

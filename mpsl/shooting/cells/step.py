@@ -20,6 +20,11 @@ class Step:
     P: arb
     K: arb
 
+    @property
+    def moves_y(self) -> bool:
+        """Say whether a y that is zero may be nonzero after the step."""
+        return not (self.errors[1].is_zero() and all(power[1].is_zero() for power in self.powers))
+
     def shortened(self) -> "Step":
         """Move the powers of ε that the working precision cannot see into the errors."""
         powers, errors = list(self.powers), self.errors

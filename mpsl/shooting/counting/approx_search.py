@@ -7,7 +7,9 @@ from flint import arb, ctx
 from mpsl.arithmetic.precision import working_precision
 from mpsl.output.progress import track
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Counter, Probe
+from mpsl.shooting.counting.probe import Counts, Probe
+
+SLACK = 64  # a bracket this many tolerances wide still leaves more than one guard digit
 
 # Eigenvalues this many times closer than the window's average are a cluster.
 _TIGHT = 256
@@ -21,22 +23,30 @@ Tolerance = Callable[[arb], arb]
 
 
 def close_in(
-    counter: Counter, bracket: Bracket, indices: list[int], tolerance: Tolerance
+    counter: Counts, bracket: Bracket, indices: list[int], tolerance: Tolerance
 ) -> dict[int, Bracket]:
     """Narrow the bracket for each index, to the tolerance or as far as the counter can decide."""
     ends = counter.probe([bracket.lower, bracket.upper])
     low, high = bracket.probes(ends[0].mismatch, ends[1].mismatch)
+    return close_in_between(counter, low, high, bracket.bits, indices, tolerance)
+
+
+def close_in_between(
+    counter: Counts, low: Probe, high: Probe, bits: int, indices: list[int], tolerance: Tolerance
+) -> dict[int, Bracket]:
+    """Do the same from two counts whose mismatches come from this counter."""
     searches = {k: _Search(k, low, high) for k in indices}
-    rough = bracket.width * arb((1, -_ROUGH_BITS // 2))
-    for group in track([indices[i : i + _AT_ONCE] for i in range(0, len(indices), _AT_ONCE)], "eigenvalues"):
+    rough = (high.lam - low.lam).upper() * arb((1, -_ROUGH_BITS // 2))
+    groups = [indices[i : i + _AT_ONCE] for i in range(0, len(indices), _AT_ONCE)]
+    for group in track(groups, "eigenvalues") if len(indices) > 1 else groups:
         if ctx.prec > 2 * _ROUGH_BITS and len(indices) > _FEW:
             with working_precision(_ROUGH_BITS):  # the first probes need few bits, and cost less with them
                 _run_together(counter, [searches[k].run(lambda _: rough) for k in group])
         _run_together(counter, [searches[k].run(tolerance) for k in group])
-    return {k: search.bracket(bracket.bits) for k, search in searches.items()}
+    return {k: search.bracket(bits) for k, search in searches.items()}
 
 
-def _run_together(counter: Counter, runs: list[Generator[arb, Probe, None]]) -> None:
+def _run_together(counter: Counts, runs: list[Generator[arb, Probe, None]]) -> None:
     """Answer the questions of all searches in rounds, each distinct λ once."""
     waiting = [(run, lam) for run in runs if (lam := next(run, None)) is not None]
     while waiting:

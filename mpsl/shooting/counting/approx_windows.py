@@ -13,16 +13,24 @@ from flint import arb
 from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
 from mpsl.arithmetic.bounds import Undecided, approx_log2
 from mpsl.arithmetic.precision import bits_for_digits
-from mpsl.equation.equation import Equation
+from mpsl.equation.equation import Equation, Section
 from mpsl.errors import CertificationError
 from mpsl.output.progress import track
+from mpsl.shooting.cells.approx_mesh import EXPANDED, Use
+from mpsl.shooting.cells.crossing import Crossing
+from mpsl.shooting.cells.segment import Segment
 from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.approx_aim import Aim
 from mpsl.shooting.counting.approx_cuts import choose_parts
+from mpsl.shooting.counting.approx_long_list import close_in_on_many
 from mpsl.shooting.counting.approx_phase import CLOSEST_BITS, ApproxPhase
-from mpsl.shooting.counting.approx_search import Tolerance, close_in
+from mpsl.shooting.counting.approx_search import SLACK, Tolerance, close_in, close_in_between
 from mpsl.shooting.counting.baseline import baseline_of
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Counter, Probe
+from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.parity import Isolated, Parity
+from mpsl.shooting.counting.probe import Counts, Probe
+from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.retry import precision_for, with_enough_bits
 
 _ROUGH_BITS = 64
@@ -31,7 +39,6 @@ _BITS_PER_SHARED_EIGENVALUE = 64  # a wide window costs as much as bits/64 narro
 _MAX_WINDOW_BYTES = 5e8
 _CHEAP_DECAY = 100
 _GAIN_PER_STAGE = 4
-_SLACK = 64  # a bracket this many targets wide still leaves more than one guard digit
 _WRAPPING_BITS = 5
 _MAX_WINDOWS = 400
 _SHORTEST_LEAP, _LONGEST_LEAP = 2**3, 2**16
@@ -40,6 +47,10 @@ _MARGINS_IN_A_WINDOW = 997  # a prime, so that the spare edges miss round number
 _PHASE_DOUBT, _TURNS_BELOW, _TURNS_ABOVE = 0.01, 1.75, 0.5  # how far the phase at λ_k may be from k
 _SPREAD_OF_A_GROUP, _ONE_GROUP_UP_TO = 3, 60
 _LAST_STAGE_STRETCH = 1.25
+_PROBES_PER_EIGENVALUE = 9
+_LONG_CELLS_FROM_BITS = 400
+_LONG_LIST, _GAPS_IN_A_LONG_LIST, _LONGEST_MESH = 48, 24, 40_000
+_FAR, _MOST_IN_A_FAR_GROUP = 1000, 256
 
 
 class EigenvalueFinder:
@@ -57,7 +68,7 @@ class EigenvalueFinder:
         """
         tolerance = self.tolerance(digits)
         located: dict[int, Bracket] = {}
-        for group in _groups(indices):
+        for group in track(list(_groups(indices)), "windows"):
             located |= self._locate(group, bits_for_digits(digits + GUARD_DIGITS), tolerance)
         found: dict[int, Bracket] = {}
         bracket = None
@@ -76,7 +87,7 @@ class EigenvalueFinder:
         while True:
             with precision_for(_ROUGH_BITS):
                 target = tolerance(bracket.ball)
-                if bracket.width < _SLACK * target:
+                if bracket.width < SLACK * target:
                     return bracket
                 scale = approx_log2(bracket.ball.abs_upper() + self.phase.spacing)
                 needed, known = (math.ceil(scale - approx_log2(size)) for size in (target, bracket.width))
@@ -95,7 +106,9 @@ class EigenvalueFinder:
             points = [(lam.mid() + side * gap * factor).mid() for factor in (2, 3, 5)]
             window = Window(min(points), max(points))
             parts = choose_parts(self.phase, window, bits - closeness)
-            for probe in Counter(parts, window, bits - closeness, self.baseline).probe(points):
+            for probe in Counter(parts, window, bits - closeness, self.baseline, Use(len(points))).probe(
+                points
+            ):
                 if probe.count is not None and side * (probe.lam - lam) > 0:
                     return probe
             raise Undecided("the count at the edge of the window is undecided")
@@ -108,28 +121,28 @@ class EigenvalueFinder:
             raise Undecided("q is too large beside the spacing of the eigenvalues")
         return phase
 
-    def _counter(self, window: Window, bits: int) -> Counter:
+    def _parts(self, window: Window, bits: int) -> list[Part]:
         # Close to the threshold, the leading bits of λ are no part of the decay in a tail.
-        closeness = min(self.phase.closeness(window.upper), bits // 2)
-        return Counter(choose_parts(self.phase, window, bits - closeness), window, bits, self.baseline)
+        return choose_parts(self.phase, window, bits - min(self.phase.closeness(window.upper), bits // 2))
 
     def _narrow(self, k: int, bracket: Bracket, tolerance: Tolerance, bits: int) -> Bracket:
-        counter = self._counter(Window(bracket.lower, bracket.upper), bits)
+        window = Window(bracket.lower, bracket.upper)
+        parts = self._parts(window, bits)
+        counter: Counts
+        if bracket.crowd == 1 and bits > _LONG_CELLS_FROM_BITS and _is_rational(parts):
+            use = Use(_PROBES_PER_EIGENVALUE, counts_zeros=False)
+            wholes = [(part, Crossing(part.sections, window, bits, use).whole_at) for part in parts]
+            counter = Isolated(Parity(wholes, self.baseline), bracket)
+        else:
+            counter = Counter(parts, window, bits, self.baseline, Use(_PROBES_PER_EIGENVALUE))
         narrower = close_in(counter, bracket.with_bits(bits), [k], tolerance)[k]
-        if not narrower.width < (bracket.width / 16).max(_SLACK * tolerance(narrower.ball)):
+        if not narrower.width < (bracket.width / 16).max(SLACK * tolerance(narrower.ball)):
             raise Undecided(f"eigenvalue {k} is not located closely enough")
         return narrower
 
     def _locate(self, indices: list[int], bits: int, tolerance: Tolerance) -> dict[int, Bracket]:
         """Expand the window that the phase suggests, and neighbouring ones for what it missed."""
-        with precision_for(self._steering_bits):
-            upper = self.phase.inverse((1 + _PHASE_DOUBT) * indices[-1] + _TURNS_ABOVE)
-            if self.baseline.from_zero and not upper > 0:
-                upper = (self.phase.height(arb(0)) / 2).mid()
-            lower = self._affordable(
-                self.phase.inverse((1 - _PHASE_DOUBT) * indices[0] - _TURNS_BELOW), upper
-            )
-        windows = [(lower, upper, indices)]
+        windows = [(*self._first_window(indices), indices)]
         found: dict[int, Bracket] = {}
         for searched in range(_MAX_WINDOWS):
             lower, upper, wanted = windows.pop()
@@ -148,6 +161,36 @@ class EigenvalueFinder:
             if not windows:
                 return found
         raise CertificationError(f"could not find a window that holds eigenvalue {windows[-1][2][0]}")
+
+    def _first_window(self, indices: list[int]) -> tuple[arb, arb]:
+        with precision_for(self._steering_bits + indices[-1].bit_length()):
+            if indices[0] > _FAR and not _is_long_list(indices):
+                aim = Aim(self.phase, partial(self._count_about, indices[-1]))
+                lower, upper = aim.beside(indices[0], -1), aim.beside(indices[-1], 1)
+                if lower < upper:
+                    return lower, upper
+            upper = self.phase.inverse((1 + _PHASE_DOUBT) * indices[-1] + _TURNS_ABOVE)
+            if self.baseline.from_zero and not upper > 0:
+                upper = (self.phase.height(arb(0)) / 2).mid()
+            lower = self.phase.inverse((1 - _PHASE_DOUBT) * indices[0] - _TURNS_BELOW)
+            return self._affordable(lower, upper), upper
+
+    def _count_about(self, approx_count: int, lam: arb) -> int:
+        """Return the count at λ, or at a point that is far less than a gap away."""
+
+        def attempt(bits: int) -> int:
+            near = (lam - self.phase.height(lam) / (bits * approx_count)).mid()
+            window = Window(near, near)
+            parts = choose_parts(self.phase, window, bits - least + _ROUGH_BITS // 4)
+            (probe,) = Counter(parts, window, bits, self.baseline, Use(1)).probe([near])
+            if probe.count is None:
+                raise Undecided("the number of zeros of the solution is undecided")
+            return probe.count
+
+        least = (
+            self.phase.offset_bits + self.phase.closeness(lam) + approx_count.bit_length() + _ROUGH_BITS // 4
+        )
+        return with_enough_bits(attempt, least)
 
     def _approx_log_cells(self, k: int, lam: arb) -> int:
         """Errors add up over the cells, which the zeros, the barriers and the break points call for."""
@@ -226,10 +269,15 @@ class EigenvalueFinder:
         lows, highs = (
             [(edge + side * margin * i).mid() for i in range(3)] for edge, side in ((lower, -1), (upper, 1))
         )
-        counter = self._counter(Window(lows[-1], highs[-1]), bits)
-        whole = Bracket.between(_first_count(counter, lows), _first_count(counter, highs), bits)
+        window, is_long = Window(lows[-1], highs[-1]), _is_long_list(indices)
+        use = EXPANDED if is_long else Use(_PROBES_PER_EIGENVALUE * len(indices))
+        counter = Counter(self._parts(window, bits), window, bits, self.baseline, use)
+        low, high = _first_count(counter, lows), _first_count(counter, highs)
+        whole = Bracket.between(low, high, bits)
         inside = [k for k in indices if whole.below < k <= whole.above]
-        return whole, close_in(counter, whole, inside, tolerance)
+        if is_long and _is_long_list(inside) and (parity := counter.tabulated()):
+            return whole, close_in_on_many(counter, parity, whole, inside, tolerance)
+        return whole, close_in_between(counter, low, high, bits, inside, tolerance)
 
 
 def _first_count(counter: Counter, points: list[arb]) -> Probe:
@@ -238,6 +286,18 @@ def _first_count(counter: Counter, points: list[arb]) -> Probe:
         if probe.count is not None:
             return probe
     raise Undecided("the number of zeros of the solution is undecided")
+
+
+def _is_long_list(indices: list[int]) -> bool:
+    """Say whether there are enough to pay for short cells all the way, multiplied out."""
+    return len(indices) >= _LONG_LIST and indices[-1] <= min(
+        _GAPS_IN_A_LONG_LIST * len(indices), _LONGEST_MESH
+    )
+
+
+def _is_rational(parts: list[Part]) -> bool:
+    pieces = (section.piece for part in parts for section in part.sections if isinstance(section, Section))
+    return any(Segment(piece, piece.left).is_rational for piece in pieces)
 
 
 def _is_direct(indices: list[int], bits: int) -> bool:
@@ -258,5 +318,11 @@ def _groups(indices: list[int]) -> Iterator[list[int]]:
     """Split sorted indices so that low ones do not pay for the fine mesh of high ones."""
     while indices:
         floor = indices[-1] // _SPREAD_OF_A_GROUP if indices[-1] > _ONE_GROUP_UP_TO else 0
-        yield [k for k in indices if k > floor]
-        indices = [k for k in indices if k <= floor]
+        group = [k for k in indices if k > floor]
+        if not _is_long_list(group):
+            # Far indices that lie far apart share nothing.
+            group = group[-_MOST_IN_A_FAR_GROUP:] if floor > _FAR else group
+            gaps = [i for i in range(1, len(group)) if group[i] - group[i - 1] > _FAR]
+            group = group[max(gaps, default=0) :]
+        yield group
+        indices = [k for k in indices if k < group[0]]

@@ -21,7 +21,8 @@ from mpsl.shooting.cells.joint import Joint, across_jump, across_link
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.approx_cuts import choose_parts, without_barriers
 from mpsl.shooting.counting.approx_phase import ApproxPhase
-from mpsl.shooting.counting.counter import Baseline, Counter
+from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary, satisfying
 from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.retry import precision_for

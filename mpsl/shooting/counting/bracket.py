@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from flint import arb
 
 from mpsl.pickles import stable_pickle
-from mpsl.shooting.counting.counter import Probe
+from mpsl.shooting.counting.probe import Probe
 
 
 @stable_pickle

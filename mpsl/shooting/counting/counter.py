@@ -1,54 +1,42 @@
 """n(λ), the number of eigenvalues below λ, proved by counting the zeros of the left solution."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from operator import mul
 
-from flint import arb, ctx
+from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign
-from mpsl.output.progress import track
-from mpsl.shooting.cells.approx_mesh import MAX_CELLS
-from mpsl.shooting.cells.mesh import build_mesh
+from mpsl.shooting.cells.approx_mesh import EXPANDED, Use
+from mpsl.shooting.cells.blocks import BlockTree
+from mpsl.shooting.cells.crossing import Crossing, Turn
 from mpsl.shooting.cells.products import Matrix, Vector, directions
-from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
+from mpsl.shooting.cells.step import Step
 from mpsl.shooting.cells.window import Window
+from mpsl.shooting.counting.parity import Parity
+from mpsl.shooting.counting.probe import Baseline, Probe
 from mpsl.shooting.counting.ring import Ring
 from mpsl.shooting.ends.domain import Part
-
-
-@dataclass(frozen=True)
-class Probe:
-    """An exact λ with n(λ), which is None if undecided. With a count, λ is none of the λ_k.
-
-    `mismatch` is a characteristic function, with the sign of (-1)^n. It only steers.
-    """
-
-    lam: arb
-    count: int | None
-    mismatch: arb
-
-
-@dataclass(frozen=True)
-class Baseline:
-    """What turns the count of zeros into n(λ). Where w is zero, some `zeros` are there for every λ.
-
-    If w takes both signs, the count holds `from_zero` on, and no λ up to zero has an eigenvalue below it.
-    """
-
-    zeros: int = 0
-    from_zero: bool = False
 
 
 class Counter:
     """Proves n(λ) for any λ in a window, from one expansion of the equation."""
 
     def __init__(
-        self, parts: list[Part], window: Window, bits: int, baseline: Baseline, most_cells: int = MAX_CELLS
+        self, parts: list[Part], window: Window, bits: int, baseline: Baseline, use: Use = EXPANDED
     ) -> None:
         self._baseline = baseline
-        self._parts = [_PartCounter(part, window, bits, most_cells) for part in parts]
+        self._parts = [_PartCounter(part, window, bits, use) for part in parts]
+
+    def tabulated(self) -> Parity | None:
+        """Return the signs from trees of blocks, which pay for many λ, if all steps are polynomials."""
+        if not all(own.crossing.is_polynomial for own in self._parts):
+            return None
+        trees = (
+            (own.part, BlockTree(own.crossing.steps, own.part.window, own.part.cosine is not None).whole_at)
+            for own in self._parts
+        )
+        return Parity(list(trees), self._baseline)
 
     def probe(self, lambdas: Sequence[arb]) -> list[Probe]:
         probes = []
@@ -62,24 +50,20 @@ class Counter:
 
 
 class _PartCounter:
-    def __init__(self, part: Part, window: Window, bits: int, most_cells: int) -> None:
+    def __init__(self, part: Part, window: Window, bits: int, use: Use) -> None:
         part.require(window)
         if part.left.zeros or part.right.zeros:
             raise AssertionError("a count would miss the zeros beyond a cut")
-        cells = [cell for cells in build_mesh(part.sections, window, bits, most_cells) for cell in cells]
-        steps = [step for cell in track(cells, "series") for step in steps_across(cell, window)]
-        self._part, self._steps, self._window = part, steps, window
+        self.part, self.crossing = part, Crossing(part.sections, window, bits, use)
         self._ring = None if part.cosine is None else Ring(part.cosine)
-        self._transfers = {ctx.prec: Transfer(steps, window)}
+        steps = self.crossing.outline()
         self._checkpoints = checkpoints(steps + steps[::-1] if part.mirrored else steps)
 
     def counts(self, lambdas: Sequence[arb]) -> Iterator[tuple[int | None, arb]]:
         """Yield the count, if it is the same for the largest and the smallest slopes, and a mismatch."""
-        part = self._part
+        part = self.part
         left, right = part.left.starts(1), part.right.starts(-1)
-        if ctx.prec not in self._transfers:
-            self._transfers[ctx.prec] = Transfer([step.shortened() for step in self._steps], self._window)
-        for matrices in self._transfers[ctx.prec].at(lambdas):
+        for matrices, zeros in self.crossing.at(lambdas):
             if part.mirrored:
                 # Reflection turns f into -f and runs backwards, which swaps the diagonal entries.
                 matrices += [(d, b, c, a) for a, b, c, d in reversed(matrices)]
@@ -88,6 +72,8 @@ class _PartCounter:
                 0
             ] != count:
                 count = None
+            if count is not None:
+                count += zeros * (1 + part.mirrored)
             if self._ring:
                 count, mismatch = self._ring.count(matrices, count)
             yield count and count * part.copies, mismatch * mismatch if part.copies == 2 else mismatch
@@ -107,7 +93,7 @@ class _PartCounter:
             return None, mismatch
 
 
-def checkpoints(steps: list[Step]) -> list[int]:
+def checkpoints(steps: Sequence[Step | Turn]) -> list[int]:
     """Return nodes, ending with the last, such that no solution has two zeros between neighbours.
 
     Skipping the others avoids asking for the sign of y right beside a Dirichlet end.
@@ -121,9 +107,7 @@ def checkpoints(steps: list[Step]) -> list[int]:
             nodes.append(node)
             P, K = step.P, step.K
         # Until y can move, it may still be the zero of a Dirichlet condition, and no other is passed.
-        started = started or not (
-            step.errors[1].is_zero() and all(power[1].is_zero() for power in step.powers)
-        )
+        started = started or step.moves_y
     return [*nodes, len(steps)]
 
 

@@ -13,7 +13,7 @@ from mpsl.formulas.algebra import number
 from mpsl.formulas.decisions import compare, sign, simplify
 from mpsl.formulas.evaluate import constant
 from mpsl.formulas.expression import Expr, Number
-from mpsl.shooting.cells.approx_mesh import TooManyCells
+from mpsl.shooting.cells.approx_mesh import TooManyCells, Use
 from mpsl.shooting.cells.window import PointWindow
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.approx_cuts import choose_parts
@@ -99,9 +99,8 @@ def _count_at(finder: EigenvalueFinder, point: Expr, tries: tuple[int, ...], mos
             # q - λ w may cancel over a very long tail.
             with suppress(Undecided), precision_for(3 * bits + FAR_TAIL_BITS):
                 window = PointWindow(point)
-                counter = Counter(
-                    choose_parts(phase, window, bits, most_cells), window, bits, finder.baseline, most_cells
-                )
+                parts, use = choose_parts(phase, window, bits, most_cells), Use(1, most_cells=most_cells)
+                counter = Counter(parts, window, bits, finder.baseline, use)
                 if (count := counter.probe([window.ball])[0].count) is not None:
                     return count
     return None

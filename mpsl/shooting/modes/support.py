@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.equation.equation import Equation, Section
-from mpsl.shooting.counting.counter import Baseline, Counter
+from mpsl.shooting.counting.counter import Counter
 from mpsl.shooting.counting.parts import GapChooser, parts_without
+from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.ends.boundary import DIRICHLET, NEUMANN, Boundary, barrier_cut
 from mpsl.shooting.ends.domain import Part
 

@@ -15,7 +15,8 @@ from mpsl.shooting.counting.approx_cuts import without_barriers
 from mpsl.shooting.counting.approx_search import Tolerance
 from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Baseline, Counter
+from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.support import with_parity
 from mpsl.shooting.retry import with_enough_bits

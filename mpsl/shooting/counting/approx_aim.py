@@ -1,0 +1,39 @@
+"""Where a far eigenvalue lies. The phase is off by many turns there, so single counts correct it."""
+
+from collections.abc import Callable
+
+from flint import arb
+
+from mpsl.shooting.counting.approx_phase import ApproxPhase
+
+_MOST_COUNTS = 24
+_NEAR = 40  # eigenvalues, over which their gaps hardly change
+_SLOPE_DOUBT = 0.05
+
+
+class Aim:
+    def __init__(self, phase: ApproxPhase, count_at: Callable[[arb], int]) -> None:
+        self._phase, self._count_at = phase, count_at
+        self._known: list[tuple[arb, int]] = []
+
+    def beside(self, k: int, side: int) -> arb:
+        """Return a λ a little to that side of λ_k."""
+        for _ in range(_MOST_COUNTS):
+            self._known.sort(key=lambda known: abs(known[1] - k))
+            if self._known and abs(self._known[0][1] - k) <= _NEAR:
+                break
+            lam = self._towards(k) if self._known else self._phase.inverse(k)
+            self._known.append((lam, self._count_at(lam)))
+        nearest = min(abs(count - k) for _, count in self._known)
+        return self._towards(k - 0.5 + side * (0.8 + _SLOPE_DOUBT * nearest))
+
+    def _towards(self, goal: float) -> arb:
+        """Move from the nearest count, along the secant if there is a good one, or else along the phase."""
+        (lam, count), *others = self._known
+        phase, missing = self._phase, goal - count
+        for other, theirs in others:
+            if _NEAR < abs(theirs - count) < count / 8 and abs(missing) < 2 * abs(theirs - count):
+                guess = (lam + (other - lam) * missing / (theirs - count)).mid()
+                if phase.threshold is None or guess < phase.threshold:
+                    return guess
+        return phase.inverse(float(phase.at(lam)) * (goal / max(count, goal / 16)))
