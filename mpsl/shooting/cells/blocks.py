@@ -7,6 +7,7 @@ costs as much as the first, and in a leaf the whole matrix costs a few polynomia
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from operator import add
 
 from flint import arb, arb_mat, arb_poly, ctx
 
@@ -18,6 +19,7 @@ from mpsl.shooting.cells.step import Step
 from mpsl.shooting.cells.window import Window
 
 _MOST_CANCELLED_BITS, _SPARE_BITS = 28, 64
+_MOST_UNEVEN_BITS, _LEAST_SLOPE_BITS = 4, 0.5
 _BLOCKS_IN_A_LEAF, _MOST_LEVELS = 3, 10
 # Four parts of -1 <= ε <= 1 that overlap a little, so that one of them holds any narrow ball.
 _REACH = arb((65, -8))
@@ -39,6 +41,17 @@ class Block:
         a, _, _, d = self.entries
         return approx_log2((size_of(a) + size_of(d)) / (self.sizes[0] + self.sizes[3]))
 
+    @cached_property
+    def approx_profile(self) -> list[float]:
+        """The log of its size at ε = -1, 0 and 1. Where that is small, the errors are large beside it."""
+        return [_approx_log_size([entry(arb(epsilon)) for entry in self.entries]) for epsilon in (-1, 0, 1)]
+
+    def suits(self, other: "Block") -> bool:
+        """Guess whether their product would lose few bits."""
+        sizes = list(map(add, self.approx_profile, other.approx_profile))
+        cancelled = self.approx_cancelled_bits + other.approx_cancelled_bits
+        return cancelled < _MOST_CANCELLED_BITS and max(sizes) - min(sizes) < _MOST_UNEVEN_BITS
+
     def at(self, epsilon: arb) -> Matrix:
         return [entry(epsilon) + plus_minus(e) for entry, e in zip(self.entries, self.errors, strict=True)]
 
@@ -53,8 +66,8 @@ class Block:
 
     def levelled(self) -> "Block":
         """Divide out the growth with ε in a barrier, beside which the errors would be large at one end."""
-        low, high = (_approx_log_size(self.at(arb(end))) for end in (-1, 1))
-        if not 0.5 < abs(high - low) < _MOST_CANCELLED_BITS:
+        low, _, high = self.approx_profile
+        if not _LEAST_SLOPE_BITS < abs(high - low) < _MOST_CANCELLED_BITS:
             return self
         rate, terms = arb((low - high) * math.log(2) / 2), [arb(1)]
         while approx_log2(terms[-1]) > -ctx.prec:
@@ -86,22 +99,14 @@ class BlockTree:
             return whole_product([block.at(epsilon) for block in blocks])
 
     def _merged(self, blocks: list[Block]) -> list[Block]:
-        """Multiply neighbours until their terms would cancel too much."""
+        """Multiply neighbours in pairs, for as long as some suit each other."""
         while True:
             merged: list[Block] = []
-            waiting = None
+            is_single = False
             for block in track(blocks, "products"):
-                if (
-                    waiting
-                    and waiting.approx_cancelled_bits + block.approx_cancelled_bits < _MOST_CANCELLED_BITS
-                ):
-                    both = block.after(waiting)
-                    merged.append(both if self._keeps_scale else both.levelled())
-                    waiting = None
-                else:
-                    merged += [waiting] if waiting else []
-                    waiting = block
-            merged += [waiting] if waiting else []
+                block = block if self._keeps_scale else block.levelled()
+                is_single = not (is_single and block.suits(merged[-1]))
+                merged.append(block if is_single else block.after(merged.pop()))
             if len(merged) == len(blocks):
                 return merged
             blocks = merged

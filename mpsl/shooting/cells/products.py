@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import TypeVar
 
-from flint import arb
+from flint import arb, arb_poly
 
 Vector = tuple[arb, arb]  # (y, f)
 Matrix = Sequence[arb]  # the entries of [[a, b], [c, d]] in that order
+Entry = TypeVar("Entry", arb, arb_poly)
 
 _SHORT = 24
 _SHORT_FOR_COUNTING = 48
 
 
-def product(later: Matrix, earlier: Matrix) -> Matrix:
+def product(later: Sequence[Entry], earlier: Sequence[Entry]) -> Sequence[Entry]:
     a, b, c, d = later
     e, f, g, h = earlier
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h

@@ -50,6 +50,7 @@ _LAST_STAGE_STRETCH = 1.25
 _PROBES_PER_EIGENVALUE = 9
 _LONG_CELLS_FROM_BITS = 400
 _LONG_LIST, _GAPS_IN_A_LONG_LIST, _LONGEST_MESH = 48, 24, 40_000
+_BITS_PER_PRODUCT = 4  # what each doubling of a block adds to its error bound
 _FAR, _MOST_IN_A_FAR_GROUP = 1000, 256
 
 
@@ -148,6 +149,7 @@ class EigenvalueFinder:
             lower, upper, wanted = windows.pop()
             aim = max(bits if _is_direct(wanted, bits) else _stage(bits, _ROUGH_BITS), self._least_bits)
             aim += _WRAPPING_BITS + self._approx_log_cells(wanted[-1], upper) + self.phase.closeness(upper)
+            aim += _BITS_PER_PRODUCT * wanted[-1].bit_length() * _is_long_list(wanted)
             whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), aim)
             found |= inside
             with precision_for(max(aim, self._steering_bits)):
