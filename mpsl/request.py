@@ -10,6 +10,8 @@ from mpsl.errors import InputError
 DEFAULT_DIGITS = 30
 MAX_DIGITS = 10_000
 MAX_INDEX = 10**12
+MAX_INDICES = 20_001  # in one request, which is enough for 0-20000
+MAX_EIGENFUNCTION_INDEX = 20_000  # an eigenfunction needs a cell for each zero
 
 Indices = int | str | Iterable[int]
 
@@ -35,7 +37,7 @@ def check_index_base(index_base: object) -> int:
     return whole_number(index_base, "the index base", 0, 1)
 
 
-def parse_indices(k: Indices, index_base: int = 1) -> list[int]:
+def parse_indices(k: Indices, index_base: int = 1, highest: int = MAX_INDEX) -> list[int]:
     """Return the distinct indices in `k`, sorted and counted from 1.
 
     `k` counts from `index_base`. It is a number, an iterable of numbers, or text like "1-5,10".
@@ -51,7 +53,9 @@ def parse_indices(k: Indices, index_base: int = 1) -> list[int]:
     for index in listed:
         if index_base == 1 and isinstance(index, SupportsIndex) and index is not False and index == 0:
             raise InputError("k starts at 1; to count from 0, give --index-base 0 (index_base=0)")
-        found.add(whole_number(index, "k", index_base, MAX_INDEX) + 1 - index_base)
+        found.add(whole_number(index, "k", index_base, highest) + 1 - index_base)
+        if len(found) > MAX_INDICES:
+            raise InputError(f"k names more than {MAX_INDICES} indices, the limit for one request")
     if not found:
         raise InputError("k names no index")
     return sorted(found)

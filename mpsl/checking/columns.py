@@ -283,8 +283,6 @@ class _Roles:
         if index is None:
             if asked is not None and len(asked) != len(grid.rows):
                 raise InputError(f"k names {len(asked)} indices, but there are {len(grid.rows)} values")
-            if asked is None and len(grid.rows) > MAX_INDEX:
-                raise InputError(f"there are more than {MAX_INDEX} values, which is the limit")
             return list(asked or range(1, len(grid.rows) + 1))
         base = self.choices.index_base if grid.index_base is None else grid.index_base
         found = []

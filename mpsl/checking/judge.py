@@ -19,7 +19,7 @@ from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.reading.grid import Grid, skip_advice
 from mpsl.reading.numerals import COMMA, POINT
 from mpsl.reading.sources import read_source, values_name
-from mpsl.request import MAX_INDEX, Indices, check_index_base, parse_indices
+from mpsl.request import MAX_INDICES, Indices, check_index_base, parse_indices
 from mpsl.shooting.spectrum import remarks
 
 _DECIMAL_MARKS = {None: None, "point": POINT, "comma": COMMA}
@@ -118,8 +118,8 @@ def _indices_in_order(k: Indices, index_base: int) -> list[int]:
     found: list[int] = []
     for part in parts:
         found += parse_indices(part, index_base)
-        if len(found) > MAX_INDEX:
-            raise InputError(f"k names more than {MAX_INDEX} indices")
+        if len(found) > MAX_INDICES:
+            raise InputError(f"k names more than {MAX_INDICES} indices")
     return found or parse_indices([])
 
 
@@ -131,8 +131,8 @@ def _choices(given: Choice | Sequence[Choice] | None) -> list[Choice]:
 
 def _line_numbers(skip: Indices | None) -> frozenset[int]:
     try:
-        return frozenset(() if skip is None else parse_indices(skip))
+        return frozenset(() if skip is None else parse_indices(skip, 1, MAX_INDICES))
     except InputError:
         raise InputError(
-            f"skip takes line numbers from 1 to {MAX_INDEX}, such as 1-3,20, not {skip!r:.40}"
+            f"skip takes line numbers from 1 to {MAX_INDICES}, such as 1-3,20, not {skip!r:.40}"
         ) from None

@@ -14,7 +14,7 @@ from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.checking.entries import Entry
 from mpsl.problem.problem import Problem, equation_of
 from mpsl.reading.numerals import Numeral, rounded
-from mpsl.request import MAX_DIGITS
+from mpsl.request import MAX_DIGITS, MAX_INDICES
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.threshold import is_listed
 from mpsl.shooting.solve import solve
@@ -77,12 +77,12 @@ class Reference:
 
     def prove(self, indices: Iterable[int], digits: int = FIRST_DIGITS) -> None:
         lacking = sorted({k for k in indices if self._digits.get(k, 0) < digits and self.may_have(k)})
-        if lacking:
-            spectrum = solve(self._problem, lacking, digits)
+        for batch in (lacking[i : i + MAX_INDICES] for i in range(0, len(lacking), MAX_INDICES)):
+            spectrum = solve(self._problem, batch, digits)
             self.balls |= spectrum.items()
-            if len(spectrum) < len(lacking):
+            if len(spectrum) < len(batch):
                 self.continuum = spectrum.continuum
-            self._digits |= dict.fromkeys(lacking, digits)
+            self._digits |= dict.fromkeys(batch, digits)
 
     def may_have(self, k: int) -> bool:
         return is_listed(k, equation_of(self._problem), self.continuum)

@@ -27,7 +27,7 @@ from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.parsing.constants import as_text, parse_constant
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
-from mpsl.request import DEFAULT_DIGITS, MAX_INDEX, check_digits, whole_number
+from mpsl.request import DEFAULT_DIGITS, MAX_EIGENFUNCTION_INDEX, check_digits, whole_number
 
 
 @stable_pickle
@@ -98,7 +98,7 @@ def galerkin_eigenfunction(
 ) -> GalerkinEigenfunction:
     """Return the eigenfunction z_N that belongs to λ_k^(N), as a function that gives proved balls."""
     N, digits = check_size(N), check_digits(digits)
-    k = whole_number(k, "k", 0, MAX_INDEX)
+    k = whole_number(k, "k", 0, MAX_EIGENFUNCTION_INDEX)
     (index,) = check_indices(k, N, index_base)
     check_memory(N, 2 * digits)
     problem = as_problem(problem)

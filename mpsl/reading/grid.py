@@ -16,9 +16,9 @@ from mpsl.reading.numerals import (
     is_blank,
     read_number,
 )
-from mpsl.request import MAX_INDEX
+from mpsl.request import MAX_INDICES
 
-MAX_ROWS = MAX_INDEX + 1
+MAX_ROWS = MAX_INDICES
 MAX_COLUMNS = 100
 MAX_CELLS = 200_000
 

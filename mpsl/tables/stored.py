@@ -16,7 +16,7 @@ from mpsl.output.result import FORMAT_VERSION
 from mpsl.problem.problem import OPTIONS, Problem
 from mpsl.reading.decoding import decode_text, read_bytes
 from mpsl.reading.json_objects import without_repeats
-from mpsl.request import MAX_DIGITS, MAX_INDEX, check_digits, check_index_base, whole_number
+from mpsl.request import MAX_DIGITS, MAX_INDEX, MAX_INDICES, check_digits, check_index_base, whole_number
 from mpsl.shooting.continuum import Continuum
 
 MAX_TABLE_BYTES = 64 * 10**6
@@ -97,8 +97,8 @@ def parse_stored(document: object) -> StoredTable:
         continuum = _continuum(document, digits)
     if not entries and between is None and continuum is None and "total" not in document:
         raise InputError("the table holds no eigenvalues")
-    if len(entries) > MAX_INDEX + 1:
-        raise InputError(f"the table has {len(entries)} rows; the last index allowed is {MAX_INDEX}")
+    if len(entries) > MAX_INDICES:
+        raise InputError(f"the table has {len(entries)} rows; the limit is {MAX_INDICES}")
     rows = tuple(_row(entry, position, digits) for position, entry in enumerate(entries, 1))
     versions = _field(document, "versions", dict) if "versions" in document else {}
     return StoredTable(

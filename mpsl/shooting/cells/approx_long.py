@@ -33,7 +33,7 @@ def phase_cell(patch: Patch, bits: int, probes: int) -> PhaseCell | None:
     if rho is None:
         return None
     terms = math.ceil(bits / math.log2(rho)) + _SPARE_TERMS
-    # The iteration contracts for terms below twice the phase, and gains about the phase up to the disc's edge.
+    # The iteration contracts below twice the phase in terms, and gains the phase out to the disc's edge.
     return (
         PhaseCell(patch, rho, terms, bits) if phase > 0.6 * terms and phase * (rho - 1) > 0.7 * bits else None
     )

@@ -157,13 +157,18 @@ class Mesher:
 
     def _forecast(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> None:
         """Refuse early if most of what remains needs cells too short for the limit."""
-        widths = [(far - near) / (2 * self.most_cells)]
-        widths += [(far - near) / 16**i for i in range(1, 4)] * bool(self.use.probes)
 
-        def is_too_fine(s: Fraction) -> bool:
-            return all(isinstance(self._cell(segment, s, s + width, scales), int) for width in widths)
+        def cells_like_that_at(s: Fraction) -> int:
+            count = 16
+            while count < 16 * self.most_cells:
+                if not isinstance(self._cell(segment, s, s + (far - near) / count, scales), int):
+                    break
+                count *= 2
+            return count
 
-        if sum(is_too_fine(near + (far - near) * i / 9) for i in range(1, 9)) > 4:
+        counts = sorted(cells_like_that_at(near + (far - near) * i / 9) for i in range(1, 9))
+        # The two finest samples may lie beside a turning point or a pole.
+        if sum(counts[:-2]) / 8 > 1.5 * (self.most_cells - self.made):
             raise TooManyCells
 
     def _is_negligible(self, segment: Segment, far: Fraction, scales: Scales) -> bool:

@@ -20,7 +20,7 @@ _ROUNDING_BITS = 16
 
 
 class Rotation(NamedTuple):
-    """Matrices that cross the cell in turn. Every solution has so many `zeros`, and at most one more in each."""
+    """Matrices that cross the cell in turn. A solution has so many `zeros`, and up to one more in each."""
 
     matrices: list[Matrix]
     zeros: int

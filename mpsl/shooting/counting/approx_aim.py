@@ -14,6 +14,7 @@ _SLOPE_DOUBT = 0.05
 class Aim:
     def __init__(self, phase: ApproxPhase, count_at: Callable[[arb], int]) -> None:
         self._phase, self._count_at = phase, count_at
+        self._bottom = phase.samples[0].level
         self._known: list[tuple[arb, int]] = []
 
     def beside(self, k: int, side: int) -> arb:
@@ -28,12 +29,21 @@ class Aim:
         return self._towards(k - 0.5 + side * (0.8 + _SLOPE_DOUBT * nearest))
 
     def _towards(self, goal: float) -> arb:
-        """Move from the nearest count, along the secant if there is a good one, or else along the phase."""
+        """Move from the nearest count, along the power law through another, or else along the phase."""
         (lam, count), *others = self._known
-        phase, missing = self._phase, goal - count
         for other, theirs in others:
-            if _NEAR < abs(theirs - count) < count / 8 and abs(missing) < 2 * abs(theirs - count):
-                guess = (lam + (other - lam) * missing / (theirs - count)).mid()
-                if phase.threshold is None or guess < phase.threshold:
-                    return guess
-        return phase.inverse(float(phase.at(lam)) * (goal / max(count, goal / 16)))
+            if abs(theirs - count) > _NEAR:
+                share = (arb(goal) / count).log() / (arb(theirs) / count).log()
+                here, there = self._stretched(lam), self._stretched(other)
+                if (guess := self._unstretched(here * (there / here) ** share)).is_finite():
+                    return guess.mid()
+        return self._phase.inverse(float(self._phase.at(lam)) * goal / max(count, goal / 16))
+
+    def _stretched(self, lam: arb) -> arb:
+        """Map the λ from the bottom to any threshold onto the positive numbers."""
+        threshold = self._phase.threshold
+        return (lam - self._bottom) / (1 if threshold is None else threshold - lam)
+
+    def _unstretched(self, u: arb) -> arb:
+        threshold = self._phase.threshold
+        return self._bottom + u if threshold is None else threshold - (threshold - self._bottom) / (1 + u)

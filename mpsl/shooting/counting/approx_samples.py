@@ -84,7 +84,7 @@ def samples_of(equation: Equation) -> list[Sample]:
     varies = not all(
         is_constant(t.g) and t.beta == t.gamma == ZERO for p in pieces for t in p.inverse_p + p.w
     )
-    with_gauge = varies and is_open
+    with_gauge = varies
     count = max(2, _SAMPLES // (2 * len(pieces)))
     for piece in pieces:
         for side, end in enumerate((piece.left, piece.right)):

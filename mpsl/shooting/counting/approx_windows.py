@@ -101,9 +101,12 @@ class EigenvalueFinder:
     def count_near(self, lam: arb, side: int) -> Probe:
         """Return a count at an exact point a little to one side of the ball, which is below any threshold."""
         closeness = self.phase.closeness(lam)
+        with precision_for(self._steering_bits):
+            crowding = math.ceil(min(max(0, approx_log2(self.phase.at(lam.mid()) / _FAR)), _ROUGH_BITS))
 
         def attempt(bits: int) -> Probe:
-            gap = self.phase.height(lam) * arb(2) ** -((bits - self._least_bits - closeness) // 2) + lam.rad()
+            halvings = (bits - self._least_bits - closeness + crowding) // 2
+            gap = self.phase.height(lam) * arb(2) ** -halvings + lam.rad()
             points = [(lam.mid() + side * gap * factor).mid() for factor in (2, 3, 5)]
             window = Window(min(points), max(points))
             parts = choose_parts(self.phase, window, bits - closeness)
@@ -114,7 +117,7 @@ class EigenvalueFinder:
                     return probe
             raise Undecided("the count at the edge of the window is undecided")
 
-        return with_enough_bits(attempt, self._least_bits + closeness + _ROUGH_BITS // 2)
+        return with_enough_bits(attempt, self._least_bits + closeness + crowding + _ROUGH_BITS // 2)
 
     def _survey(self, bits: int) -> ApproxPhase:
         phase = ApproxPhase(self.equation)
@@ -218,7 +221,7 @@ class EigenvalueFinder:
         lower, threshold = searched.upper, self.phase.threshold
         reach = (2 if searched.crowd else 8) * searched.width
         upper = self._beyond(lower, lacking + 1)
-        if threshold is None:
+        if threshold is None or (searched.above > _FAR and upper.max(lower + 2 * reach) < threshold):
             return lower, upper.max(lower + reach).mid()
         if may_leap and not searched.crowd:
             lower = self._skip_up(searched, threshold)
@@ -264,7 +267,7 @@ class EigenvalueFinder:
         self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int
     ) -> tuple[Bracket, dict[int, Bracket]]:
         # The margins offer other edges where an eigenvalue or a zero of y sits on the first.
-        margin = upper - lower + self.phase.spacing
+        margin = upper - lower + (self.phase.spacing if indices[-1] < _FAR else 0)
         if self.phase.threshold is not None:
             margin = margin.min(self.phase.threshold - upper)
         margin /= _MARGINS_IN_A_WINDOW

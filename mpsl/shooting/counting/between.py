@@ -15,7 +15,7 @@ from mpsl.formulas.expression import Expr
 from mpsl.messages import about
 from mpsl.parsing.constants import as_texts, infinite_sign, parse_constant
 from mpsl.problem.problem import Problem
-from mpsl.request import MAX_INDEX
+from mpsl.request import MAX_INDEX, MAX_INDICES
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.approx_phase import CLOSEST_BITS
 from mpsl.shooting.counting.approx_search import Tolerance
@@ -90,6 +90,10 @@ def find_between(
     if last > MAX_INDEX:
         raise _too_high()
     first = 1 if edges[0] is None or not last else _count(finder, lower, -1) + 1
+    if last - first >= MAX_INDICES:
+        raise InputError(
+            f"the window holds about {last - first + 1} eigenvalues, and the limit is {MAX_INDICES}"
+        )
     brackets, at_edge = {}, {}
     indices = list(range(first, last + 1))
     found = finder.find(indices, digits)

@@ -21,7 +21,14 @@ from mpsl.output.result import FORMAT_VERSION, ByIndex
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem, equation_of
-from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
+from mpsl.request import (
+    DEFAULT_DIGITS,
+    MAX_EIGENFUNCTION_INDEX,
+    Indices,
+    check_digits,
+    check_index_base,
+    parse_indices,
+)
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.approx_phase import ApproxPhase
@@ -237,7 +244,7 @@ def eigenfunctions(
     the stretch where each function is visible. Indices past the last eigenvalue are left out.
     """
     digits, index_base = check_digits(digits), check_index_base(index_base)
-    indices = parse_indices(index_base if k is None else k, index_base)
+    indices = parse_indices(index_base if k is None else k, index_base, MAX_EIGENFUNCTION_INDEX)
     problem = as_problem(problem)
     require_real(equation_of(problem))
     given = None if at is None else parse_points(at, problem)
