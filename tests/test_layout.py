@@ -35,6 +35,7 @@ SHOOTING_LAYERS = ["retry continuum", "cells", "ends", "counting", "spectrum", "
 # To make one of these is to claim that something is proved.
 CLAIMS = {
     "Baseline",
+    "Block",
     "Boundary",
     "Bracket",
     "CoefficientBounds",
@@ -42,6 +43,8 @@ CLAIMS = {
     "Joint",
     "Part",
     "Probe",
+    "Rotation",
+    "Sign",
     "Sliver",
     "Step",
     "Stretch",

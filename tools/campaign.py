@@ -13,6 +13,8 @@ import signal
 import sys
 import time
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, NoReturn
 
 import mpmath
@@ -21,7 +23,9 @@ from disguises import Solvable, disguised, real
 
 import mpsl
 
-TRUTH_DIGITS = 130
+TRUTH_DIGITS = 220
+
+Request = tuple[Solvable, list[int], int]
 
 
 class Outcome(NamedTuple):
@@ -31,10 +35,21 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def draw(seed: int) -> tuple[Solvable, list[int], int]:
+def draw(seed: int) -> Request:
     rng = random.Random(seed)
     problem, first = disguised(rng), rng.choice([1, 1, 2, 3, rng.randint(4, 12)])
     return problem, [first, first + 1][: rng.randint(1, 2)], rng.randint(1, 40)
+
+
+def draw_extreme(seed: int) -> Request:
+    """Ask for a far index, a long list or many digits."""
+    rng = random.Random(seed)
+    problem, digits = disguised(rng), rng.randint(1, 30)
+    if seed % 3 == 0:
+        return problem, [round(10 ** rng.uniform(2, 9))], digits
+    if seed % 3 == 1:
+        return problem, list(range(first := rng.randint(1, 30), first + 50)), digits
+    return problem, [rng.randint(1, 6)], rng.randint(125, 170)
 
 
 def misses(problem: Solvable, indices: list[int], found: mpsl.Spectrum) -> list[str]:
@@ -56,7 +71,7 @@ def misses(problem: Solvable, indices: list[int], found: mpsl.Spectrum) -> list[
     return faults
 
 
-def try_disguised(seed: int) -> list[str]:
+def try_disguised(seed: int, draw: Callable[[int], Request] = draw) -> list[str]:
     problem, indices, digits = draw(seed)
     found = mpsl.solve(mpsl.Problem(**problem.options()), indices, digits)
     faults = misses(problem, indices, found)
@@ -79,7 +94,11 @@ def try_chain(seed: int) -> list[str]:
     return faults
 
 
-KINDS = {"disguised": try_disguised, "chains": try_chain}
+KINDS = {
+    "disguised": try_disguised,
+    "extremes": partial(try_disguised, draw=draw_extreme),
+    "chains": try_chain,
+}
 
 
 def attempt(kind: str, seed: int) -> Outcome:
@@ -113,7 +132,10 @@ def _attempt_in_time(task: tuple[str, int, int]) -> Outcome:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--kind", choices=KINDS, default="disguised", help="chains has rings, deltas and weights"
+        "--kind",
+        choices=KINDS,
+        default="disguised",
+        help="extremes has far indices, long lists and many digits; chains has rings, deltas and weights",
     )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100, help="how many problems")

@@ -31,8 +31,9 @@ _CELLS_PER_FORECAST = 1000
 _HALF = Fraction(1, 2)
 _LOWEST_RUNG, _FIRST_RUNG, _HIGHEST_RUNG = 3, 7, 200
 _CLEARANCE = 0.97  # the discs tried have this share of the radius √2^rung, which often meets a pole
-_LOG_FAIR_RHO, _SPARE_TERMS = 1.6, 16  # a cell that converges more slowly is cheaper in two halves
+_LOG_FAIR_RHO, _SPARE_TERMS = 1.6, 64  # a cell that converges more slowly is cheaper in two halves
 _FEWEST_TERMS = 3
+_MAX_GROWTH_IN_A_BARRIER = 8
 _MAX_PHASE_IN_END_CHART = 2.0
 _WORTH_A_CHART = 2**8  # the ratio of distances from which a logarithmic coordinate saves cells
 _MOST_DOUBLINGS = 14
@@ -191,21 +192,24 @@ class Mesher:
             raise TooManyCells
         if not self.use.counts_zeros and segment.is_rational:
             return long_cell(patch, self.bits) or 2
-        if not own.P * own.K < MAX_OSCILLATION:
-            excess = (own.log_P + own.log_K - math.log2(MAX_OSCILLATION)) / 2
+        most = _MAX_GROWTH_IN_A_BARRIER**2 if own.is_barrier and self.use.probes else MAX_OSCILLATION
+        if not most > own.P * own.K:
+            excess = (own.log_P + own.log_K - math.log2(most)) / 2
             return 3 if 1 < excess < _LOG2_OF_3 and segment.chart.power == 1 else 2
-        scales = _floored(max(scales[0], own.log_P), max(scales[1], own.log_K), self.bits)
-        terms = self._climb(patch, scales)
-        if terms > self.bits / _LOG_FAIR_RHO + _SPARE_TERMS:
+        # The terms grow like exp √(P K), and so does Gronwall's factor.
+        bits = self.bits + max(0, math.ceil(2 * _LOG2_OF_E * (2 ** ((own.log_P + own.log_K) / 2) - 3)))
+        scales = _floored(max(scales[0], own.log_P), max(scales[1], own.log_K), bits)
+        terms = self._climb(patch, scales, bits)
+        if terms > bits / _LOG_FAIR_RHO + _SPARE_TERMS:
             return 2
-        return Cell(patch, _radius(self.rung), max(_FEWEST_TERMS, math.ceil(terms)), self.bits, scales)
+        return Cell(patch, _radius(self.rung), max(_FEWEST_TERMS, math.ceil(terms)), bits, scales)
 
-    def _climb(self, patch: Patch, scales: Scales) -> float:
+    def _climb(self, patch: Patch, scales: Scales, bits: int) -> float:
         """Move from the last cell's rung to the one that promises the fewest terms, and return those."""
 
         def terms_on(rung: int) -> float:
             wide = _bounds(patch, _radius(rung))
-            return math.inf if wide is None else _approx_terms(wide, self.bits, scales)
+            return math.inf if wide is None else _approx_terms(wide, bits, scales)
 
         best = terms_on(self.rung)
         for way in (1, -1) if best < math.inf else (-1,):

@@ -10,7 +10,8 @@ from mpsl.shooting.cells.coefficient_bounds import CoefficientBounds
 from mpsl.shooting.cells.segment import Segment
 from mpsl.shooting.cells.window import Window
 
-# Sturm's comparison keeps zeros π/√(P K) apart in z, so this must stay below π².
+# Sturm's comparison keeps zeros π/√(P K) apart in z, so this must stay below π². In a barrier, where
+# V + ε G > 0, a solution has at most one zero however long the cell is.
 MAX_OSCILLATION = 9
 
 # log2 of the sizes of P and of K against which a cell's errors count.
@@ -52,7 +53,7 @@ class Cell:
     scales: Scales
 
     def __post_init__(self) -> None:
-        if not (self.wide.rho > 1 and self.P * self.K < MAX_OSCILLATION):
+        if not (self.wide.rho > 1 and (self.P * self.K < MAX_OSCILLATION or self.patch.bounds(1).is_barrier)):
             raise AssertionError("a cell is too long, or its disc too small")
         self.patch.forget_all_but(1, self.rho)
 

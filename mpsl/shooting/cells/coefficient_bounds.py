@@ -21,6 +21,7 @@ class CoefficientBounds:
         self.G = (W.bound() * window.radius).upper()
         self.K = (self.V + self.G).upper()
         self.least_oscillation = P.real().abs_lower() * V.real().abs_lower()
+        self.is_barrier = V.real() > self.G
         self.approx_oscillates = V.centre.real + V.radius + self.G < 0 < P.centre.real - P.radius
         self.log_P, self.log_K = approx_log2(self.P), approx_log2(self.K)
 

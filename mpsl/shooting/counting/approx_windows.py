@@ -5,7 +5,6 @@ cheaper to locate them roughly and then expand over ever narrower windows.
 """
 
 import math
-from collections.abc import Iterator
 from functools import partial
 
 from flint import arb
@@ -13,17 +12,25 @@ from flint import arb
 from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
 from mpsl.arithmetic.bounds import Undecided, approx_log2
 from mpsl.arithmetic.precision import bits_for_digits
-from mpsl.equation.equation import Equation, Section
+from mpsl.equation.equation import Equation
 from mpsl.errors import CertificationError
 from mpsl.output.progress import track
 from mpsl.shooting.cells.approx_mesh import EXPANDED, Use
 from mpsl.shooting.cells.crossing import Crossing
-from mpsl.shooting.cells.segment import Segment
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.approx_aim import Aim
 from mpsl.shooting.counting.approx_cuts import choose_parts
 from mpsl.shooting.counting.approx_long_list import close_in_on_many
 from mpsl.shooting.counting.approx_phase import CLOSEST_BITS, ApproxPhase
+from mpsl.shooting.counting.approx_plan import (
+    FAR,
+    GAIN_PER_STAGE,
+    groups,
+    is_direct,
+    is_long_list,
+    stage,
+    suits_long_cells,
+)
 from mpsl.shooting.counting.approx_search import SLACK, Tolerance, close_in, close_in_between
 from mpsl.shooting.counting.baseline import baseline_of
 from mpsl.shooting.counting.bracket import Bracket
@@ -34,24 +41,15 @@ from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.retry import precision_for, with_enough_bits
 
 _ROUGH_BITS = 64
-_DIRECT_BITS = 160  # up to here a second stage costs more than it saves
-_BITS_PER_SHARED_EIGENVALUE = 64  # a wide window costs as much as bits/64 narrow ones
-_MAX_WINDOW_BYTES = 5e8
 _CHEAP_DECAY = 100
-_GAIN_PER_STAGE = 4
 _WRAPPING_BITS = 5
 _MAX_WINDOWS = 400
 _SHORTEST_LEAP, _LONGEST_LEAP = 2**3, 2**16
 _RATIO_OF_GAPS = 16  # to the threshold: the upper edge sets the length of a tail, and the lower its cells
 _MARGINS_IN_A_WINDOW = 997  # a prime, so that the spare edges miss round numbers
 _PHASE_DOUBT, _TURNS_BELOW, _TURNS_ABOVE = 0.01, 1.75, 0.5  # how far the phase at λ_k may be from k
-_SPREAD_OF_A_GROUP, _ONE_GROUP_UP_TO = 3, 60
-_LAST_STAGE_STRETCH = 1.25
 _PROBES_PER_EIGENVALUE = 9
-_LONG_CELLS_FROM_BITS = 400
-_LONG_LIST, _GAPS_IN_A_LONG_LIST, _LONGEST_MESH = 48, 24, 40_000
 _BITS_PER_PRODUCT = 4  # what each doubling of a block adds to its error bound
-_FAR, _MOST_IN_A_FAR_GROUP = 1000, 256
 
 
 class EigenvalueFinder:
@@ -69,7 +67,7 @@ class EigenvalueFinder:
         """
         tolerance = self.tolerance(digits)
         located: dict[int, Bracket] = {}
-        for group in track(list(_groups(indices)), "windows"):
+        for group in track(list(groups(indices)), "windows"):
             located |= self._locate(group, bits_for_digits(digits + GUARD_DIGITS), tolerance)
         found: dict[int, Bracket] = {}
         bracket = None
@@ -92,7 +90,7 @@ class EigenvalueFinder:
                     return bracket
                 scale = approx_log2(bracket.ball.abs_upper() + self.phase.spacing)
                 needed, known = (math.ceil(scale - approx_log2(size)) for size in (target, bracket.width))
-            goal = _stage(needed, _GAIN_PER_STAGE * max(known, _ROUGH_BITS // 2))
+            goal = stage(needed, GAIN_PER_STAGE * max(known, _ROUGH_BITS // 2))
             # Inside a cluster of m eigenvalues a new bit costs what the earlier ones did, up to m.
             cost = min(bracket.crowd, max(1, bracket.bits / max(known, 1)))
             bits = max(goal + _WRAPPING_BITS, bracket.bits + math.ceil(cost * (goal - known)) + 4)
@@ -102,7 +100,7 @@ class EigenvalueFinder:
         """Return a count at an exact point a little to one side of the ball, which is below any threshold."""
         closeness = self.phase.closeness(lam)
         with precision_for(self._steering_bits):
-            crowding = math.ceil(min(max(0, approx_log2(self.phase.at(lam.mid()) / _FAR)), _ROUGH_BITS))
+            crowding = math.ceil(min(max(0, approx_log2(self.phase.at(lam.mid()) / FAR)), _ROUGH_BITS))
 
         def attempt(bits: int) -> Probe:
             halvings = (bits - self._least_bits - closeness + crowding) // 2
@@ -133,7 +131,7 @@ class EigenvalueFinder:
         window = Window(bracket.lower, bracket.upper)
         parts = self._parts(window, bits)
         counter: Counts
-        if bracket.crowd == 1 and bits > _LONG_CELLS_FROM_BITS and _is_rational(parts):
+        if bracket.crowd == 1 and suits_long_cells(parts, bits):
             use = Use(_PROBES_PER_EIGENVALUE, counts_zeros=False)
             wholes = [(part, Crossing(part.sections, window, bits, use).whole_at) for part in parts]
             counter = Isolated(Parity(wholes, self.baseline), bracket)
@@ -150,9 +148,9 @@ class EigenvalueFinder:
         found: dict[int, Bracket] = {}
         for searched in range(_MAX_WINDOWS):
             lower, upper, wanted = windows.pop()
-            aim = max(bits if _is_direct(wanted, bits) else _stage(bits, _ROUGH_BITS), self._least_bits)
+            aim = max(bits if is_direct(wanted, bits) else stage(bits, _ROUGH_BITS), self._least_bits)
             aim += _WRAPPING_BITS + self._approx_log_cells(wanted[-1], upper) + self.phase.closeness(upper)
-            aim += _BITS_PER_PRODUCT * wanted[-1].bit_length() * _is_long_list(wanted)
+            aim += _BITS_PER_PRODUCT * wanted[-1].bit_length() * is_long_list(wanted)
             whole, inside = with_enough_bits(partial(self._search, lower, upper, wanted, tolerance), aim)
             found |= inside
             with precision_for(max(aim, self._steering_bits)):
@@ -169,7 +167,7 @@ class EigenvalueFinder:
 
     def _first_window(self, indices: list[int]) -> tuple[arb, arb]:
         with precision_for(self._steering_bits + indices[-1].bit_length()):
-            if indices[0] > _FAR and not _is_long_list(indices):
+            if indices[0] > FAR and not is_long_list(indices):
                 aim = Aim(self.phase, partial(self._count_about, indices[-1]))
                 lower, upper = aim.beside(indices[0], -1), aim.beside(indices[-1], 1)
                 if lower < upper:
@@ -221,7 +219,7 @@ class EigenvalueFinder:
         lower, threshold = searched.upper, self.phase.threshold
         reach = (2 if searched.crowd else 8) * searched.width
         upper = self._beyond(lower, lacking + 1)
-        if threshold is None or (searched.above > _FAR and upper.max(lower + 2 * reach) < threshold):
+        if threshold is None or (searched.above > FAR and upper.max(lower + 2 * reach) < threshold):
             return lower, upper.max(lower + reach).mid()
         if may_leap and not searched.crowd:
             lower = self._skip_up(searched, threshold)
@@ -267,20 +265,20 @@ class EigenvalueFinder:
         self, lower: arb, upper: arb, indices: list[int], tolerance: Tolerance, bits: int
     ) -> tuple[Bracket, dict[int, Bracket]]:
         # The margins offer other edges where an eigenvalue or a zero of y sits on the first.
-        margin = upper - lower + (self.phase.spacing if indices[-1] < _FAR else 0)
+        margin = upper - lower + (self.phase.spacing if indices[-1] < FAR else 0)
         if self.phase.threshold is not None:
             margin = margin.min(self.phase.threshold - upper)
         margin /= _MARGINS_IN_A_WINDOW
         lows, highs = (
             [(edge + side * margin * i).mid() for i in range(3)] for edge, side in ((lower, -1), (upper, 1))
         )
-        window, is_long = Window(lows[-1], highs[-1]), _is_long_list(indices)
+        window, is_long = Window(lows[-1], highs[-1]), is_long_list(indices)
         use = EXPANDED if is_long else Use(_PROBES_PER_EIGENVALUE * len(indices))
         counter = Counter(self._parts(window, bits), window, bits, self.baseline, use)
         low, high = _first_count(counter, lows), _first_count(counter, highs)
         whole = Bracket.between(low, high, bits)
         inside = [k for k in indices if whole.below < k <= whole.above]
-        if is_long and _is_long_list(inside) and (parity := counter.tabulated()):
+        if is_long and is_long_list(inside) and (parity := counter.tabulated()):
             return whole, close_in_on_many(counter, parity, whole, inside, tolerance)
         return whole, close_in_between(counter, low, high, bits, inside, tolerance)
 
@@ -291,43 +289,3 @@ def _first_count(counter: Counter, points: list[arb]) -> Probe:
         if probe.count is not None:
             return probe
     raise Undecided("the number of zeros of the solution is undecided")
-
-
-def _is_long_list(indices: list[int]) -> bool:
-    """Say whether there are enough to pay for short cells all the way, multiplied out."""
-    return len(indices) >= _LONG_LIST and indices[-1] <= min(
-        _GAPS_IN_A_LONG_LIST * len(indices), _LONGEST_MESH
-    )
-
-
-def _is_rational(parts: list[Part]) -> bool:
-    pieces = (section.piece for part in parts for section in part.sections if isinstance(section, Section))
-    return any(Segment(piece, piece.left).is_rational for piece in pieces)
-
-
-def _is_direct(indices: list[int], bits: int) -> bool:
-    """Say whether one wide window at full precision is the cheaper way, and fits in memory."""
-    approx_bytes = (indices[-1] + 10) * bits * bits / 3
-    shared = len(indices) > bits / _BITS_PER_SHARED_EIGENVALUE and approx_bytes < _MAX_WINDOW_BYTES
-    return bits <= _DIRECT_BITS or shared
-
-
-def _stage(needed: int, affordable: int) -> int:
-    """Return the bits to aim at next, on a ladder that ends exactly at `needed`."""
-    while needed > affordable * _LAST_STAGE_STRETCH:
-        needed = needed // _GAIN_PER_STAGE + 4
-    return needed
-
-
-def _groups(indices: list[int]) -> Iterator[list[int]]:
-    """Split sorted indices so that low ones do not pay for the fine mesh of high ones."""
-    while indices:
-        floor = indices[-1] // _SPREAD_OF_A_GROUP if indices[-1] > _ONE_GROUP_UP_TO else 0
-        group = [k for k in indices if k > floor]
-        if not _is_long_list(group):
-            # Far indices that lie far apart share nothing.
-            group = group[-_MOST_IN_A_FAR_GROUP:] if floor > _FAR else group
-            gaps = [i for i in range(1, len(group)) if group[i] - group[i - 1] > _FAR]
-            group = group[max(gaps, default=0) :]
-        yield group
-        indices = [k for k in indices if k < group[0]]

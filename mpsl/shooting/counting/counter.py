@@ -10,7 +10,7 @@ from mpsl.arithmetic.bounds import Undecided, certified_sign
 from mpsl.shooting.cells.approx_mesh import EXPANDED, Use
 from mpsl.shooting.cells.blocks import BlockTree
 from mpsl.shooting.cells.crossing import Crossing, Turn
-from mpsl.shooting.cells.products import Matrix, Vector, directions
+from mpsl.shooting.cells.products import Vector, directions
 from mpsl.shooting.cells.step import Step
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.parity import Parity
@@ -67,10 +67,11 @@ class _PartCounter:
             if part.mirrored:
                 # Reflection turns f into -f and runs backwards, which swaps the diagonal entries.
                 matrices += [(d, b, c, a) for a, b, c, d in reversed(matrices)]
-            count, mismatch = self._count(matrices, left[0], right[0])
-            if (part.left.is_cut or part.right.is_cut) and self._count(matrices, left[-1], right[-1])[
-                0
-            ] != count:
+            nodes = directions(matrices, left[0], self._checkpoints)
+            count, mismatch = _count(nodes, right[0])
+            if part.left.is_cut:
+                nodes = directions(matrices, left[-1], self._checkpoints)
+            if (part.left.is_cut or part.right.is_cut) and _count(nodes, right[-1])[0] != count:
                 count = None
             if count is not None:
                 count += zeros * (1 + part.mirrored)
@@ -78,19 +79,19 @@ class _PartCounter:
                 count, mismatch = self._ring.count(matrices, count)
             yield count and count * part.copies, mismatch * mismatch if part.copies == 2 else mismatch
 
-    def _count(self, matrices: list[Matrix], left: Vector, right: Vector) -> tuple[int | None, arb]:
-        nodes = directions(matrices, left, self._checkpoints)
-        y, f = nodes[-1]
-        mismatch = f * right[0] - y * right[1]
-        zeros, sign = 0, 1
-        try:
-            for y, _ in nodes:
-                if _strict_sign(y) != sign:
-                    zeros, sign = zeros + 1, -sign
-            # The phase at b has passed the right condition if the mismatch and y differ in sign.
-            return zeros + (_strict_sign(mismatch) != sign), mismatch
-        except Undecided:
-            return None, mismatch
+
+def _count(nodes: list[Vector], right: Vector) -> tuple[int | None, arb]:
+    y, f = nodes[-1]
+    mismatch = f * right[0] - y * right[1]
+    zeros, sign = 0, 1
+    try:
+        for y, _ in nodes:
+            if _strict_sign(y) != sign:
+                zeros, sign = zeros + 1, -sign
+        # The phase at b has passed the right condition if the mismatch and y differ in sign.
+        return zeros + (_strict_sign(mismatch) != sign), mismatch
+    except Undecided:
+        return None, mismatch
 
 
 def checkpoints(steps: Sequence[Step | Turn]) -> list[int]:
