@@ -16,6 +16,11 @@ def test_a_disguised_problem_is_solved(seed):
     assert campaign.attempt("disguised", seed).verdict == "proved"
 
 
+@pytest.mark.parametrize("seed", [3, 4, 5, 6, 7, 8])
+def test_an_extreme_request_is_solved(seed):
+    assert campaign.attempt("extremes", seed).verdict == "proved"
+
+
 def test_random_chains_are_solved_or_rightly_refused():
     outcomes = [campaign.attempt("chains", seed) for seed in range(60)]
     others = [outcome for outcome in outcomes if outcome.verdict != "proved"]

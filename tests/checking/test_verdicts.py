@@ -135,7 +135,7 @@ def test_k_pairs_with_the_values_in_the_order_given_or_picks_rows():
         ({"rtol": 0}, "above 0"),
         ({"rtol": "1e-20000"}, "at least"),
         ({"k": "1-3"}, "3 indices"),
-        ({"k": range(1, 10**12)}, "k must be"),
+        ({"k": range(1, 10**12)}, "more than 20001"),
         ({"decimal": ","}, "decimal"),
         ({"column": "x"}, "no single column"),
     ],

@@ -320,7 +320,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(columns, text, remed
         ("[" * 50_000 + "1" + "]" * 50_000, "nested too deeply"),
         ('{"a":' * 50_000, "nested too deeply"),
         ("1.5\n" * 300_000, "limit"),
-        ("1.5\n" * 20_001, "limit"),
+        ("1.5\n" * 20_002, "limit"),
         (b" " * (MAX_BYTES + 1), "limit is 10 MB"),
         (npy(np.array([2.5, None])), "never loaded"),
         (npy(np.zeros(3))[:-1], "cut short"),

@@ -12,14 +12,13 @@ from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.precision import working_precision
 from mpsl.problem.problem import equation_of
 from mpsl.shooting import retry
-from mpsl.shooting.cells import series, transfer
+from mpsl.shooting.cells import crossing, series, transfer
 from mpsl.shooting.cells.fixed_series import FixedSeries
 from mpsl.shooting.cells.mesh import Section, build_mesh
 from mpsl.shooting.cells.segment import shifted
 from mpsl.shooting.cells.sliver import bound_sliver
 from mpsl.shooting.cells.transfer import Transfer, steps_across
 from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting import counter as counting
 from mpsl.shooting.counting.approx_cuts import choose_parts
 from mpsl.shooting.counting.approx_phase import ApproxPhase
 from mpsl.shooting.counting.approx_search import close_in
@@ -136,7 +135,7 @@ def test_a_starved_search_gives_a_wide_bracket_around_the_truth(name, terms, bit
         shorten = partial(replace, terms=terms) if terms else replace
         return [[shorten(c) if hasattr(c, "terms") else c for c in cells] for cells in build_mesh(*arguments)]
 
-    monkeypatch.setattr(counting, "build_mesh", short_mesh)
+    monkeypatch.setattr(crossing, "build_mesh", short_mesh)
     entry = REFERENCE[name]
     truth = arb(float(entry["values"]["1"]))
     equation = equation_of(mpsl.Problem(**entry["problem"]))

@@ -31,8 +31,9 @@ def test_indices_from_zero():
     [
         ({"k": 0}, "index-base"),
         ({"k": "5-2"}, "backwards"),
-        ({"k": "1-99999999999"}, "between 1 and 20000"),
-        ({"k": range(1, 10**12)}, "between 1 and 20000"),
+        ({"k": "1-99999999999"}, "more than 20001 indices"),
+        ({"k": 10**12 + 1}, "between 1 and 1000000000000"),
+        ({"k": range(1, 10**12)}, "more than 20001 indices"),
         ({"k": 1.5}, "whole number"),
         ({"k": []}, "no index"),
         ({"k": "one"}, "cannot read"),

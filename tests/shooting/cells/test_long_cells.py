@@ -1,0 +1,176 @@
+"""Phase cells, long cells and blocks must hold the true matrix, however poor their polynomials are."""
+
+from fractions import Fraction
+from itertools import pairwise
+
+import pytest
+from flint import arb, arb_mat, arb_poly, ctx
+
+import mpsl
+from mpsl.arithmetic.disc import NotAnalytic
+from mpsl.problem.problem import equation_of
+from mpsl.shooting.cells.approx_mesh import EXPANDED
+from mpsl.shooting.cells.blocks import Block, BlockTree, real_size
+from mpsl.shooting.cells.cell import Cell, Patch
+from mpsl.shooting.cells.crossing import Crossing
+from mpsl.shooting.cells.long_cell import LongCell, _least_size
+from mpsl.shooting.cells.mesh import Section
+from mpsl.shooting.cells.phase_cell import PhaseCell, rotation
+from mpsl.shooting.cells.products import sweep, whole_product
+from mpsl.shooting.cells.segment import Segment
+from mpsl.shooting.cells.window import Window
+
+
+@pytest.fixture(autouse=True)
+def enough_bits():
+    with ctx.workprec(192):
+        yield
+
+
+def piece_of(**options):
+    return equation_of(mpsl.Problem(**options)).pieces[0]
+
+
+def patch_of(lam, from_right=False, **options):
+    piece, window = piece_of(**options), Window(arb(lam) - 1, arb(lam) + 3)
+    segment = Segment(piece, piece.right if from_right else piece.left, shift=window.centre)
+    return Patch(segment, Fraction(0), Fraction(1), window)
+
+
+def between(solutions, a, b):
+    with ctx.workprec(1200):
+        return (arb_mat(solutions(arb(b))) * arb_mat(solutions(arb(a))).inv()).entries()
+
+
+def string(P, V):
+    with ctx.workprec(1200):
+        k = (-P * V).sqrt()
+        sine, cosine = (2 * k).sin_cos()
+        return cosine, sine * P / k, -sine * k / P, cosine
+
+
+def airy(lam, a, b):
+    def solutions(x):
+        ai, ai_slope, bi, bi_slope = (x - lam).airy()
+        return [[ai, bi], [ai_slope, bi_slope]]
+
+    return between(solutions, a, b)
+
+
+def bessel(lam, a, b):
+    def solutions(x):
+        u = arb(lam).sqrt() * x
+        return [[u.bessel_j(0), u.bessel_y(0)], [-u * u.bessel_j(1), -u * u.bessel_y(1)]]
+
+    return between(solutions, a, b)
+
+
+def assert_holds(matrix, truth, share):
+    """Compare in the units in which the entries off the diagonal are alike."""
+    size = abs(truth[0]) + abs(truth[3]) + abs(truth[1] * truth[2]).sqrt()
+    unit = abs(truth[2] / truth[1]).sqrt()
+    for ball, value, scale in zip(matrix, truth, (1, unit, 1 / unit, 1), strict=True):
+        assert ball.is_finite() and ball.contains(value) and ball.rad() * scale < share * size
+
+
+@pytest.mark.parametrize(
+    ("a", "g", "error_P", "error_V"),
+    [(0, 50 + 2**-12, 0, 0), (2**-12, 50, 0, 0), (0, 50, 2**-16, 0), (0, 50, 0, 2**-6), (0, 50, 0, 0)],
+)
+def test_each_part_of_the_residual_of_a_phase_counts(a, g, error_P, error_V):
+    polynomials = [arb_poly([c]) for c in (1, -2500, a, g)]
+    found = rotation(*polynomials[:2], arb(error_P), arb(error_V), *polynomials[2:])
+    assert_holds(whole_product(found.matrices), string(arb(1) + error_P, arb(-2500) - error_V), 0.02)
+
+
+@pytest.mark.parametrize("k", [0.25, 1, 1.5, 3, 4.75, 11, 22, 1000.5])
+@pytest.mark.parametrize("start", [0, 0.75, 3])
+def test_a_phase_cell_shows_every_zero(k, start):
+    found = rotation(arb_poly([1]), arb_poly([-k * k]), arb(0), arb(0), arb_poly(), arb_poly([k]))
+    signs = [True] + [y > 0 for y, _ in sweep(found.matrices, (arb(start).sin(), k * arb(start).cos()))[1:]]
+    changes = sum(one != other for one, other in pairwise(signs))
+    assert found.zeros + changes == int(float((start + 2 * k) / arb.pi()))
+
+
+@pytest.mark.parametrize("g", [[51], [1, 2], [-50]])
+def test_a_phase_that_is_far_off_gives_no_count(g):
+    found = rotation(arb_poly([1]), arb_poly([-2500]), arb(0), arb(0), arb_poly(), arb_poly(g))
+    assert not any(entry.is_finite() for matrix in found.matrices for entry in matrix)
+
+
+@pytest.mark.parametrize("from_right", [False, True])
+@pytest.mark.parametrize(("terms", "share"), [(8, 0.1), (20, 1e-9), (70, 1e-36)])
+def test_a_phase_cell_holds_bessels_matrix(terms, share, from_right):
+    cell = PhaseCell(patch_of(10**6, from_right, p="x", w="x", interval="3,4"), 6, terms, 150)
+    assert_holds(whole_product(cell.rotation_at(arb(10**6)).matrices), bessel(10**6, 3, 4), share)
+
+
+def test_a_phase_cell_covers_the_terms_that_it_never_saw():
+    # To first order, a bump that small adds its integral over 2k to the phase.
+    lam, bump = 10**4, arb(2) ** -20
+    cell = PhaseCell(patch_of(lam, q="x^8/2^20", interval="-1,1"), 8, 8, 150)
+    matrix = whole_product(cell.rotation_at(arb(lam)).matrices)
+    assert matrix[0].contains((200 - bump / 900).cos()) and matrix[0].rad() < 1e-2
+
+
+@pytest.mark.parametrize("from_right", [False, True])
+@pytest.mark.parametrize(
+    ("terms", "precision", "share"), [(48, 192, 1e-2), (999, 50, 1e-4), (999, 192, 1e-40)]
+)
+def test_a_long_cell_holds_the_true_matrix(terms, precision, share, from_right):
+    for lam, options, truth in (
+        (-60, {"q": "x", "interval": "0,2"}, airy(-60, 0, 2)),
+        (60, {"q": "x", "interval": "0,2"}, airy(60, 0, 2)),
+        (30, {"p": "x", "w": "x", "interval": "2,4"}, bessel(30, 2, 4)),
+    ):
+        cell = LongCell(patch_of(lam, from_right, **options), 150)
+        cell.most_terms, cell._precision = terms, precision
+        assert_holds(cell.matrix_at(arb(lam)), truth, share)
+
+
+def test_the_least_size_of_a_denominator():
+    assert 16 < _least_size(arb_poly([3, 1]) ** 6) <= 64
+    with pytest.raises(NotAnalytic):
+        _least_size(arb_poly([0.9, 1]))
+
+
+def test_only_a_cell_in_a_barrier_may_be_long():
+    assert Cell(patch_of(0, q="100"), 2, 10, 10, (0, 0)).K > 100
+    for q in ("-100", "2.5+100*x^2"):  # the second is no barrier at the top of the window
+        with pytest.raises(AssertionError, match="too long"):
+            Cell(patch_of(0, q=q), 2, 10, 10, (0, 0))
+
+
+def test_the_real_size_of_a_polynomial_sees_cancellation():
+    chebyshev = [arb_poly([1]), arb_poly([0, 1])]
+    while len(chebyshev) < 21:
+        chebyshev.append(arb_poly([0, 2]) * chebyshev[-1] - chebyshev[-2])
+    assert 1 <= real_size(chebyshev[20]) < 1.01
+    assert 3.0625 <= real_size(chebyshev[3] + 2 + arb_poly([0.0625]).left_shift(30)) < 3.1
+
+
+def uniform(coefficients, error):
+    return Block([arb_poly(coefficients)] * 4, [arb(error)] * 4)
+
+
+def test_a_product_of_blocks_holds_the_largest_factors():
+    (entry, *_) = uniform([1, 2], 0.5).after(uniform([3, 1], 0.25)).at(arb(1))
+    assert entry.contains(2 * 3.5 * 4.25) and entry.rad() < 5.76
+
+
+def test_what_a_block_drops_goes_into_its_error():
+    block = uniform([arb(1, 0.25), 1, 2**-10], 1)
+    assert block.entries[0].degree() == 1 and block.at(arb(1))[0].contains(3.25 + 2**-10)
+
+
+@pytest.mark.parametrize("keeps_scale", [False, True])
+@pytest.mark.parametrize(("bits", "share"), [(64, 1e-3), (120, 1e-20)])
+def test_a_tree_of_blocks_holds_a_positive_multiple(bits, share, keeps_scale):
+    window = Window(arb(10), arb(50))
+    steps = Crossing([Section(piece_of(q="x", interval="0,60"))], window, bits, EXPANDED).steps
+    tree = BlockTree(steps, window, keeps_scale)
+    for lam in (10, 20, 23.125, 30, 50):
+        matrix, truth = tree.whole_at(arb(lam)), airy(lam, 0, 60)
+        factors = [ball / value for ball, value in zip(matrix, truth, strict=True)]
+        assert all(f > 0 and f.overlaps(factors[0]) and f.rad() < share * f for f in factors)
+        assert factors[0].contains(1) == keeps_scale
