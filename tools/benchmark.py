@@ -15,6 +15,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL
 import argparse
 import math
 import platform
+import shutil
 import statistics
 import subprocess
 import sys
@@ -30,16 +31,27 @@ from pathlib import Path
 import mpmath
 import numpy
 from flint import acb_mat, arb, arb_mat, ctx
+from plain_quartic import ground_state
 from pyslise import Pyslise
+from scipy.interpolate import CubicSpline
 
 import mpsl
 
 INTRO = {"q": "10/(1-x^2)^(3/4)", "bc": "neumann"}
 PAINE = {"q": "exp(x)", "interval": "0,pi"}
+QUARTIC = {"q": "x^4", "interval": "-inf,inf"}
+BESSEL = {"p": "x", "w": "x", "interval": "0,1"}
+BUMP, WEIGHT = "1.3*exp(-(x-0.1)^2/3)", "exp(-x^2/2)"
+GAUSSIAN = {"p": WEIGHT, "w": WEIGHT, "q": f"{WEIGHT}*{BUMP}", "interval": "-20,20"}
+LIOUVILLE = {"q": f"x^2/4-1/2+{BUMP}", "interval": "-20,20"}
+ROOT = Path(__file__).parents[1]
+WELL = ROOT / "tests" / "data" / "typed" / "data" / "double_well.csv"
+SPLINE = {"p": "1/1800", "q": "V(r)", "interval": "1,12", "data": f"V={WELL}", "interpolate": "spline"}
+RELEASE = "d1fe93c"
 INTRO_INDICES = (1, 5, 10, 20)
 SECONDS_PER_TURN = 1.0
 SECONDS_PER_ROW = 20.0
-FEWEST_ROUNDS = 2
+SECONDS_FOR_ONE_ROUND = 60.0  # a longer round is not repeated
 
 Work = Callable[[], object]
 
@@ -74,6 +86,12 @@ def pyslise_paine() -> dict[int, float]:
     return {
         i + 1: value for i, value in Pyslise(math.exp, 0, math.pi, 1e-12).eigenvaluesByIndex(0, 10, (0, 1))
     }
+
+
+def pyslise_spline() -> dict[int, float]:
+    spline = CubicSpline(*numpy.loadtxt(WELL, delimiter=",", skiprows=1).T)
+    solver = Pyslise(lambda r: 1800 * float(spline(r)), 1, 12, 1e-8)
+    return {i + 1: value / 1800 for i, value in solver.eigenvaluesByIndex(0, 26, (0, 1))}
 
 
 def mpmath_paine() -> dict[int, str]:
@@ -132,6 +150,20 @@ def tabulating(jobs: int) -> Work:
     return run
 
 
+def in_the_release() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = f"{folder}/release.zip"
+        subprocess.run(["git", "archive", "-o", archive, RELEASE, "mpsl"], cwd=ROOT, check=True)
+        shutil.unpack_archive(archive, folder)
+        command = [sys.executable, "-m", "mpsl", "solve", "paper-intro", "-k", "1-1000"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+
+def far_row(name: str, problem: dict[str, str] | str, k: int, goal: float) -> Row:
+    work = f"`solve`, {name}, k = {k:,}, 30 digits"
+    return Row(work, "k = 100", solving(problem, k, 30), solving(problem, 100, 30), goal)
+
+
 ROWS = [
     Row(
         "`solve`, `paper-intro`, k = 1, 5, 10, 20, 16 digits",
@@ -156,13 +188,6 @@ ROWS = [
         pyslise_paine,
         50,
         peer_truth=solving(PAINE, "1-10", 20),
-    ),
-    Row(
-        "`solve`, `paper-q1-nd`, k = 1…25, 100 digits",
-        "k = 25 alone",
-        solving("paper-q1-nd", "1-25", 100),
-        solving("paper-q1-nd", 25, 100),
-        3,
     ),
     Row(
         "`solve`, `paper-intro`, k = 1, 1,000 digits",
@@ -222,6 +247,62 @@ ROWS = [
         lambda: python("-c", "import flint, numpy"),
         1.5,
     ),
+    Row(
+        "`solve`, q = x⁴ on the line, k = 1, 1,000 digits",
+        "`plain_quartic.py`, unproved",
+        solving(QUARTIC, 1, 1000),
+        lambda: ground_state(1000),
+        10,
+    ),
+    Row(
+        "The same at 10,000 digits",
+        "The same",
+        solving(QUARTIC, 1, 10_000),
+        lambda: ground_state(10_000),
+        10,
+        megabytes=1000,
+    ),
+    far_row("`paine-1`", "paine-1", 10**6, 3),
+    far_row("`paper-intro`", INTRO, 10**6, 10),
+    far_row("Bessel's J₀", BESSEL, 10**6, 10),
+    far_row("q = x⁴ on the line", QUARTIC, 50_000, 20),
+    Row(
+        "`solve`, `paper-intro`, k = 1…1,000, 30 digits",
+        f"Commit {RELEASE}, as a process",
+        solving(INTRO, "1-1000", 30),
+        in_the_release,
+        1 / 5,
+    ),
+    Row(
+        "The same, k = 1…10,000",
+        "k = 1…1,000",
+        solving(INTRO, "1-10000", 30),
+        solving(INTRO, "1-1000", 30),
+        20,
+        megabytes=1000,
+    ),
+    Row(
+        "`solve`, hydrogen, k = 1…10, 30 digits",
+        "`paper-q1-dn`",
+        solving({"q": "-2/x", "interval": "0,inf"}, "1-10", 30),
+        solving("paper-q1-dn", "1-10", 30),
+        5,
+    ),
+    Row(
+        "`solve`, p = w = exp(−x²/2) with a bump in q, on `-20,20`, k = 1…4, 15 digits",
+        "Its Liouville form",
+        solving(GAUSSIAN, "1-4", 15),
+        solving(LIOUVILLE, "1-4", 15),
+        5,
+    ),
+    Row(
+        "`solve`, a spline through 47 points, k = 1…26, 10 digits",
+        "pyslise on scipy's spline, tolerance 1e-8",
+        solving(SPLINE, "1-26", 10),
+        pyslise_spline,
+        30,
+        peer_truth=solving(SPLINE, "1-26", 20),
+    ),
 ]
 
 
@@ -265,7 +346,7 @@ def as_ratio(share: float, faster: bool) -> str:
 
 def measure(number: int, row: Row) -> str:
     rounds, start = [], time.perf_counter()
-    while len(rounds) < FEWEST_ROUNDS or time.perf_counter() - start < SECONDS_PER_ROW:
+    while time.perf_counter() - start < (SECONDS_FOR_ONE_ROUND if len(rounds) < 2 else SECONDS_PER_ROW):
         rounds.append((mean_time(row.run), mean_time(row.baseline)))
     ours, theirs = (statistics.median(times) for times in zip(*rounds, strict=True))
     share, faster = ours / theirs, row.goal < 1

@@ -1,19 +1,23 @@
 """Phase cells, long cells and blocks must hold the true matrix, however poor their polynomials are."""
 
+from collections import deque
 from fractions import Fraction
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 from flint import arb, arb_mat, arb_poly, ctx
 
 import mpsl
 from mpsl.arithmetic.disc import NotAnalytic
+from mpsl.formulas.rational import Ratio
 from mpsl.problem.problem import equation_of
+from mpsl.shooting.cells import blocks, phase_cell
 from mpsl.shooting.cells.approx_mesh import EXPANDED
 from mpsl.shooting.cells.blocks import Block, BlockTree, real_size
 from mpsl.shooting.cells.cell import Cell, Patch
 from mpsl.shooting.cells.crossing import Crossing
-from mpsl.shooting.cells.long_cell import LongCell, _least_size
+from mpsl.shooting.cells.long_cell import LongCell, _least_size, _Unknown
 from mpsl.shooting.cells.mesh import Section
 from mpsl.shooting.cells.phase_cell import PhaseCell, rotation
 from mpsl.shooting.cells.products import sweep, whole_product
@@ -92,10 +96,30 @@ def test_a_phase_cell_shows_every_zero(k, start):
     assert found.zeros + changes == int(float((start + 2 * k) / arb.pi()))
 
 
-@pytest.mark.parametrize("g", [[51], [1, 2], [-50]])
-def test_a_phase_that_is_far_off_gives_no_count(g):
-    found = rotation(arb_poly([1]), arb_poly([-2500]), arb(0), arb(0), arb_poly(), arb_poly(g))
+@pytest.mark.parametrize(
+    ("P", "k", "g"), [(1, 50, [51]), (1, 50.895, [51.115]), (1, 50, [-50]), (0, 0, [1, 0.5])]
+)
+def test_a_phase_that_is_far_off_gives_no_count(P, k, g):
+    found = rotation(arb_poly([P]), arb_poly([-k * k]), arb(0), arb(0), arb_poly(), arb_poly(g))
     assert not any(entry.is_finite() for matrix in found.matrices for entry in matrix)
+
+
+def test_an_error_in_p_enters_both_residuals_and_the_phase():
+    error, zero, one = arb(2) ** -20, arb_poly(), arb_poly([1])
+    for a in (zero, one):  # so that all of the drift comes from R₂, or from R₁
+        # The drift is 2 · error and counts twice. The last angle is 2π/3, and is off by 2 · error.
+        last = rotation(zero, zero, error, arb(0), a, one).matrices[-1]
+        assert 5.7 < last[0].rad() / error < 6.1
+
+
+@pytest.mark.parametrize(
+    ("lam", "options", "least_P", "least_V"),
+    [(0, {"p": "1/(1+x^8/2^10)"}, 1, 0), (0, {"q": "x^8/2^10"}, 0, 1), (-1, {"w": "1+x^8/2^10"}, 0, 2)],
+)
+def test_the_tail_of_each_coefficient_reaches_the_phase(lam, options, least_P, least_V, monkeypatch):
+    monkeypatch.setattr(phase_cell, "rotation", lambda _P, _V, error_P, error_V, *_: (error_P, error_V))
+    error_P, error_V = PhaseCell(patch_of(lam, **options), 4, 8, 150).rotation_at(arb(lam + 3))
+    assert least_P <= 2**10 * error_P < 2 and least_V <= 2**10 * error_V < 3
 
 
 @pytest.mark.parametrize("from_right", [False, True])
@@ -128,6 +152,27 @@ def test_a_long_cell_holds_the_true_matrix(terms, precision, share, from_right):
         assert_holds(cell.matrix_at(arb(lam)), truth, share)
 
 
+def test_the_residual_of_a_series_holds_its_rounding():
+    top, bottom = arb_poly([7, 3]), arb_poly([3, 1])
+    with ctx.workprec(20):
+        unknown, known = _Unknown(Ratio(top, bottom), 1), deque([arb(1)], 2)
+        terms = [arb(1)]
+        for n in range(1, 60):
+            terms.append(unknown.term(n, known))
+            known.appendleft(terms[-1])
+        bound = unknown.residual(59, known)
+    residual = bottom * arb_poly(terms).derivative() - top * arb_poly(terms)
+    assert 1e-7 < sum(map(abs, residual.integral().coeffs())) < bound < 1e-2
+
+
+def test_each_residual_of_a_long_cell_grows_by_gronwalls_factor(monkeypatch):
+    monkeypatch.setattr(_Unknown, "residual", lambda *_: arb(1))
+    cell = LongCell(patch_of(0, q="15"), 100)  # P = 1 and K = 16
+    cell._least = arb(1), arb(1)
+    _, y, _, f = cell._solution(cell._V, 1, 0)
+    assert 2 <= y.rad() / arb(4).cosh() < 2.01 and 17 <= f.rad() / arb(4).cosh() < 17.01
+
+
 def test_the_least_size_of_a_denominator():
     assert 16 < _least_size(arb_poly([3, 1]) ** 6) <= 64
     with pytest.raises(NotAnalytic):
@@ -136,9 +181,9 @@ def test_the_least_size_of_a_denominator():
 
 def test_only_a_cell_in_a_barrier_may_be_long():
     assert Cell(patch_of(0, q="100"), 2, 10, 10, (0, 0)).K > 100
-    for q in ("-100", "2.5+100*x^2"):  # the second is no barrier at the top of the window
+    for q in ("-100", "2"):  # the second is no barrier at the top of the window
         with pytest.raises(AssertionError, match="too long"):
-            Cell(patch_of(0, q=q), 2, 10, 10, (0, 0))
+            Cell(patch_of(0, q=q, interval="0,20"), 2, 10, 10, (0, 0))
 
 
 def test_the_real_size_of_a_polynomial_sees_cancellation():
@@ -161,6 +206,14 @@ def test_a_product_of_blocks_holds_the_largest_factors():
 def test_what_a_block_drops_goes_into_its_error():
     block = uniform([arb(1, 0.25), 1, 2**-10], 1)
     assert block.entries[0].degree() == 1 and block.at(arb(1))[0].contains(3.25 + 2**-10)
+
+
+def test_a_levelled_block_is_a_multiple_by_a_true_exponential(monkeypatch):
+    monkeypatch.setattr(blocks, "ctx", SimpleNamespace(prec=6))  # cuts the series short
+    levelled = Block([arb_poly([5, 3]), arb_poly(), arb_poly(), arb_poly()], [arb(0)] * 4).levelled()
+    for epsilon, truth in ((-1, 2 * 2), (1, 8 / 2)):
+        (entry, *_) = levelled.at(arb(epsilon))
+        assert entry.contains(truth) and entry.rad() < 0.3
 
 
 @pytest.mark.parametrize("keeps_scale", [False, True])
