@@ -41,6 +41,7 @@ CLAIMS = {
     "CoefficientBounds",
     "Continuum",
     "Joint",
+    "Parity",
     "Part",
     "Probe",
     "Rotation",

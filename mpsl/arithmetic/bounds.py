@@ -30,7 +30,7 @@ def plus_minus(bound: arb) -> arb:
 
 
 def size_of(polynomial: arb_poly) -> arb:
-    """Return an upper bound on its size for -1 <= z <= 1, which is about the sum of its terms' sizes."""
+    """Return an upper bound on its size for -1 <= z <= 1."""
     return polynomial(_UNIT).abs_upper()
 
 

@@ -15,6 +15,8 @@ from mpsl.shooting.continuum import Continuum
 
 DEFAULT_RTOL = "1e-10"
 
+_FAR_INDEX = 20_000
+
 
 @dataclass(frozen=True)
 class Standard:
@@ -41,12 +43,19 @@ class Standard:
             CheckedColumn(
                 found.name,
                 tuple(
-                    _row(entry, verdicts.get(entry), reference, self.index_base) for entry in found.entries
+                    self._with_caution(_row(entry, verdicts.get(entry), reference, self.index_base))
+                    for entry in found.entries
                 ),
                 tuple(diagnose(found, verdicts, reference, tolerance.rtol, self.index_base)),
             )
             for found in columns
         )
+
+    def _with_caution(self, row: CheckedRow) -> CheckedRow:
+        """Neighbours differ by about λ/k, so at a far index a pass may say nothing of the index."""
+        if row.ok and row.k > _FAR_INDEX and 4 * row.k * self.rtol.exact > 1 and not row.note:
+            return replace(row, note="this tolerance may pass its neighbours too")
+        return row
 
 
 def _tolerance(given: Any, name: str) -> Numeral:

@@ -1,13 +1,22 @@
 """A condition written as an equation, read as the coefficients of its unknowns."""
 
-from mpsl.equation.unknowns import LAMBDA, holds, is_lambda, name_of, stand_in, terms_of, unknown_in_condition
+from mpsl.equation.unknowns import (
+    LAMBDA,
+    RelationParser,
+    holds,
+    is_lambda,
+    name_of,
+    stand_in,
+    terms_of,
+    unknown_in_condition,
+)
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.algebra import is_constant, subtract
+from mpsl.formulas.algebra import is_constant
 from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
 from mpsl.formulas.expression import ZERO, Expr
 from mpsl.parsing.cursor import CLOSERS
 from mpsl.parsing.names import Names
-from mpsl.parsing.parser import INFINITIES, Parser
+from mpsl.parsing.parser import INFINITIES
 from mpsl.parsing.tokens import Token
 
 # The left and the right end; None is an infinite one.
@@ -57,7 +66,7 @@ def _other_dependence() -> UnsupportedError:
     )
 
 
-class _ConditionParser(Parser):
+class _ConditionParser(RelationParser):
     def __init__(self, text: str, parameters: Names, side: int, ends: Ends, unknown: str | None) -> None:
         super().__init__(text, parameters, with_x=False)
         self._side, self._ends = side, ends
@@ -67,17 +76,6 @@ class _ConditionParser(Parser):
             unknown if unknown and is_named else unknown_in_condition(self.tokens, parameters),
             parameters,
         )
-
-    def difference(self) -> Expr:
-        left = self.sum()
-        if not self.take("=="):
-            self.expect("=")
-        right = self.sum()
-        self.expect("")
-        return subtract(left, right)
-
-    def is_never_a_divisor(self, factor: Expr) -> bool:
-        return holds(factor)
 
     def atom(self) -> Expr:
         token = self.next

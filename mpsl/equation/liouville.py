@@ -55,7 +55,8 @@ def is_zero(expr: Expr) -> bool:
 def _exp_of_primitive(f: Expr, origin: Expr) -> tuple[Expr, list[Expr]]:
     """Return exp ∫f up to a factor, and formulas away from whose zeros it is positive and continuous."""
     found, others = [], []
-    for term in [f] if _closed_form(f) else summands(f):
+    terms = [f] if _closed_form(f) else summands(f)
+    for term in terms if len(terms) > 1 and is_zero(subtract(add(*terms), f)) else [f]:
         guess = _closed_form(term)
         found += [guess] if guess else []
         others += [] if guess else [term]
@@ -77,7 +78,7 @@ def _closed_form(f: Expr) -> Guess | None:
     for logs, rest in guesses(f) if _is_analytic(f) else ():
         with suppress(InputError):
             slope = add(derivative(rest), *(multiply(c, divide(derivative(u), u)) for c, u in logs))
-            if is_zero(add(slope, negate(f))):
+            if all(is_constant(c) for c, _ in logs) and is_zero(add(slope, negate(f))):
                 return logs, rest
     return None
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from itertools import pairwise, product
 
-from mpsl.formulas.algebra import VARIABLE, add, multiply
+from mpsl.formulas.algebra import VARIABLE, add, multiply, subtract
 from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Product, Sum, children
 from mpsl.parsing.names import Names
-from mpsl.parsing.parser import CONSTANTS
+from mpsl.parsing.parser import CONSTANTS, Parser
 from mpsl.parsing.tokens import Token
 
 _GREEK = ("psi", "phi", "chi", "theta", "eta", "xi", "zeta", "rho")
@@ -37,6 +37,21 @@ def holds(expr: Expr, is_sought: Callable[[Call], bool] = lambda _: True) -> boo
     if isinstance(expr, Call) and expr.name.startswith(_MARK) and is_sought(expr):
         return True
     return any(holds(child, is_sought) for child in children(expr))
+
+
+class RelationParser(Parser):
+    """Reads an equation between two formulas that hold stand-ins."""
+
+    def difference(self) -> Expr:
+        left = self.sum()
+        if not self.take("=="):
+            self.expect("=")
+        right = self.sum()
+        self.expect("")
+        return subtract(left, right)
+
+    def is_never_a_divisor(self, factor: Expr) -> bool:
+        return holds(factor)
 
 
 def terms_of(expr: Expr) -> Terms | Expr:

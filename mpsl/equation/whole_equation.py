@@ -5,14 +5,22 @@ from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
-from mpsl.equation.unknowns import LAMBDA, holds, is_lambda, name_of, primed_names, stand_in, terms_of
+from mpsl.equation.unknowns import (
+    LAMBDA,
+    RelationParser,
+    holds,
+    is_lambda,
+    name_of,
+    primed_names,
+    stand_in,
+    terms_of,
+)
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.algebra import add, multiply, negate, subtract
+from mpsl.formulas.algebra import add, multiply, negate
 from mpsl.formulas.calculus import derivative, divisors
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.parsing.cursor import CLOSERS
 from mpsl.parsing.names import CONVENTIONAL_VARIABLES, Names
-from mpsl.parsing.parser import Parser
 from mpsl.parsing.tokens import NAME, tokenize
 
 _LEIBNIZ = [
@@ -127,7 +135,7 @@ def _higher_order() -> UnsupportedError:
     return UnsupportedError("it is of a higher order than the second")
 
 
-class _EquationParser(Parser):
+class _EquationParser(RelationParser):
     def __init__(self, text: str, names: Names, unknown: str) -> None:
         super().__init__(text, names, with_x=True, with_deltas=True)
         self._unknown = unknown
@@ -136,17 +144,6 @@ class _EquationParser(Parser):
     def derivative(self, expr: Expr) -> Expr:
         self.zero_free += divisors(expr)
         return derivative(expr)
-
-    def difference(self) -> Expr:
-        left = self.sum()
-        if not self.take("=="):
-            self.expect("=")
-        right = self.sum()
-        self.expect("")
-        return subtract(left, right)
-
-    def is_never_a_divisor(self, factor: Expr) -> bool:
-        return holds(factor)
 
     def atom(self) -> Expr:
         token = self.next

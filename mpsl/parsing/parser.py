@@ -148,7 +148,10 @@ class Parser(Cursor):
                 self.ambiguous(caret, f"({base}^{token.text})^{top}", f"{base}^({token.text}^{top})")
         elif token := self.take("^"):
             base, first = self.text[start.position : token.position][-40:], self.next
-            expr = self.built(token, power, expr, self.factor())
+            exponent = self.factor()
+            if start.text == first.text == "(" and {id(expr), id(exponent)} <= self._truths.keys():
+                self.ambiguous(token, "a power", "an exclusive or, which is !=")
+            expr = self.built(token, power, expr, exponent)
             if self.text[token.position] == "." and _CHAINED_POWER.match(self.since(first)):
                 self.ambiguous(token, "MATLAB's (a^b)^c", "a^(b^c)")
             self._refuse_open_exponent(base, self.since(first))

@@ -16,17 +16,20 @@ def sympy_text(value: Any) -> str:
         return " = ".join(map(sympy_text, value.args))
     if value.has(sympy.I):
         raise InputError("complex values are not supported")
+    if value.has(sympy.Xor):
+        raise InputError("Xor is not supported; write it with &, | and ~")
     # A name prints as it is, so one can stand for any text.
     names = {sympy.E: sympy.Symbol("exp(1)")}
     names |= {s: sympy.Symbol("lambda") for s in value.free_symbols if str(s) == "lamda"}
 
     def as_text(node: Any) -> Any:
         if isinstance(node, sympy.Derivative):
+            if not node.derivative_count.is_Integer:
+                raise InputError("the order of a derivative must be a number")
             return sympy.Symbol(_derivative(rewritten(node.expr), node.variables))
-        # sympy's jn and yn are the spherical functions.
-        order, u = map(rewritten, node.args)
-        kind = sympy.besselj if isinstance(node, sympy.jn) else sympy.bessely
-        return sympy.sqrt(sympy.pi / (2 * u)) * kind(order + sympy.S.Half, u)
+        # sympy's jn and yn are spherical. As text, a negative u is refused; sympy would lose a sign.
+        (order, u), kind = map(rewritten, node.args), "j" if isinstance(node, sympy.jn) else "y"
+        return sympy.Symbol(f"(sqrt(pi/(2*({u})))*bessel{kind}(({order})+1/2, {u}))")
 
     def rewritten(expr: Any) -> Any:
         nodes = expr.atoms(sympy.Derivative, sympy.jn, sympy.yn)

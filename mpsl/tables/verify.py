@@ -131,7 +131,7 @@ def _may_hold(ball: Ball, point: Expr) -> bool:
 def _miss(row: Row, fresh: Spectrum) -> str:
     true = fresh[row.k]
     gap = max(EXACT.subtract(true.lower, row.ball.upper), EXACT.subtract(row.ball.lower, true.upper))
-    shown = Ball(true.mid, true.rad, 20)
+    shown = Ball(true.mid, true.rad, max(20, min(Decimal(true.mid).adjusted() - gap.adjusted() + 2, 40)))
     reason = f"the eigenvalue, {shown}, lies about {gap:.1e} outside the ball"
     for other in (row.k - 1, row.k + 1):
         if other in fresh and _inside(fresh[other], row.ball):

@@ -130,6 +130,13 @@ def test_sympy_objects_keep_their_meaning():
     assert_same_level({"equation": sympy.Eq(flux, -lam * y(x))}, {"p": "x"})
     with pytest.raises(InputError, match="unknown function 'y'"):
         Problem(q=y(x))
+    for refused, message in (
+        (sympy.jn(0, -sympy.Symbol("x", positive=True)), "complex"),
+        (sympy.Piecewise((5, sympy.Xor(x > 0, x > 1.5)), (0, True)), "Xor"),
+        (sympy.Derivative(y(x), (x, energy)), "order of a derivative"),
+    ):
+        with pytest.raises(InputError, match=message):
+            Problem(q=refused, interval="1,2")
 
 
 @pytest.mark.parametrize(
@@ -139,6 +146,7 @@ def test_sympy_objects_keep_their_meaning():
         {"q": "sympy.yn(1,x+2)"},
         {"q": "x.^2.^3"},
         {"q": "e^πx"},
+        {"q": "where((x>0) ^ (x>1/2), 5, 0)"},
         {"q": "d*x", "set": "d=3", "left": "y'=(2d-1)*y"},
     ],
 )

@@ -47,6 +47,22 @@ def test_near_and_far_indices_in_one_request():
         assert_encloses(ball, k * k, 30)
 
 
+def test_short_spellings_of_far_indices():
+    assert list(mpsl.solve(mpsl.Problem(), "1e6,10^7,2_000_000,3e4-30001", 5)) == [
+        30000,
+        30001,
+        10**6,
+        2 * 10**6,
+        10**7,
+    ]
+
+
+def test_a_pass_that_a_neighbour_would_get_too_says_so():
+    problem = mpsl.Problem(interval="0,pi")
+    assert "neighbours" in mpsl.check(problem, {10**11: 1e22}).render()
+    assert "neighbours" not in mpsl.check(problem, {10**11: 1e22}, rtol=1e-14).render()
+
+
 def test_a_far_window_is_complete():
     spectrum = mpsl.solve(mpsl.Problem(interval="0,pi"), between=("1e22-1", "(1e11+2)^2+1"))
     assert list(spectrum) == [10**11, 10**11 + 1, 10**11 + 2]
@@ -69,7 +85,9 @@ def test_far_tables_are_verified_and_checked(tmp_path):
         (("solve", "paine-1", "-k", "1000000000001"), "between 1 and 1000000000000"),
         (("solve", "paine-1", "--between", "0,1e12"), "the limit is 20001"),
         (("solve", "paine-1", "--between", "1e25,1e25+1"), "past eigenvalue"),
-        (("eigenfunction", "paine-1", "-k", "20001"), "between 1 and 20000"),
+        (("eigenfunction", "paine-1", "-k", "20001"), "may reach 20000"),
+        (("solve", "paine-1", "-k", "1-2001", "--digits", "10000"), "one request is 2000"),
+        (("solve", "paine-1", "-k", "1,000,000", "--index-base", "0"), "one index or several"),
     ],
 )
 def test_a_request_past_a_limit_is_refused(arguments, message):

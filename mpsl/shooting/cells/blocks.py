@@ -119,7 +119,7 @@ def real_size(polynomial: arb_poly) -> arb:
         head += 8
     terms = polynomial.truncate(head).coeffs()
     row = arb_mat([terms + [arb(0)] * (head - len(terms))]) * _to_chebyshev(head)
-    return (size_of(arb_poly(row.entries())) + rest).upper()
+    return sum(map(abs, row.entries()), rest).upper()
 
 
 @lru_cache(maxsize=32)

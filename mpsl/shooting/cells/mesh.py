@@ -40,7 +40,8 @@ def build_mesh(
         if use.most_cells < MAX_CELLS:
             raise
         raise CertificationError(
-            f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells"
+            f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells; "
+            "a lower index or a shorter interval needs fewer"
         ) from None
 
 

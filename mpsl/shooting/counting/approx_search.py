@@ -6,6 +6,7 @@ from flint import arb, ctx
 
 from mpsl.arithmetic.precision import working_precision
 from mpsl.output.progress import track
+from mpsl.shooting.counting.approx_plan import FAR
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.probe import Counts, Probe
 
@@ -37,8 +38,11 @@ def close_in_between(
     """Do the same from two counts whose mismatches come from this counter."""
     searches = {k: _Search(k, low, high) for k in indices}
     rough = (high.lam - low.lam).upper() * arb((1, -_ROUGH_BITS // 2))
-    groups = [indices[i : i + _AT_ONCE] for i in range(0, len(indices), _AT_ONCE)]
-    for group in track(groups, "eigenvalues") if len(indices) > 1 else groups:
+    at_once = _AT_ONCE if max(indices, default=0) < FAR else _FEW + 1  # a probe of a phase cell is slow
+    for i, _ in enumerate(track(indices, "eigenvalues") if len(indices) > 1 else indices):
+        if i % at_once:
+            continue
+        group = indices[i : i + at_once]
         if ctx.prec > 2 * _ROUGH_BITS and len(indices) > _FEW:
             with working_precision(_ROUGH_BITS):  # the first probes need few bits, and cost less with them
                 _run_together(counter, [searches[k].run(lambda _: rough) for k in group])

@@ -15,8 +15,8 @@ from mpsl.arithmetic.precision import bits_for_digits
 from mpsl.equation.equation import Equation
 from mpsl.errors import CertificationError
 from mpsl.output.progress import track
+from mpsl.request import check_work
 from mpsl.shooting.cells.approx_mesh import EXPANDED, Use
-from mpsl.shooting.cells.crossing import Crossing
 from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.approx_aim import Aim
 from mpsl.shooting.counting.approx_cuts import choose_parts
@@ -34,8 +34,8 @@ from mpsl.shooting.counting.approx_plan import (
 from mpsl.shooting.counting.approx_search import SLACK, Tolerance, close_in, close_in_between
 from mpsl.shooting.counting.baseline import baseline_of
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.counter import Counter
-from mpsl.shooting.counting.parity import Isolated, Parity
+from mpsl.shooting.counting.counter import Counter, parity_of
+from mpsl.shooting.counting.parity import Isolated
 from mpsl.shooting.counting.probe import Counts, Probe
 from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.retry import precision_for, with_enough_bits
@@ -65,6 +65,7 @@ class EigenvalueFinder:
 
         Below a continuum, the caller must know that these eigenvalues exist.
         """
+        check_work(len(indices), digits)
         tolerance = self.tolerance(digits)
         located: dict[int, Bracket] = {}
         for group in track(list(groups(indices)), "windows"):
@@ -133,8 +134,7 @@ class EigenvalueFinder:
         counter: Counts
         if bracket.crowd == 1 and suits_long_cells(parts, bits):
             use = Use(_PROBES_PER_EIGENVALUE, counts_zeros=False)
-            wholes = [(part, Crossing(part.sections, window, bits, use).whole_at) for part in parts]
-            counter = Isolated(Parity(wholes, self.baseline), bracket)
+            counter = Isolated(parity_of(parts, window, bits, self.baseline, use), bracket)
         else:
             counter = Counter(parts, window, bits, self.baseline, Use(_PROBES_PER_EIGENVALUE))
         narrower = close_in(counter, bracket.with_bits(bits), [k], tolerance)[k]

@@ -49,6 +49,13 @@ class Counter:
         return probes
 
 
+def parity_of(parts: list[Part], window: Window, bits: int, baseline: Baseline, use: Use) -> Parity:
+    """Return the signs alone, for which the mesh may have long cells."""
+    for part in parts:
+        part.require(window)
+    return Parity([(part, Crossing(part.sections, window, bits, use).whole_at) for part in parts], baseline)
+
+
 class _PartCounter:
     def __init__(self, part: Part, window: Window, bits: int, use: Use) -> None:
         part.require(window)

@@ -244,7 +244,9 @@ def eigenfunctions(
     the stretch where each function is visible. Indices past the last eigenvalue are left out.
     """
     digits, index_base = check_digits(digits), check_index_base(index_base)
-    indices = parse_indices(index_base if k is None else k, index_base, MAX_EIGENFUNCTION_INDEX)
+    indices = parse_indices(index_base if k is None else k, index_base)
+    if indices[-1] - 1 + index_base > MAX_EIGENFUNCTION_INDEX:
+        raise InputError(f"for an eigenfunction, k may reach {MAX_EIGENFUNCTION_INDEX}; solve goes further")
     problem = as_problem(problem)
     require_real(equation_of(problem))
     given = None if at is None else parse_points(at, problem)
