@@ -4,9 +4,11 @@ Where b has a limit, the solutions go like g^(σ/2 ± ν) with ν² = σ²/4 + b
 factor if the limit is reached fast, and up to g^ε otherwise. Where b → +∞, ν is larger than any number.
 """
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
+from mpsl.arithmetic.bounds import Undecided
 from mpsl.asymptotics.scale import CONSTANT, Scale, by_growth, sign_of
 from mpsl.equation.frame import is_integrable
 from mpsl.equation.tail import Tail
@@ -27,6 +29,12 @@ def kind_of(tail: Tail | None) -> str:
     """Return "regular", "limit-circle", "limit-point", or "singular" if that is undecided."""
     if tail is None or tail.is_regular:
         return "regular"
+    with suppress(Undecided):
+        return _weyl_kind(tail)
+    return "singular"
+
+
+def _weyl_kind(tail: Tail) -> str:
     if tail.threshold is not None:  # a limit-circle end adds no essential spectrum
         return "limit-point"
     weight, nu = tail.W.lead, _nu(tail)
@@ -55,6 +63,12 @@ def is_flat(tail: Tail) -> bool:
 
 
 def vanishing(tail: Tail) -> Vanishing:
+    with suppress(Undecided):
+        return _vanishing(tail)
+    return Vanishing(False, False, False)
+
+
+def _vanishing(tail: Tail) -> Vanishing:
     per_x = CONSTANT / tail.approach.speed().lead
     if tail.b_q.growth > 0 or tail.b_w.growth > 0:
         # y and f fall faster than any power of g.
@@ -69,9 +83,11 @@ def vanishing(tail: Tail) -> Vanishing:
     size = tail.clock ** (rational_form(Fraction(tail.sigma, 2)) - nu)
 
     def falls(factor: Scale) -> bool:
-        if tail.threshold is not None:  # ν is 0 at the threshold, and positive at every eigenvalue
-            return (size * factor).growth <= 0
-        return (size * factor * tail.clock ** (0 if tail.decay_rate(False) else _TINY)).growth < 0
+        with suppress(Undecided):  # ν is a root, which can hide that two exponents are equal
+            if tail.threshold is not None:  # ν is 0 at the threshold, and positive at every eigenvalue
+                return (size * factor).growth <= 0
+            return (size * factor * tail.clock ** (0 if tail.decay_rate(False) else _TINY)).growth < 0
+        return False
 
     return Vanishing(falls(CONSTANT), falls(tail.rate.lead * per_x), falls(CONSTANT / tail.gauge))
 

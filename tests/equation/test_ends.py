@@ -3,6 +3,7 @@
 import json
 import pickle
 
+import mpmath
 import pytest
 
 import mpsl
@@ -29,6 +30,7 @@ REGULAR, CIRCLE, POINT = "regular", "limit-circle", "limit-point"
         ({"p": "x", "w": "x"}, CIRCLE),
         ({"p": "x^4", "w": "x^2"}, POINT),
         ({"q": "(3/4+1/log(x/2))/x^2"}, "singular"),
+        ({"q": "(2+sqrt(2))/x^2", "w": "x^(2*sqrt(2)-1)"}, "singular"),
     ],
     ids=str,
 )
@@ -101,6 +103,17 @@ def test_a_condition_at_a_singular_end_must_be_met(name, met, unmet):
     for condition in unmet:
         with pytest.raises(UnsupportedError, match="Leave the condition out"):
             Problem.load(name, left=condition)
+
+
+def test_a_limit_that_cannot_be_decided_does_not_stop_the_solver():
+    # The principal solution goes like x, but its exponent is found as a nested root.
+    options = {"p": "x^sqrt(2)", "q": "sqrt(2)*x^(sqrt(2)-2)", "w": "x^sqrt(2)", "interval": "0,1"}
+    with mpmath.workdps(50):
+        truth = exact(str(mpmath.besseljzero((1 + mpmath.sqrt(2)) / 2, 1) ** 2))
+    for left in ("principal", "y=0"):
+        assert_encloses(mpsl.solve(Problem(**options, left=left), 1, 20)[1], truth, 20)
+    with pytest.raises(UnsupportedError, match="not proved to meet"):
+        Problem(**options, left="y'=0")
 
 
 @pytest.mark.parametrize("end", ["inf", "+inf", "oo", "Infinity", "∞", float("inf")])
