@@ -45,6 +45,7 @@ def first_octave(
     tail: Tail, lowest: int | None, is_good: Callable[[Expansion, Beyond], bool] | None = None
 ) -> int:
     """Return an n from `lowest` on such that the expansions are of use beyond u = 2^n."""
+    growing = Expansion(tuple(term for term in tail.b_q.terms if term[0].growth > 0))
 
     def holds(n: int) -> bool:
         with suppress(Undecided), working_precision(LIMIT_BITS):
@@ -54,7 +55,8 @@ def first_octave(
 
     def is_past_its_scale(n: int) -> bool:
         with suppress(Undecided), working_precision(LIMIT_BITS):
-            return holds(n) and (tail.b_q.growth <= 0 or approx_log2(tail.b_q.at(Beyond(arb((1, n))))) > 0)
+            scaled = growing if growing.terms else tail.b_q  # a centrifugal term is alike at every scale
+            return holds(n) and (scaled.growth <= 0 or approx_log2(scaled.at(Beyond(arb((1, n))))) > 0)
         return False
 
     def is_gentle(n: int) -> bool:
@@ -71,7 +73,6 @@ def first_octave(
         raise UnsupportedError(
             f"the tail {tail.where} cannot be bounded: its leading terms take over too late"
         )
-    growing = Expansion(tuple(term for term in tail.b_q.terms if term[0].growth > 0))
     if growing.terms and tail.approach.length is None:  # q may begin to matter only at a far larger scale
         later = first_true(lambda n: _is_felt(growing, n), found, MOST_OCTAVES)
         found = later if later and holds(later) else found

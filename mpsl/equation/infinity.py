@@ -17,7 +17,7 @@ from mpsl.equation.breaks import leaves_the_data, tables_in
 from mpsl.equation.equation import OpenEnd, Piece, Section, Term, first_u
 from mpsl.equation.pieces import common_branches, pieces_of
 from mpsl.equation.tail import Tail, tail_of
-from mpsl.errors import InputError, UnsupportedError
+from mpsl.errors import CertificationError, InputError, UnsupportedError
 from mpsl.formulas.algebra import MINUS_ONE, add, is_constant, number
 from mpsl.formulas.decisions import compare
 from mpsl.formulas.expression import ZERO, End, Expr
@@ -80,7 +80,10 @@ def _one_section(formulas: list[Expr], tail: Tail, near: Fraction, far: Fraction
     if not near < far:
         raise AssertionError("a cut lies inside the pieces")
     P, Q, W = (() if g is ZERO else (Term(g, ZERO, ZERO, rough=not is_constant(g)),) for g in formulas)
-    origin, cut = tail.approach.end, _point(tail, far)
+    try:
+        origin, cut = tail.approach.end, _point(tail, far)
+    except InputError:  # the cut passes the limit on constants, which is no fault of the input
+        raise CertificationError(f"the tail {tail.where} settles too slowly to be cut off") from None
     if origin.direction > 0:
         return [Section(Piece(origin.point, cut, P, Q, W), start=near / far)]
     return [Section(Piece(cut, origin.point, P, Q, W), stop=1 - near / far)]

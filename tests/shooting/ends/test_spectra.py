@@ -7,7 +7,8 @@ import pytest
 from flint import arb, ctx
 
 import mpsl
-from mpsl import Problem
+from mpsl import CertificationError, Problem
+from mpsl.problem.problem import equation_of
 from tests.reference import SINGULAR, assert_encloses, assert_promise, assert_rounds_to, exact
 
 LINE, HALF_LINE = "-inf,inf", "0,inf"
@@ -76,6 +77,19 @@ PI = arb.pi
 )
 def test_closed_forms(options, k, truth):
     assert_encloses(mpsl.solve(Problem(**options), k, 25)[k], truth(), 25)
+
+
+@pytest.mark.parametrize("size", ["1e-15", "1e-25"])
+def test_a_centrifugal_term_does_not_hide_a_small_scale(size):
+    problem = Problem(p=f"{size}^2", q=f"(x/{size})^2+15/4*({size}/x)^2", interval=HALF_LINE)
+    assert Fraction(2) ** equation_of(problem).open_ends[1].octave < 4 * exact(size)
+    assert_encloses(mpsl.solve(problem, 1, 25)[1], 6, 25)
+
+
+def test_a_cut_too_far_out_is_not_blamed_on_the_input():
+    end = equation_of(Problem(q="-2/x", interval=HALF_LINE)).open_ends[1]
+    with pytest.raises(CertificationError, match="settles too slowly"):
+        end.outskirts(Fraction(2**200_000))
 
 
 def test_q_and_a_multiple_of_w_cancel():
