@@ -161,7 +161,7 @@ def _separated(row: Row, side: int, setting: Setting, text: str | None) -> tuple
     if any(at != side for _, at in row):
         raise InputError(f"it is written for the other end; give it as --{SIDES[1 - side]}")
     if tail := setting.singular[side]:
-        met = dict(zip(("y", "y'", "py'"), vanishing(tail), strict=True))
+        met = dict(zip(("y", "y'", "py'"), vanishing(tail), strict=True)) if row else {}
         if not all(met.get(name) for name, _ in row):
             raise UnsupportedError(
                 f"the problem is singular {tail.where}, where mpsl takes the principal solution (the "

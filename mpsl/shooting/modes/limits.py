@@ -19,7 +19,7 @@ def singular_tail_at(equation: Equation, point: Expr) -> Tail | None:
 def is_zero_at_end(equation: Equation, point: Expr) -> bool:
     """Say whether the point is a singular end at which y and p y' both tend to zero."""
     tail = singular_tail_at(equation, point)
-    return tail is not None and vanishing(tail).y and vanishing(tail).flux
+    return tail is not None and (zero := vanishing(tail)).y and zero.flux
 
 
 def has_limits(equation: Equation, point: Expr) -> bool:
