@@ -79,10 +79,11 @@ class Tail(Frame):
         if any(part.limit() is None for part in parts):
             return None
         gaps = [part.without_constant() for part in parts]
-        fast = (
-            d for d in _DECAY_RATES if all(gap.times(1, self.clock ** (2 * d)).growth <= 0 for gap in gaps)
-        )
-        return next(fast, None)
+        for delta in _DECAY_RATES:
+            with suppress(Undecided):  # a smaller δ may still be proved
+                if all(gap.times(1, self.clock ** (2 * delta)).growth <= 0 for gap in gaps):
+                    return delta
+        return None
 
     def nu_squared(self) -> Form | None:
         """Return σ²/4 + b in the limit for λ = base, if a and b have limits."""

@@ -2,12 +2,14 @@
 
 import json
 import pickle
+from fractions import Fraction
 
 import mpmath
 import pytest
 
 import mpsl
 from mpsl import Problem, UnsupportedError
+from mpsl.problem.problem import equation_of
 from tests.commands import run
 from tests.reference import assert_encloses, exact
 
@@ -114,6 +116,23 @@ def test_a_limit_that_cannot_be_decided_does_not_stop_the_solver():
         assert_encloses(mpsl.solve(Problem(**options, left=left), 1, 20)[1], truth, 20)
     with pytest.raises(UnsupportedError, match="not proved to meet"):
         Problem(**options, left="y'=0")
+
+
+def test_an_undecided_slope_meets_no_condition():
+    # w is x^sqrt(2) in disguise, so y' has a limit that is not zero.
+    with pytest.raises(UnsupportedError, match="not proved to meet"):
+        Problem(p="x^(1+sqrt(2))", w="x^(sqrt(3+2*sqrt(2))-1)", interval="0,1", left="y'=0")
+
+
+def test_an_undecided_rate_of_decay_gives_way_to_a_smaller_one():
+    # w is x in disguise, so y is a multiple of J₁(2√(λx))/√x.
+    problem = Problem(p="x^2", w="x^(sqrt(3+2*sqrt(2))-sqrt(2))", interval="0,1")
+    assert equation_of(problem).open_ends[0].tail.decay_rate(False) == Fraction(1, 4)
+    with mpmath.workdps(50):
+        zero = mpmath.besseljzero(1, 1)
+        eigenvalue, at_end = exact(str(zero**2 / 4)), exact(str(zero / 2 / abs(mpmath.besselj(0, zero))))
+    assert_encloses(mpsl.solve(problem, 1, 20)[1], eigenvalue, 20)
+    assert_encloses(mpsl.eigenfunctions(problem, 1, 10, at="0")[1](0), at_end, 10)
 
 
 @pytest.mark.parametrize("end", ["inf", "+inf", "oo", "Infinity", "∞", float("inf")])
