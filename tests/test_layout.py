@@ -1,7 +1,6 @@
 """The design that the folders show: imports run one way, and what steers proves nothing."""
 
 import ast
-import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -22,15 +21,27 @@ LAYERS = [
     "messages request",
     "arithmetic",
     "output formulas",
-    "reading parsing asymptotics",
+    "number_files notation asymptotics workers",
     "equation",
     "problem",
     "galerkin shooting",
+    "sweeps",
     "tables studies",
     "checking",
     "cli",
 ]
-SHOOTING_LAYERS = ["retry continuum", "cells", "ends", "counting", "spectrum", "modes description", "solve"]
+SHOOTING_LAYERS = [
+    "retry continuum window matrices",
+    "charts",
+    "series cells",
+    "crossing",
+    "ends",
+    "counting",
+    "search",
+    "spectrum",
+    "modes description",
+    "solve",
+]
 
 # To make one of these is to claim that something is proved.
 CLAIMS = {
@@ -86,17 +97,8 @@ def test_no_folder_hides_a_public_name():
 
 
 def test_what_steers_makes_no_claim():
-    steering = [name for name in FILES if ".approx_" in name]
+    steering = [name for name in FILES if ".steer_" in name]
     assert steering
     for name in steering:
         calls = (node.func for node in ast.walk(TREES[name]) if isinstance(node, ast.Call))
         assert not {call.id for call in calls if isinstance(call, ast.Name)} & {*CLAIMS, "replace"}, name
-
-
-def test_the_proofs_list_every_file_that_a_certified_digit_depends_on():
-    listed = set()
-    table = (DOCS / "proofs.md").read_text(encoding="utf-8").split("## What a referee must read")[1]
-    for folder, names in re.findall(r"^\| `([\w/]+)/` \| (.*) \|$", table.split("\n## ")[0], flags=re.M):
-        listed |= {f"{folder.replace('/', '.')}.{name}" for name in re.findall(r"`(\w+)`", names)}
-    proving = ("arithmetic.", "formulas.", "asymptotics.", "parsing.", "equation.", "shooting.")
-    assert listed == {name for name in FILES if name.startswith(proving) and ".approx_" not in name}

@@ -22,13 +22,13 @@ from mpsl.asymptotics.expander import Approach, expanded
 from mpsl.asymptotics.expansion import Beyond
 from mpsl.asymptotics.far_form import far_form
 from mpsl.asymptotics.scale import value_of
-from mpsl.formulas.chart import PLAIN
-from mpsl.formulas.evaluate import constant, enclose, value_at
+from mpsl.formulas.enclosures.chart import PLAIN
+from mpsl.formulas.enclosures.evaluate import constant, enclose, value_at
+from mpsl.formulas.enclosures.taylor_model import enclose_by_series
+from mpsl.formulas.exact.factoring import factored
 from mpsl.formulas.expression import ONE, ZERO, End, Expr
-from mpsl.formulas.factoring import factored
-from mpsl.formulas.taylor_model import enclose_by_series
-from mpsl.parsing.constants import Parameters
-from mpsl.parsing.parser import Parser
+from mpsl.notation.constants import Parameters
+from mpsl.notation.parser import Parser
 from mpsl.problem.problem import equation_of
 
 

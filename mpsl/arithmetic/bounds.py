@@ -52,7 +52,7 @@ def scaled_floor(x: arb, scale: int) -> fmpz:
     return mantissa << shift if shift >= 0 else mantissa >> min(-shift, mantissa.bit_length())
 
 
-def approx_log2(x: arb) -> float:
+def estimated_log2(x: arb) -> float:
     """Return about log2 of the largest |x|, without overflow: -inf for zero, inf if x is not finite."""
     if not x.is_finite():
         return math.inf

@@ -15,9 +15,13 @@ from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.interval import Interval
 from mpsl.asymptotics.expansion import Beyond, Bound, Expansion, bounded, monomial, product, summed
 from mpsl.asymptotics.scale import CONSTANT, LOG, Scale, U, Unbounded, value_of
-from mpsl.formulas.algebra import VARIABLE, is_constant, is_step
 from mpsl.formulas.decisions import floor_of
-from mpsl.formulas.evaluate import taylor, value_at
+from mpsl.formulas.enclosures.evaluate import taylor, value_at
+from mpsl.formulas.exact.algebra import VARIABLE, is_constant, is_step
+from mpsl.formulas.exact.identities import as_tree, function_form, normal, power_form
+from mpsl.formulas.exact.normal_form import NOTHING, PI, UNIT, Form, rational_form
+from mpsl.formulas.exact.special import Special
+from mpsl.formulas.exact.symbolic_series import function_series
 from mpsl.formulas.expression import (
     Call,
     Distance,
@@ -30,11 +34,7 @@ from mpsl.formulas.expression import (
     Sum,
     X,
 )
-from mpsl.formulas.identities import as_tree, function_form, normal, power_form
-from mpsl.formulas.interpolants import Interpolant
-from mpsl.formulas.normal_form import NOTHING, PI, UNIT, Form, rational_form
-from mpsl.formulas.special import Special
-from mpsl.formulas.symbolic_series import function_series
+from mpsl.formulas.functions.interpolants import Interpolant
 
 _LENGTHS = (3, 6, 12, 24)
 _EXACT_TERMS = 32  # a finite sum keeps this many, as cutting it would only blur the bound

@@ -13,7 +13,7 @@ from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.interval import Interval
 from mpsl.arithmetic.precision import working_precision
 from mpsl.asymptotics.scale import CONSTANT, Scale, Terms, by_growth, collected, order, sign_of, value_of
-from mpsl.formulas.normal_form import NOTHING, UNIT, Form, Rational, rational_form
+from mpsl.formulas.exact.normal_form import NOTHING, UNIT, Form, Rational, rational_form
 
 # Encloses some function on a whole tail, or raises Undecided if it cannot from that start on.
 Bound = Callable[["Beyond"], Interval]

@@ -6,9 +6,9 @@ identity on each tail that the expander accepts, whichever scale is taken out.
 
 from mpsl.asymptotics.expander import Expander
 from mpsl.asymptotics.scale import CONSTANT, LOG, Scale, Terms, by_growth
-from mpsl.formulas.algebra import HALF, add, multiply, negate, number, raised
+from mpsl.formulas.exact.algebra import HALF, add, multiply, negate, number, raised
+from mpsl.formulas.exact.identities import as_tree, normal
 from mpsl.formulas.expression import ONE, ZERO, Call, Distance, Expr, Power, Product, Sum
-from mpsl.formulas.identities import as_tree, normal
 
 # A scale, and the formula that multiplies it.
 Factored = tuple[Scale, Expr]

@@ -8,10 +8,10 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.formulas.decisions import form_sign
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.identities import as_tree
+from mpsl.formulas.exact.normal_form import NOTHING, UNIT, Form, Rational, rational_form, total
 from mpsl.formulas.expression import Expr
-from mpsl.formulas.identities import as_tree
-from mpsl.formulas.normal_form import NOTHING, UNIT, Form, Rational, rational_form, total
 
 # Scales with nonzero coefficients, the largest scale first.
 Terms = tuple[tuple["Scale", Form], ...]

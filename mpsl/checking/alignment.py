@@ -47,7 +47,7 @@ class Event:
     count: int = 1
 
 
-def approx_matches(values: Sequence[float], spectrum: Mapping[int, float], rtol: float) -> list[Match]:
+def estimated_matches(values: Sequence[float], spectrum: Mapping[int, float], rtol: float) -> list[Match]:
     """Place each value among the known eigenvalues. Any within `rtol` of it could be the one meant."""
     known = sorted(spectrum)
     levels = [spectrum[k] for k in known]
@@ -81,7 +81,7 @@ def _spacing(spectrum: Mapping[int, float], k: int) -> float:
     return max(widest, 1e-6 * abs(spectrum[k]), 1e-300)
 
 
-def approx_events(indices: Sequence[int], matches: Sequence[Match | None]) -> list[Event]:
+def estimated_events(indices: Sequence[int], matches: Sequence[Match | None]) -> list[Event]:
     """Walk down the rows and report where the count breaks. A blank row has no Match."""
     events: list[Event] = []
     anchors = _anchors(matches)

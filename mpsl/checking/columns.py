@@ -11,10 +11,10 @@ from mpsl.checking.entries import Choice, Choices, Column, Entry
 from mpsl.checking.groups import by_code
 from mpsl.checking.imaginary import join_imaginary_parts
 from mpsl.errors import InputError
-from mpsl.reading import column_names
-from mpsl.reading.grid import Cell, Grid, approx_values, counts_up, skip_advice
-from mpsl.reading.numerals import Blank, Numeral
-from mpsl.reading.remarks import holds_a_decimal
+from mpsl.number_files import column_names
+from mpsl.number_files.grid import Field, Grid, counts_up, estimated_values, skip_advice
+from mpsl.number_files.numerals import Blank, Numeral
+from mpsl.number_files.remarks import holds_a_decimal
 from mpsl.request import MAX_INDEX
 
 # The balls in these columns of `mpsl galerkin` bound λ^(N) and μ^(N), and claim nothing about λ.
@@ -64,7 +64,7 @@ class _Roles:
 
     def _refuse_lost_index(self, values: list[int]) -> None:
         for i in self.free:
-            rises = all(a < b for a, b in pairwise(approx_values(self.cells[i])))
+            rises = all(a < b for a, b in pairwise(estimated_values(self.cells[i])))
             if (
                 i < min(values)
                 and self._is_whole(i)
@@ -124,7 +124,7 @@ class _Roles:
         if not name and isinstance(constant := cells[0], Numeral):  # a flag or a size, unlike -999.0
             is_flag = constant.is_integer and constant.value > 0 and not re.fullmatch("9{2,}", str(constant))
             return bool(constant.value) and not is_flag
-        if not (values := approx_values(cells)) or self._is_whole(i):
+        if not (values := estimated_values(cells)) or self._is_whole(i):
             return False
         is_setting = len(cells) > 1 and len(set(values)) == 1
         return not is_setting and not any(resemblance.is_small_beside(cells, self.cells[j]) for j in codes)
@@ -188,7 +188,7 @@ class _Roles:
         )
 
     def _looks_like_errors(self, i: int, j: int) -> bool:
-        values = approx_values(self.cells[i])
+        values = estimated_values(self.cells[i])
         grows = len(values) > 1 and all(a < b for a, b in pairwise(values))
         return (
             not self.names[i]
@@ -334,7 +334,7 @@ class _Roles:
         return abs(value.radius.exact) if value.radius and self.names[i] not in _GALERKIN_COLUMNS else None
 
 
-def _shown(cell: Cell) -> str:
+def _shown(cell: Field) -> str:
     if isinstance(cell, Blank):
         cell = cell.text
     return f"{str(cell)!r:.40}" if cell else "an empty cell"

@@ -6,11 +6,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from mpsl.checking.alignment import REACH, SHARP, VERY_SHARP, Event, Match, approx_events, approx_matches
+from mpsl.checking.alignment import (
+    REACH,
+    SHARP,
+    VERY_SHARP,
+    Event,
+    Match,
+    estimated_events,
+    estimated_matches,
+)
+from mpsl.checking.correct_digits import Reference, Verdict
 from mpsl.checking.entries import Column, Entry
-from mpsl.checking.verdict import Reference, Verdict
+from mpsl.number_files.numerals import Numeral, two_digits_up
 from mpsl.pickles import stable_pickle
-from mpsl.reading.numerals import Numeral, two_digits_up
 from mpsl.request import MAX_INDEX
 
 _MOST_LISTED = 10
@@ -73,7 +81,7 @@ class _Examination:
         return found
 
     def count_faults(self) -> list[Diagnosis]:
-        values = [e.value.approx if isinstance(e.value, Numeral) else math.nan for e in self.entries]
+        values = [e.value.as_float if isinstance(e.value, Numeral) else math.nan for e in self.entries]
         values = [value if math.isfinite(value) else math.nan for value in values]
         found = []
         negated = [-value for value in values]
@@ -86,7 +94,7 @@ class _Examination:
             for order, word in ((values[::-1], "in descending order"), (sorted(values), "out of order")):
                 if self._in_place(order, spectrum):
                     return [*found, Diagnosis("order", (), f"The values are {word}; sort them ascending.")]
-        events = approx_events(self.indices, self._matches(values, spectrum))
+        events = estimated_events(self.indices, self._matches(values, spectrum))
         return found + [self._describe(event, alone=len(events) == 1) for event in events[:_MOST_LISTED]]
 
     def _spectrum(self, values: Sequence[float]) -> dict[int, float]:
@@ -108,7 +116,7 @@ class _Examination:
         return {k: float(ball) for k, ball in self.reference.balls.items()}
 
     def _matches(self, values: Sequence[float], spectrum: dict[int, float]) -> list[Match | None]:
-        found = iter(approx_matches([v for v in values if not math.isnan(v)], spectrum, self.rtol))
+        found = iter(estimated_matches([v for v in values if not math.isnan(v)], spectrum, self.rtol))
         return [None if math.isnan(value) else next(found) for value in values]
 
     def _fit(self, values: Sequence[float], spectrum: dict[int, float]) -> int:

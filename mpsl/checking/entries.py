@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from mpsl.reading.numerals import Blank, Numeral
+from mpsl.number_files.numerals import Blank, Numeral
 
 # A column's name, or its position counted from 1.
 Choice = str | int

@@ -2,10 +2,10 @@
 
 from mpsl.checking.entries import Choice
 from mpsl.errors import InputError
-from mpsl.reading.column_names import index_rank, names_bookkeeping, names_codes, names_runs
-from mpsl.reading.grid import MAX_COLUMNS, Cell, Grid, approx_values, check_size
-from mpsl.reading.numerals import Blank, Numeral
-from mpsl.reading.remarks import holds_a_decimal
+from mpsl.number_files.column_names import index_rank, names_bookkeeping, names_codes, names_runs
+from mpsl.number_files.grid import MAX_COLUMNS, Field, Grid, check_size, estimated_values
+from mpsl.number_files.numerals import Blank, Numeral
+from mpsl.number_files.remarks import holds_a_decimal
 
 
 def by_code(grid: Grid, chosen_index: Choice | None) -> list[tuple[str, Grid]]:
@@ -54,7 +54,7 @@ def _by_run(grid: Grid, names: list[str], index: int) -> list[tuple[str, Grid]]:
     return [("", grid)]
 
 
-def _tells_apart(labels: list[Cell], indices: list[Cell]) -> bool:
+def _tells_apart(labels: list[Field], indices: list[Field]) -> bool:
     """Say whether the indices repeat, but never under one label."""
     return len(set(indices)) < len(indices) == len(set(zip(labels, indices, strict=True)))
 
@@ -75,7 +75,7 @@ def by_problem(grid: Grid) -> list[tuple[str, Grid]]:
 def _grouped(grid: Grid, position: int) -> list[tuple[str, Grid]]:
     groups: dict[str, Grid] = {}
     # Without a header, a group would otherwise lose the column in which it has only gaps.
-    filled = {i for i in range(grid.width) if not grid.names and approx_values(grid.column(i))}
+    filled = {i for i in range(grid.width) if not grid.names and estimated_values(grid.column(i))}
     for own, place in zip(grid.rows, grid.places, strict=True):
         row = [
             Blank("an empty cell") if i in filled and cell == Blank() else cell for i, cell in enumerate(own)

@@ -1,8 +1,8 @@
 """A column of imaginary parts, joined to the column of real parts that it belongs to."""
 
-from mpsl.reading.column_names import names_errors, names_values, words
-from mpsl.reading.grid import Grid
-from mpsl.reading.numerals import Blank, Numeral
+from mpsl.number_files.column_names import names_errors, names_values, words
+from mpsl.number_files.grid import Grid
+from mpsl.number_files.numerals import Blank, Numeral
 
 _REAL, _IMAGINARY = {"re", "real"}, {"im", "imag", "imaginary"}
 

@@ -7,7 +7,7 @@ from typing import Any
 from mpsl.checking.plot import plot_digits
 from mpsl.checking.rows import CheckedColumn, CheckedRow
 from mpsl.output.result import FORMAT_VERSION, Result
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
 
@@ -79,7 +79,7 @@ def _sheet(report: CheckReport, rows: list[tuple[CheckedColumn, CheckedRow]]) ->
     )
 
 
-def _cells(column: CheckedColumn, row: CheckedRow) -> dict[str, Cell]:
+def _cells(column: CheckedColumn, row: CheckedRow) -> dict[str, Item]:
     digits = None if row.correct_digits is None else f"{'>' * row.at_least}{row.correct_digits:.1f}"
     return {
         "column": column.name,

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from mpsl.checking.card import Scorecard
-from mpsl.checking.judge import check
+from mpsl.checking.check import check
 from mpsl.checking.report import remarks
+from mpsl.checking.scorecard.report import Scorecard
 from mpsl.cli import options, streams
 from mpsl.problem.problem import Problem
 

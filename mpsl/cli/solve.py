@@ -9,8 +9,8 @@ from mpsl.problem.problem import equation_of
 from mpsl.request import parse_indices
 from mpsl.shooting.solve import DEFAULT_COUNT, solve
 from mpsl.shooting.spectrum import remarks
-from mpsl.tables.levels import levels_of, plotted_parameter
-from mpsl.tables.sweep import plan_one, spelt_out
+from mpsl.sweeps.levels import levels_of, plotted_parameter
+from mpsl.sweeps.members import plan_one, spelt_out
 
 
 @click.command(

@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 from mpsl.cli import options, streams
+from mpsl.sweeps.members import plan_sweep
 from mpsl.tables.folder import EXPORT_SUFFIXES, Request
 from mpsl.tables.generate import choose_mapper, write_sweep
-from mpsl.tables.sweep import plan_sweep
-from mpsl.tables.sweep_report import Outcome
+from mpsl.tables.outcomes import Outcome
 
 
 @click.command(

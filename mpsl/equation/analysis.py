@@ -4,20 +4,20 @@ from bisect import bisect_left
 from collections.abc import Mapping
 from functools import cmp_to_key
 
-from mpsl.equation.approx_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
-from mpsl.equation.breaks import order, tables_in
-from mpsl.equation.coefficients import choose_variable, read_coefficients, require_no_zeros
-from mpsl.equation.conditions import Setting, parse_conditions
-from mpsl.equation.deltas import at_the_seam, jumps_between, split_deltas, without_ends
+from mpsl.equation.conditions.parse import Setting, parse_conditions
+from mpsl.equation.ends.steer_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
 from mpsl.equation.equation import Equation, Jump, OpenEnd, Piece
-from mpsl.equation.infinity import far_point, infinite_end, inverse_p_at_infinity
-from mpsl.equation.pieces import common_branches, inverse_p_at_end, pieces_of
-from mpsl.equation.symmetry import are_even, are_mirrored, is_even
+from mpsl.equation.operator.coefficients import choose_variable, read_coefficients, require_no_zeros
+from mpsl.equation.pieces.assembly import common_branches, inverse_p_at_end, pieces_of
+from mpsl.equation.pieces.breaks import order, tables_in
+from mpsl.equation.pieces.deltas import at_the_seam, jumps_between, split_deltas, without_ends
+from mpsl.equation.pieces.infinity import far_point, infinite_end, inverse_p_at_infinity
+from mpsl.equation.pieces.symmetry import are_even, are_mirrored, is_even
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import compare, decided, show
 from mpsl.formulas.expression import ZERO, Expr
 from mpsl.messages import about
-from mpsl.parsing.constants import Parameters, as_texts, infinite_sign, parse_constant
+from mpsl.notation.constants import Parameters, as_texts, infinite_sign, parse_constant
 
 
 def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:

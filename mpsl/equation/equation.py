@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from mpsl.equation.tail import Tail
+from mpsl.equation.ends.tail import Tail
 from mpsl.formulas.decisions import compare, decided
 from mpsl.formulas.expression import ONE, ZERO, End, Expr
 
@@ -71,12 +71,12 @@ class OpenEnd:
     """An end that a solver has to cut off: one that is singular, infinite, or both.
 
     `octave` is an n such that the tail's expansions hold for u >= 2^n. At an infinite end the pieces
-    stop at `first_u(n)`, and `outskirts` gives the sections from there to a larger u, from left to right.
+    stop at `first_u(n)`, and `sections_out_to` gives the sections from there to a larger u, left to right.
     """
 
     tail: Tail
     octave: int
-    outskirts: Callable[[Fraction], list[Section]] | None = None
+    sections_out_to: Callable[[Fraction], list[Section]] | None = None
 
 
 def first_u(octave: int) -> Fraction:
@@ -159,7 +159,7 @@ class Equation:
     def end_point(self, side: int) -> Expr | None:
         """Return that end, or None if it is infinite."""
         end = self.open_ends[side]
-        return None if end and end.outskirts else self.pieces[-1].b if side else self.pieces[0].a
+        return None if end and end.sections_out_to else self.pieces[-1].b if side else self.pieces[0].a
 
     @cached_property
     def threshold(self) -> Expr | None:

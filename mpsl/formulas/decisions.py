@@ -5,15 +5,15 @@ from contextlib import suppress
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided, approx_log2, to_fraction
+from mpsl.arithmetic.bounds import Undecided, estimated_log2, to_fraction
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import UnsupportedError
-from mpsl.formulas.algebra import number, subtract
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import number, subtract
+from mpsl.formulas.exact.identities import as_tree, normal
+from mpsl.formulas.exact.normal_form import PI, Form
 from mpsl.formulas.expression import Expr, Number, Pi
-from mpsl.formulas.identities import as_tree, normal
-from mpsl.formulas.limits import check_magnitude, height
-from mpsl.formulas.normal_form import PI, Form
+from mpsl.formulas.size_limits import check_magnitude, height
 
 _PRECISIONS = (64, 256, 2048, 40_000)
 
@@ -84,11 +84,11 @@ def checked_constant(expr: Expr) -> Expr:
     if isinstance(expr, Number):
         check_magnitude(expr.value.numerator.bit_length() - expr.value.denominator.bit_length())
     elif not isinstance(expr, Pi):
-        check_magnitude(max(0, approx_log2(approx_ball(expr))))
+        check_magnitude(max(0, estimated_log2(loose_ball(expr))))
     return expr
 
 
-def approx_ball(expr: Expr, good_bits: int = 40) -> arb:
+def loose_ball(expr: Expr, good_bits: int = 40) -> arb:
     """Enclose a constant, to that many bits if that is within reach. The ball may not be finite."""
     ball = arb.nan()
     for bits in _PRECISIONS:
@@ -109,10 +109,10 @@ def show(expr: Expr) -> str:
         if turn and form == PI.scaled(turn) and abs(turn.numerator) + turn.denominator < 1000:
             top = {1: "pi", -1: "-pi"}.get(turn.numerator, f"{turn.numerator}*pi")
             return top if turn.denominator == 1 else f"{top}/{turn.denominator}"
-    return approx_text(approx_ball(expr))
+    return short_text(loose_ball(expr))
 
 
-def approx_text(ball: arb) -> str:
+def short_text(ball: arb) -> str:
     digits, mark, exponent = ball.mid().str(10, radius=False).partition("e")
     return (digits.rstrip("0").rstrip(".") if "." in digits else digits) + mark + exponent
 

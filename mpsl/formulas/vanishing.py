@@ -10,9 +10,12 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import working_precision
-from mpsl.formulas.algebra import is_constant, multiply, raised, rational_line
 from mpsl.formulas.decisions import form_sign, sign
-from mpsl.formulas.evaluate import enclose_near_end
+from mpsl.formulas.enclosures.evaluate import enclose_near_end
+from mpsl.formulas.exact.algebra import is_constant, multiply, raised, rational_line
+from mpsl.formulas.exact.identities import normal
+from mpsl.formulas.exact.polynomials import coefficients_of, divide_by_distance, polynomial_tree
+from mpsl.formulas.exact.symbolic_series import symbolic_series
 from mpsl.formulas.expression import (
     ONE,
     ZERO,
@@ -27,10 +30,7 @@ from mpsl.formulas.expression import (
     children,
     whole,
 )
-from mpsl.formulas.identities import normal
-from mpsl.formulas.polynomials import coefficients_of, divide_by_distance, polynomial_tree
-from mpsl.formulas.roots import root_at
-from mpsl.formulas.symbolic_series import symbolic_series
+from mpsl.formulas.functions.roots import root_at
 
 _SERIES_LENGTHS = (1, 2, 4, 8, 16, 32)
 _MAX_ROOT = 30

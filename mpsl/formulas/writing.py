@@ -1,11 +1,11 @@
 """A parsed formula as text again, for showing what was made of an equation."""
 
-from mpsl.formulas.algebra import MINUS_ONE, multiply, negate
-from mpsl.formulas.calculus import Primitive
 from mpsl.formulas.decisions import show
+from mpsl.formulas.exact.algebra import MINUS_ONE, multiply, negate
+from mpsl.formulas.exact.special import Special
 from mpsl.formulas.expression import Call, Expr, Number, Pi, Power, Product, Sum, X
-from mpsl.formulas.interpolants import Interpolant
-from mpsl.formulas.special import Special
+from mpsl.formulas.functions.calculus import Primitive
+from mpsl.formulas.functions.interpolants import Interpolant
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 

@@ -11,14 +11,14 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.correction import Correction
-from mpsl.galerkin.limits import check_bits, check_indices, check_memory, check_size
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
-from mpsl.galerkin.results import GalerkinTable, approx_order
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.galerkin.results import GalerkinTable, estimated_order
+from mpsl.galerkin.size_limits import check_bits, check_indices, check_memory, check_size
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import Indices
@@ -70,7 +70,7 @@ class ApproxSpectrum(GalerkinTable[ApproxRow]):
         return self._document({"arithmetic": self._arithmetic(), "inverted": self.inverted}, rows)
 
     def _sheet(self) -> Sheet:
-        rows: list[list[Cell]] = [
+        rows: list[list[Item]] = [
             [k, self._text(row.lambda_N), self._text(row.mu_N)] for k, row in self.items()
         ]
         below = [f"Computed in {self._arithmetic()}, with no bound on the rounding errors."]
@@ -110,7 +110,7 @@ def approx_galerkin(
     assembly = Assembly(model, N, Float64() if bits is None else Multiprecision(bits))
     found = approx_rows(assembly, indices, inverted, refuse_noise=bits is None)
     rows = {i - 1 + index_base: row for i, row in found.items()}
-    return ApproxSpectrum(problem, N, approx_order(model), int(index_base), rows, bits, bool(inverted))
+    return ApproxSpectrum(problem, N, estimated_order(model), int(index_base), rows, bits, bool(inverted))
 
 
 def approx_rows(
@@ -153,7 +153,7 @@ def _check_noise(assembly: Assembly, value: float, legendre: np.ndarray, lowest:
     Each entry of Q̂ is off by a unit in the last place of the largest term, however small the entry
     is. The shift s, a few times the depth of the lowest eigenvalue, is added and taken off again.
     """
-    size = sum(term.approx_size() for term in assembly.terms) + 8 * max(0.0, -lowest)
+    size = sum(term.estimated_size() for term in assembly.terms) + 8 * max(0.0, -lowest)
     error = np.finfo(float).eps * size * (legendre @ legendre)
     if not error <= _LARGEST_ERROR * max(abs(value), 100):
         raise Breakdown("the potential or the lowest eigenvalue is so large that rounding swamps the result")
@@ -165,10 +165,10 @@ def _lowest(
     if isinstance(arithmetic, Float64):
         if not np.isfinite(stiffness).all():
             raise Breakdown("a number overflowed")
-        return Float64Solver().approx_lowest(stiffness, mass, count, inverted)
+        return Float64Solver().estimated_lowest(stiffness, mass, count, inverted)
     to_flint, from_flint = np.frompyfunc(arithmetic.to_ball, 1, 1), np.frompyfunc(arithmetic.scalar, 1, 1)
     with working_precision(arithmetic.bits):
-        values, vectors = MultiprecisionSolver().approx_lowest(
+        values, vectors = MultiprecisionSolver().estimated_lowest(
             to_flint(stiffness), to_flint(mass), count, inverted
         )
     return from_flint(values), from_flint(vectors)

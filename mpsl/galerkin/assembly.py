@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from flint import arb
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.galerkin.basis import Basis, galerkin_basis
 from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix, legendre_matrix
@@ -64,7 +64,7 @@ class Assembly:
 
         Beside a large constant, float64 could not tell the eigenvalues apart.
         """
-        first, *rest = map(approx_log2, self.moments)
+        first, *rest = map(estimated_log2, self.moments)
         with self.arithmetic.guarded(_GUARD_BITS):
             return (self.moments[0] / 2).mid() if first > max(rest) + _DOMINANT_BITS else arb(0)
 

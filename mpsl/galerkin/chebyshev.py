@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from flint import acb, arb, fmpq
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.disc import Disc
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import UnsupportedError
-from mpsl.formulas.evaluate import enclose, taylor
+from mpsl.formulas.enclosures.evaluate import enclose, taylor
 from mpsl.formulas.expression import Expr
 from mpsl.galerkin.ellipse import Ellipse, best_ellipse
 from mpsl.galerkin.model import Model
@@ -50,15 +50,15 @@ def expand(model: Model, g: Expr, bits: int, weight: float = 0.0) -> ChebyshevSe
     If g is to be multiplied by 2^weight, it does not count as negligible above 2^-weight.
     """
     offset = model.offset_bits()
-    size = with_enough_precision(_SEARCH_BITS + offset, lambda _bits: _approx_size(model, g, weight))
+    size = with_enough_precision(_SEARCH_BITS + offset, lambda _bits: _estimated_size(model, g, weight))
     tolerance = math.floor(size) - bits
     with working_precision(_SEARCH_BITS + offset):
         ellipse = analytic_ellipse(model, g, size, bits)
-        points = _quick_length(ellipse.approx_points(tolerance))
+        points = _quick_length(ellipse.estimated_points(tolerance))
 
     def attempt(_bits: int) -> tuple[ChebyshevSeries, float]:
         expansion = interpolate(model, g, ellipse, points)
-        return expansion.shortened(arb((1, tolerance))), approx_log2(expansion.error) - tolerance - 2
+        return expansion.shortened(arb((1, tolerance))), estimated_log2(expansion.error) - tolerance - 2
 
     return with_enough_precision(bits + _GUARD_BITS + offset, attempt)
 
@@ -90,14 +90,14 @@ def interpolate(model: Model, g: Expr, ellipse: Ellipse, points: int) -> Chebysh
     return ChebyshevSeries(coefficients, error.upper())
 
 
-def _approx_size(model: Model, g: Expr, weight: float) -> tuple[float, float]:
+def _estimated_size(model: Model, g: Expr, weight: float) -> tuple[float, float]:
     """Return about log2 of the size of g, and the bits that this estimate lacks.
 
     A g that is far too small to move an eigenvalue counts as larger, since it may be zero.
     """
     samples = _samples(model, g, 4)
-    floor = min(0.0, -2 * approx_log2(model.half_length()))
-    size = max(min(floor, -weight), *(approx_log2(x.abs_lower()) for x in samples))
+    floor = min(0.0, -2 * estimated_log2(model.half_length()))
+    size = max(min(floor, -weight), *(estimated_log2(x.abs_lower()) for x in samples))
     missing = missing_bits(samples, 32 - size)
     if missing <= 0 and size - floor > MAX_SIZE_BITS:
         raise UnsupportedError("the potential is too large for the Galerkin method on this interval")

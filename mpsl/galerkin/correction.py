@@ -12,8 +12,8 @@ import numpy as np
 from flint import arb
 
 from mpsl.equation.equation import Term
-from mpsl.formulas.chart import Chart
-from mpsl.formulas.evaluate import constant, taylor
+from mpsl.formulas.enclosures.chart import Chart
+from mpsl.formulas.enclosures.evaluate import constant, taylor
 from mpsl.formulas.expression import ONE, Expr, whole
 from mpsl.galerkin.model import Model, nonzero_difference
 from mpsl.galerkin.number_kinds import Arithmetic

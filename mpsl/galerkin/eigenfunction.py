@@ -10,21 +10,21 @@ from typing import Any
 from flint import arb
 
 from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball
-from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
-from mpsl.equation.conditions import ProblemParameters
+from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.errors import InputError
-from mpsl.formulas.algebra import add, multiply, negate
 from mpsl.formulas.decisions import compare
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import add, multiply, negate
 from mpsl.formulas.expression import ZERO
 from mpsl.galerkin.correction import LEFT, end_value
 from mpsl.galerkin.eigenpairs import eigenpairs_at
-from mpsl.galerkin.limits import check_indices, check_memory, check_size
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.parsing.constants import as_text, parse_constant
+from mpsl.galerkin.size_limits import check_indices, check_memory, check_size
+from mpsl.notation.constants import as_text, parse_constant
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import DEFAULT_DIGITS, MAX_EIGENFUNCTION_INDEX, check_digits, whole_number
@@ -104,7 +104,7 @@ def galerkin_eigenfunction(
     problem = as_problem(problem)
     model = model_of(problem)
     with working_precision(64):
-        steep = math.ceil(max(0.0, -approx_log2(model.half_length())))
+        steep = math.ceil(max(0.0, -estimated_log2(model.half_length())))
     # Twice the digits keep the promise at a node too; slopes magnify errors by N³/h.
     places = bits_for_digits(2 * digits + GUARD_DIGITS) + 3 * (N + 2).bit_length() + steep
 

@@ -10,11 +10,11 @@ from mpsl.arithmetic.bounds import Undecided, plus_minus
 from mpsl.errors import CertificationError
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.basis import Basis
-from mpsl.galerkin.limits import largest_size
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.galerkin.size_limits import largest_size
 
 
 @dataclass(frozen=True)

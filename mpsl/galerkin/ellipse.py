@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.disc import Disc, NotAnalytic
 
 # Encloses g on a disc of t and proves it analytic there, or raises NotAnalytic.
@@ -36,9 +36,9 @@ class Ellipse:
         width = arb(self.width)
         return 4 * self.bound * (-width * points).exp() / -(-width).expm1()
 
-    def approx_points(self, tolerance: float) -> float:
+    def estimated_points(self, tolerance: float) -> float:
         """Return about how many points bring the error down to 2^tolerance."""
-        return max(1.0, (approx_log2(self.interpolation_error(0)) - tolerance) * math.log(2) / self.width)
+        return max(1.0, (estimated_log2(self.interpolation_error(0)) - tolerance) * math.log(2) / self.width)
 
 
 def best_ellipse(g: OnDiscs, size: float, bits: int, most_points: int) -> Ellipse | None:
@@ -49,15 +49,15 @@ def best_ellipse(g: OnDiscs, size: float, bits: int, most_points: int) -> Ellips
     best, points = None, math.inf
     for width in _ladder(1):
         ellipse = _by_one_disc(g, width)
-        if ellipse is None or not ellipse.approx_points(size - bits) < 0.95 * points:
+        if ellipse is None or not ellipse.estimated_points(size - bits) < 0.95 * points:
             break
-        best, points = ellipse, ellipse.approx_points(size - bits)
+        best, points = ellipse, ellipse.estimated_points(size - bits)
     for width in _ladder(-1):
         if bits * math.log(2) / width > min(points * 0.8, most_points):
             break
         ellipse = _by_many_discs(g, width, modest=size + bits / 2)
-        if ellipse is not None and ellipse.approx_points(size - bits) < points:
-            best, points = ellipse, ellipse.approx_points(size - bits)
+        if ellipse is not None and ellipse.estimated_points(size - bits) < points:
+            best, points = ellipse, ellipse.estimated_points(size - bits)
     return best if points <= most_points else None
 
 
@@ -86,7 +86,7 @@ def _by_many_discs(g: OnDiscs, width: float, modest: float) -> Ellipse | None:
             found = g(Disc(acb(theta, s), radius).cos()).bound()
         except NotAnalytic:
             found = None
-        if found is not None and (across < width / 2 or approx_log2(found) < modest):
+        if found is not None and (across < width / 2 or estimated_log2(found) < modest):
             bound = bound.max(found)
             if not boxes:
                 return Ellipse(width, bound)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Condition, Piece, Term
-from mpsl.formulas.algebra import multiply, negate
 from mpsl.formulas.decisions import compare
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import multiply, negate
 from mpsl.formulas.expression import ZERO, Expr, Sum
 from mpsl.galerkin.paper_class import paper_piece
 from mpsl.galerkin.retry import with_enough_precision
@@ -45,7 +45,7 @@ class Model:
     def offset_bits(self) -> int:
         """Return the bits that x needs beyond those of t, on an interval far from the origin."""
         with working_precision(64):
-            return math.ceil(max(0.0, approx_log2(self.centre() / self.half_length())))
+            return math.ceil(max(0.0, estimated_log2(self.centre() / self.half_length())))
 
     def conditions(self) -> tuple[tuple[arb, arb], tuple[arb, arb]]:
         """Return (α, β) of α y + β y_t = 0 at the left end, and at the right end."""

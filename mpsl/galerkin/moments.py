@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb, arb_poly
 
-from mpsl.arithmetic.bounds import approx_log2, plus_minus
+from mpsl.arithmetic.bounds import estimated_log2, plus_minus
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Term
 from mpsl.formulas.expression import ONE
@@ -64,7 +64,7 @@ class ExpandedTerm:
     g: ChebyshevSeries
     integral: arb
 
-    def approx_size(self) -> float:
+    def estimated_size(self) -> float:
         """Return the size of the numbers that its moments are summed from."""
         with working_precision(64):
             return float(sum(map(abs, self.g.coefficients)) * self.integral)
@@ -80,11 +80,11 @@ def potential_moments(
 
 def expanded_terms(model: Model, terms: Iterable[Term], bits: int) -> list[ExpandedTerm]:
     """Expand the g of each term to `bits` bits."""
-    weights = ((term, _approx_integral(model, term)) for term in terms)
-    return [ExpandedTerm(term, expand(model, term.g, bits, approx_log2(w)), w) for term, w in weights]
+    weights = ((term, _estimated_integral(model, term)) for term in terms)
+    return [ExpandedTerm(term, expand(model, term.g, bits, estimated_log2(w)), w) for term, w in weights]
 
 
-def _approx_integral(model: Model, term: Term) -> arb:
+def _estimated_integral(model: Model, term: Term) -> arb:
     def attempt(_bits: int) -> tuple[arb, float]:
         integral = Weight.of(model, term).integral
         return integral, 0 if integral.is_finite() and integral > 0 else math.inf

@@ -15,7 +15,7 @@ from mpsl.problem.problem import Problem
 Row = TypeVar("Row")
 
 
-def approx_order(model: Model) -> float:
+def estimated_order(model: Model) -> float:
     with working_precision(128):
         order = predicted_order(model)
         return math.inf if order is None else float(order)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided, approx_log2
+from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError
 
@@ -47,4 +47,4 @@ def missing_bits(balls: Iterable[arb], bits: float) -> float:
             return math.inf
         if ball.rad() > largest:
             largest = ball.rad()
-    return approx_log2(largest) + bits
+    return estimated_log2(largest) + bits

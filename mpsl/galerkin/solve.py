@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 from flint import arb
 
 from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball, target_radius
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.galerkin.correction import Correction
 from mpsl.galerkin.eigenpairs import eigenpairs_at
-from mpsl.galerkin.limits import check_indices, check_memory, check_size
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.number_kinds import Balls
-from mpsl.galerkin.results import GalerkinTable, approx_order
+from mpsl.galerkin.results import GalerkinTable, estimated_order
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.galerkin.size_limits import check_indices, check_memory, check_size
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
@@ -114,7 +114,7 @@ def solve_galerkin(
         )
         for i, (value, mu) in values.items()
     }
-    return GalerkinSpectrum(problem, N, approx_order(model), int(index_base), rows, digits)
+    return GalerkinSpectrum(problem, N, estimated_order(model), int(index_base), rows, digits)
 
 
 def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, tuple[arb, arb]]:
@@ -130,4 +130,4 @@ def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, 
 
 
 def _shortfall(x: arb, digits: int) -> float:
-    return missing_bits([x], -approx_log2(target_radius(x, digits))) if x.is_finite() else math.inf
+    return missing_bits([x], -estimated_log2(target_radius(x, digits))) if x.is_finite() else math.inf

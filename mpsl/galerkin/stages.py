@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import arb_mat
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.galerkin.eigenpairs import ball_assembly
-from mpsl.galerkin.limits import check_memory, check_size
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.moments import Weight
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
+from mpsl.galerkin.size_limits import check_memory, check_size
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import DEFAULT_DIGITS, check_digits
@@ -40,7 +40,7 @@ class GalerkinMatrices:
         self.problem, self.N, self.digits = problem, N, digits
         self._model = model_of(problem)
         with working_precision(64):
-            magnified = math.ceil(max(0.0, -2 * approx_log2(self._model.half_length())))
+            magnified = math.ceil(max(0.0, -2 * estimated_log2(self._model.half_length())))
         bits = bits_for_digits(digits) + 4 * N.bit_length() + magnified + 32
         self._assembly = ball_assembly(self._model, N, bits)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from mpsl.arithmetic.ball import Ball
 
 # A cell is shown with `str`: a Ball gives its proved digits, and None leaves the cell empty.
-Cell = Ball | str | int | None
+Item = Ball | str | int | None
 
 _NUMBER = re.compile(r"([+-]?[0-9]+\.?[0-9]*)(?:e([+-]?[0-9]+))?")
 _LATEX_TEXT = {
@@ -36,7 +36,7 @@ class Sheet:
     """A table with lines above and below it. Any text in it may be a user's, and stays text."""
 
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[Item]]
     above: Sequence[str] = ()
     below: Sequence[str] = ()
 

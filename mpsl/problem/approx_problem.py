@@ -13,14 +13,14 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import working_precision
-from mpsl.equation.deltas import split_deltas
 from mpsl.equation.equation import Equation
-from mpsl.formulas.algebra import VARIABLE, is_constant, negate
-from mpsl.formulas.decisions import approx_ball
-from mpsl.formulas.evaluate import value_at
+from mpsl.equation.pieces.deltas import split_deltas
+from mpsl.formulas.decisions import loose_ball
+from mpsl.formulas.enclosures.evaluate import value_at
+from mpsl.formulas.exact.algebra import VARIABLE, is_constant, negate
+from mpsl.formulas.exact.special import Special
 from mpsl.formulas.expression import Call, Expr, Power, Product, Sum, X
-from mpsl.formulas.interpolants import Interpolant
-from mpsl.formulas.special import Special
+from mpsl.formulas.functions.interpolants import Interpolant
 
 Function = Callable[[Any], Any]
 
@@ -74,7 +74,7 @@ def _matrix(equation: Equation) -> np.ndarray | None:
 
 
 def _float(expr: Expr) -> float:
-    return float(approx_ball(expr, 60))
+    return float(loose_ball(expr, 60))
 
 
 def _vectorised(expr: Expr) -> Function:

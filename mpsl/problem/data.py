@@ -8,13 +8,13 @@ from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from mpsl.errors import InputError
-from mpsl.formulas.interpolants import KINDS, Interpolant
+from mpsl.formulas.functions.interpolants import KINDS, Interpolant
 from mpsl.messages import about
-from mpsl.parsing.constants import as_text, as_texts
-from mpsl.parsing.tokens import NAME
-from mpsl.reading.grid import MAX_ROWS, Cell, check_size
-from mpsl.reading.numerals import Blank, Numeral, read_number
-from mpsl.reading.sources import read_source, values_name
+from mpsl.notation.constants import as_text, as_texts
+from mpsl.notation.tokens import NAME
+from mpsl.number_files.grid import MAX_ROWS, Field, check_size
+from mpsl.number_files.numerals import Blank, Numeral, read_number
+from mpsl.number_files.sources import read_source, values_name
 
 
 class Data(NamedTuple):
@@ -104,14 +104,14 @@ def _from_columns(source: Any) -> list[_Row]:
     return [_row(_cell(x), _cell(y), f"row {i}") for i, (x, y) in enumerate(zip(xs, ys, strict=True), 1)]
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object) -> Field:
     text = "" if value is None or type(value).__name__ == "MaskedConstant" else as_text(value, "a value")
     if ratio := re.fullmatch(r"(-?[0-9]{1,4000})/([1-9][0-9]{0,4000})", text):
         return Numeral(Fraction(int(ratio[1]), int(ratio[2])), len(text))
     return read_number(text) or text
 
 
-def _row(x: Cell, y: Cell, place: str) -> _Row:
+def _row(x: Field, y: Field, place: str) -> _Row:
     for cell in (x, y):
         if not isinstance(cell, Numeral) or cell.radius:
             shown = cell.text if isinstance(cell, Blank) else str(cell)

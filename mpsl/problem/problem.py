@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from mpsl.equation.analysis import analyse
-from mpsl.equation.conditions import ProblemParameters, condition_text
-from mpsl.equation.coupling import is_named_coupling
+from mpsl.equation.conditions.coupling import is_named_coupling
+from mpsl.equation.conditions.parse import ProblemParameters, condition_text
 from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
 from mpsl.formulas.decisions import sign
-from mpsl.formulas.interpolants import KINDS
+from mpsl.formulas.functions.interpolants import KINDS
 from mpsl.formulas.writing import written
 from mpsl.messages import about, suggestion
-from mpsl.parsing.constants import as_text, as_texts
-from mpsl.parsing.tokens import NAME
+from mpsl.notation.constants import as_text, as_texts
+from mpsl.notation.tokens import NAME
 from mpsl.pickles import stable_pickle
 from mpsl.problem.data import Data, read_data, sources_of
 from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name

@@ -6,7 +6,7 @@ from typing import Any
 
 from mpsl.errors import InputError
 from mpsl.messages import suggestion
-from mpsl.reading.decoding import decode_text, read_bytes
+from mpsl.number_files.decoding import decode_text, read_bytes
 
 MAX_FILE_BYTES = 1_000_000
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
+from mpsl.equation.ends.principal import kind_of
 from mpsl.equation.equation import Equation
-from mpsl.equation.principal import kind_of
 from mpsl.formulas.decisions import show
 from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Sheet
@@ -13,8 +13,8 @@ from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS
 from mpsl.shooting.continuum import Continuum
-from mpsl.shooting.counting.approx_windows import EigenvalueFinder
-from mpsl.shooting.counting.threshold import continuum_of
+from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.threshold import continuum_of
 from mpsl.shooting.spectrum import remarks
 
 _MOST_BREAKS_SHOWN = 20

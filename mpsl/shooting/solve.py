@@ -6,12 +6,12 @@ from os import PathLike
 from mpsl.arithmetic.ball import GUARD_DIGITS, certified_ball
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
-from mpsl.formulas.algebra import negate
+from mpsl.formulas.exact.algebra import negate
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
-from mpsl.shooting.counting.approx_windows import EigenvalueFinder
-from mpsl.shooting.counting.between import find_between, parse_edges
-from mpsl.shooting.counting.threshold import find_indexed
+from mpsl.shooting.search.between import find_between, parse_edges
+from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.threshold import find_indexed
 from mpsl.shooting.spectrum import Spectrum
 
 DEFAULT_COUNT = 10

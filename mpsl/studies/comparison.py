@@ -14,11 +14,11 @@ from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.correction import predicted_order
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.number_kinds import Float64
-from mpsl.galerkin.results import approx_order
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.galerkin.results import estimated_order
+from mpsl.output.sheet import Item, Sheet
 from mpsl.problem.problem import Problem
 from mpsl.request import DEFAULT_DIGITS
-from mpsl.studies.measurement import approx_power_law, scientific
+from mpsl.studies.measurement import estimated_power_law, scientific
 from mpsl.studies.rows import CorrectionRow
 from mpsl.studies.yardstick import Quantity, Yardstick, computed
 
@@ -36,7 +36,7 @@ class Comparison:
     ) -> None:
         self.yardstick = Yardstick(problem, indices, digits)
         self._model = model_of(problem, "study")
-        self._order = approx_order(self._model)
+        self._order = estimated_order(self._model)
         self._index_base = index_base
         self._floats: dict[int, dict[int, ApproxRow]] = {}
 
@@ -91,14 +91,14 @@ class Comparison:
         return [k for k in self.yardstick.indices if k <= N]
 
 
-def approx_fitted_order(rows: Iterable[CorrectionRow], name: str, index: int) -> float | None:
+def estimated_fitted_order(rows: Iterable[CorrectionRow], name: str, index: int) -> float | None:
     """Fit the order of the error called `name` in rows of one index, counted from 1."""
-    law = approx_power_law({row.N: getattr(row, name) for row in rows}, index)
+    law = estimated_power_law({row.N: getattr(row, name) for row in rows}, index)
     return None if law is None else round(law.order, 2)
 
 
 def error_sheet(rows: Iterable[CorrectionRow], above: Sequence[str] = (), below: Sequence[str] = ()) -> Sheet:
-    cells: list[list[Cell]] = [
+    cells: list[list[Item]] = [
         [row.N, row.k, *(scientific(getattr(row, name)) for name in ERRORS)] for row in rows
     ]
     return Sheet(["N", "k", *ERRORS], cells, above, below)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball, enclosing_ball
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.limits import MAX_SIZE, check_memory
+from mpsl.galerkin.size_limits import MAX_SIZE, check_memory
 from mpsl.output.progress import track
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
 from mpsl.studies.measurement import is_known, scientific
@@ -35,7 +35,7 @@ class ConvergenceStudy(Study[ConvergenceRow]):
 
     def _sheets(self) -> list[Sheet]:
         predicted = f"{self.predicted_order:.{_ORDER_DIGITS}g}"
-        rows: list[list[Cell]] = [
+        rows: list[list[Item]] = [
             [row.N, row.k, scientific(row.delta, ERROR_DIGITS), row.order, predicted, scientific(row.error)]
             for row in self.rows
         ]

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.errors import InputError
-from mpsl.galerkin.limits import MAX_SIZE, check_memory
+from mpsl.galerkin.size_limits import MAX_SIZE, check_memory
 from mpsl.messages import about
 from mpsl.output.progress import track
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, whole_number
-from mpsl.studies.comparison import ERRORS, Comparison, CorrectionRow, approx_fitted_order, error_sheet
-from mpsl.studies.measurement import approx_log10, is_known, to_places
+from mpsl.studies.comparison import ERRORS, Comparison, CorrectionRow, error_sheet, estimated_fitted_order
+from mpsl.studies.measurement import estimated_log10, is_known, to_places
 from mpsl.studies.plan import Defaults, ProblemLike, Sizes, make_plan
 from mpsl.studies.plots import correction_figure
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
@@ -70,7 +70,7 @@ class CorrectionStudy(Study[CorrectionRow]):
         notes += bound_note(errors)
         header = ["k", "errors", "lambda_order", "mu_order"]
         header += ["stand_in_N", "stand_in_digits", "stand_in_float64_digits"]
-        summaries: list[list[Cell]] = [
+        summaries: list[list[Item]] = [
             [
                 *(
                     each.k,
@@ -130,8 +130,8 @@ def study_correction(
     for index, far in zip(plan.indices, comparison.rows(stand_in, richardson=False), strict=True):
         series = [row for row in rows if row.k == far.k] if math.isfinite(plan.order) else []
         orders = (
-            approx_fitted_order(series, "lambda_error", index),
-            approx_fitted_order(series, "mu_error", index),
+            estimated_fitted_order(series, "lambda_error", index),
+            estimated_fitted_order(series, "mu_error", index),
         )
         absolute = comparison.yardstick.is_zero(index)
         summaries.append(CorrectionSummary(far.k, absolute, *orders, far.mu_error, far.mu_float64))
@@ -144,5 +144,5 @@ def _correct_digits(error: Ball | None) -> str | None:
     if error is None:
         return None
     if is_known(error):
-        return to_places(-approx_log10(error))
+        return to_places(-estimated_log10(error))
     return f">{-error.upper.adjusted() - 1}" if error.upper else "all"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from flint import arb
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.model import Model
@@ -21,7 +21,7 @@ _FAINTEST = 1000
 def digits_lost(relative_error: arb, bits: int) -> float | None:
     """Return log10(error / 2^-bits), at least 0 and to one decimal, or None if it is not finite."""
     with working_precision(64):
-        lost = (approx_log2(relative_error) + bits) * math.log10(2)
+        lost = (estimated_log2(relative_error) + bits) * math.log10(2)
     return None if lost == math.inf else round(max(0.0, lost), 1)
 
 
@@ -36,7 +36,7 @@ class ExactStages:
 
         def attempt(working_bits: int) -> tuple[Assembly, float]:
             assembly = Assembly(model, N, Balls(working_bits))
-            size = approx_log2(_largest(assembly.moments))
+            size = estimated_log2(_largest(assembly.moments))
             if size == -math.inf:
                 return assembly, 0
             entries = (*assembly.moments, *assembly.q_hat.flat)

@@ -25,7 +25,7 @@ def exceeds(larger: Ball, smaller: Ball) -> bool:
     return larger.lower > smaller.upper
 
 
-def approx_log10(error: Ball) -> float:
+def estimated_log10(error: Ball) -> float:
     """Return log10 of a known error, which may lie outside the range of floats."""
     return float(decimal.Context(17).log10(Decimal(error.mid)))
 
@@ -58,13 +58,13 @@ class PowerLaw:
     level: float
 
 
-def approx_power_law(errors: Mapping[int, Ball | None], index: int) -> PowerLaw | None:
+def estimated_power_law(errors: Mapping[int, Ball | None], index: int) -> PowerLaw | None:
     """Fit errors by N with least squares, or return None if fewer than two are of use.
 
     An error is of use if it is known, and its N resolves the index, counted from 1.
     """
     points = [
-        (math.log10(N + 1), approx_log10(error))
+        (math.log10(N + 1), estimated_log10(error))
         for N, error in errors.items()
         if error is not None and is_known(error) and resolves(N, index)
     ]

@@ -8,7 +8,7 @@ from os import PathLike
 
 from mpsl.errors import InputError
 from mpsl.galerkin.model import Model, model_of
-from mpsl.galerkin.results import approx_order
+from mpsl.galerkin.results import estimated_order
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import Indices, check_index_base, parse_indices, whole_number
 
@@ -57,7 +57,7 @@ def make_plan(
     indices = None if k is None else parse_indices(k, index_base)
     problem = as_problem(problem)
     model = model_of(problem, "study")
-    order = approx_order(model)
+    order = estimated_order(model)
     if sizes is None:
         sizes = list(defaults.sizes if math.isfinite(order) else defaults.smooth_sizes)
         if indices is not None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.output.plot import new_figure
-from mpsl.studies.measurement import approx_log10, is_known
+from mpsl.studies.measurement import estimated_log10, is_known
 from mpsl.studies.rows import ConvergenceRow, CorrectionRow, PrecisionRow
 
 if TYPE_CHECKING:
@@ -197,7 +197,7 @@ def _error_label(indices: Iterable[int], absolute: Collection[int]) -> str:
 
 
 def _logs(errors: Iterable[Ball | None]) -> list[float]:
-    return [approx_log10(error) if error and is_known(error) else math.nan for error in errors]
+    return [estimated_log10(error) if error and is_known(error) else math.nan for error in errors]
 
 
 def _floats(values: Iterable[float | None]) -> list[float]:

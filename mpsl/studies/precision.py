@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from mpsl.errors import CertificationError, InputError
 from mpsl.galerkin.approx import ApproxRow, approx_rows
 from mpsl.galerkin.assembly import Assembly
-from mpsl.galerkin.limits import MIN_BITS, check_memory
 from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
+from mpsl.galerkin.size_limits import MIN_BITS, check_memory
 from mpsl.output.progress import track
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.request import Indices, whole_number
 from mpsl.studies.crossover import Crossover, find_crossover
@@ -71,7 +71,7 @@ class PrecisionStudy(Study[PrecisionRow]):
     def _sheets(self) -> list[Sheet]:
         errors = ["lambda_rounding", "lambda_truncation", "mu_rounding", "mu_truncation"]
         stages = ["moments", "q_hat", "eigenvalue", "correction"]
-        rows: list[list[Cell]] = [
+        rows: list[list[Item]] = [
             [
                 *(row.bits, row.k, row.pencil, row.N),
                 *(to_places(getattr(row, f"{stage}_lost")) for stage in stages),
@@ -87,7 +87,7 @@ class PrecisionStudy(Study[PrecisionRow]):
             *bound_note(getattr(row, name) for row in self.rows for name in errors),
         ]
         largest = max(row.N for row in self.rows)
-        summaries: list[list[Cell]] = [
+        summaries: list[list[Item]] = [
             [
                 *(each.bits, each.k, each.pencil, error_kind(each.absolute)),
                 Crossover(each.lambda_crossover, each.lambda_extrapolated).text(largest),

@@ -11,10 +11,10 @@ from mpsl.errors import InputError
 from mpsl.output.files import locked, write_atomically
 from mpsl.problem.problem import Problem, equation_of
 from mpsl.request import Indices, check_digits, check_index_base, parse_indices
-from mpsl.shooting.counting.threshold import is_listed
+from mpsl.shooting.search.threshold import is_listed
 from mpsl.shooting.solve import solve
+from mpsl.sweeps.members import Member
 from mpsl.tables.stored import MAX_TABLE_BYTES, parse_stored
-from mpsl.tables.sweep import Member
 from mpsl.tables.table import Table, as_table, load_table, table_of
 
 EXPORT_SUFFIXES = {"csv": ".csv", "latex": ".tex"}

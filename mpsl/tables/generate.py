@@ -10,9 +10,9 @@ from mpsl.errors import CertificationError, InputError, MpslError
 from mpsl.output.files import PathLike, clearing_leftovers, make_folder
 from mpsl.output.progress import track
 from mpsl.request import DEFAULT_DIGITS, Indices, whole_number
+from mpsl.sweeps.members import Member, Sources, Sweep, plan_sweep
 from mpsl.tables.folder import EXPORT_SUFFIXES, DiskFullError, Files, Folder, Request
-from mpsl.tables.sweep import Member, Sources, Sweep, plan_sweep
-from mpsl.tables.sweep_report import Outcome, Status, SweepReport
+from mpsl.tables.outcomes import Outcome, Status, SweepReport
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -105,22 +105,22 @@ def choose_mapper(jobs: int, executor: "Executor | None", scheduler: str | None)
     if executor is not None and scheduler is not None:
         raise InputError("give an executor or a scheduler, not both")
     if scheduler is not None:
-        from mpsl.tables.cluster import map_on_dask
+        from mpsl.workers.cluster import map_on_dask
 
         return partial(map_on_dask, scheduler=scheduler, workers=jobs)
     if executor is not None:
-        from mpsl.tables.executors import map_on_executor
+        from mpsl.workers.executors import map_on_executor
 
         if not hasattr(executor, "submit") or isinstance(executor, type):
             raise InputError("executor must be an instance of concurrent.futures.Executor")
         client = getattr(executor, "_client", executor)  # a Dask Client, or the executor that one made
         if hasattr(client, "get_executor"):
-            from mpsl.tables.cluster import map_on_client
+            from mpsl.workers.cluster import map_on_client
 
             return partial(map_on_client, client=client, workers=jobs)
         return partial(map_on_executor, executor=executor, workers=jobs)
     if jobs > 1:
-        from mpsl.tables.processes import map_in_processes
+        from mpsl.workers.processes import map_in_processes
 
         return partial(map_in_processes, jobs=jobs)
     return lambda function, members: ((member, function(member)) for member in members)

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeVar
 from mpsl.arithmetic.ball import Ball, keeps_promise
 from mpsl.errors import InputError
 from mpsl.messages import about
+from mpsl.number_files.decoding import decode_text, read_bytes
+from mpsl.number_files.json_objects import without_repeats
 from mpsl.output.files import source_name
 from mpsl.output.result import FORMAT_VERSION
 from mpsl.problem.problem import OPTIONS, Problem
-from mpsl.reading.decoding import decode_text, read_bytes
-from mpsl.reading.json_objects import without_repeats
 from mpsl.request import MAX_DIGITS, MAX_INDEX, MAX_INDICES, check_digits, check_index_base, whole_number
 from mpsl.shooting.continuum import Continuum
 

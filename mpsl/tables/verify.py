@@ -13,15 +13,15 @@ from fractions import Fraction
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.errors import CertificationError, InputError
-from mpsl.formulas.algebra import number
 from mpsl.formulas.decisions import compare
+from mpsl.formulas.exact.algebra import number
 from mpsl.formulas.expression import Expr
 from mpsl.messages import about
 from mpsl.output.files import PathLike, as_path, source_name
 from mpsl.output.progress import track
 from mpsl.problem.problem import equation_of
 from mpsl.request import MAX_DIGITS
-from mpsl.shooting.counting.between import parse_edges
+from mpsl.shooting.search.between import parse_edges
 from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum, remarks
 from mpsl.tables.stored import Row, StoredTable, parse_stored, promised_digits, read_stored

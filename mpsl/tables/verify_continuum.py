@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from mpsl.arithmetic.ball import keeps_promise
-from mpsl.formulas.algebra import number
 from mpsl.formulas.decisions import compare, show
+from mpsl.formulas.exact.algebra import number
 from mpsl.problem.problem import equation_of
 from mpsl.request import DEFAULT_DIGITS, MAX_INDEX
-from mpsl.shooting.counting.approx_windows import EigenvalueFinder
-from mpsl.shooting.counting.threshold import continuum_of, count_below
+from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.threshold import continuum_of, count_below
 from mpsl.tables.stored import StoredTable
 from mpsl.tables.verify_report import Finding
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from mpsl.output.result import FORMAT_VERSION, Result
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 
 
@@ -52,7 +52,7 @@ class Verification(Result):
         return {"format": FORMAT_VERSION, "ok": self.ok, "tables": tables}
 
     def _sheet(self) -> Sheet:
-        lines: list[tuple[Cell, ...]] = []
+        lines: list[tuple[Item, ...]] = []
         for name, rows, findings in self.tables:
             lines += [(name, "all" if k is None else f"k = {k}", *rest) for k, *rest in findings]
             if not findings:

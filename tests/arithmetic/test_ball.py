@@ -10,7 +10,7 @@ from flint import arb, ctx
 
 from mpsl import CertificationError, InputError
 from mpsl.arithmetic.ball import Ball, certified_ball, enclosing_ball, keeps_promise, target_radius
-from mpsl.arithmetic.bounds import Undecided, approx_log2, certified_sign, plus_minus, to_fraction
+from mpsl.arithmetic.bounds import Undecided, certified_sign, estimated_log2, plus_minus, to_fraction
 from mpsl.arithmetic.precision import working_precision
 from tests.reference import assert_encloses, exact
 
@@ -106,7 +106,7 @@ def test_working_precision_is_given_back_after_an_error():
 def test_nothing_is_decided_about_a_ball_that_is_not_finite():
     assert [certified_sign(x) for x in (arb(-1, 0.5), arb(0), arb(1, 0.5))] == [-1, 0, 1]
     for x in (arb.nan(), arb(1, "inf"), arb("inf")):
-        assert not plus_minus(x).is_finite() and approx_log2(x) == float("inf")
+        assert not plus_minus(x).is_finite() and estimated_log2(x) == float("inf")
         with pytest.raises(Undecided):
             certified_sign(x)
     with pytest.raises(Undecided):

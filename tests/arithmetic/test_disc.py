@@ -7,9 +7,10 @@ from flint import acb, arb
 
 from mpsl.arithmetic.bounds import to_arb
 from mpsl.arithmetic.disc import Disc, NotAnalytic, tightest
-from mpsl.arithmetic.precision import working_precision
 from mpsl.formulas.expression import ANALYTIC_FUNCTIONS
 from tests.formulas.helpers import MP, to_mp
+
+pytestmark = pytest.mark.bits(64)
 
 OPERATIONS = {
     **{name: (getattr(Disc, name), getattr(MP, name)) for name in ANALYTIC_FUNCTIONS},
@@ -25,12 +26,6 @@ OPERATIONS = {
     "^ about 1": (lambda d: d.power(arb(1, 0.25)), lambda z: z**1.25),
     "^ about 0": (lambda d: d.power(arb(0.125, 0.25)), lambda z: z**-0.125),
 }
-
-
-@pytest.fixture(autouse=True)
-def precision():
-    with working_precision(64):
-        yield
 
 
 def random_disc(rng):

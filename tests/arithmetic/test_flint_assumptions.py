@@ -6,13 +6,9 @@ from flint import acb, arb, arb_mat, arb_poly, arb_series, ctx, fmpq, fmpz
 
 from mpsl.galerkin.fixed_matrix import FixedMatrix
 
+pytestmark = pytest.mark.bits(53)
+
 BLUR, NAN = arb(0, 1), arb("nan")
-
-
-@pytest.fixture(autouse=True)
-def low_precision():
-    with ctx.workprec(53):
-        yield
 
 
 def test_a_comparison_is_true_only_for_every_point():

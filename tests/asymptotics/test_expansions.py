@@ -1,22 +1,18 @@
 """Bounds on a whole tail, at starts so early that each remainder and hypothesis matters."""
 
 import pytest
-from flint import arb, ctx
+from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.asymptotics.expander import Approach, Expander
 from mpsl.asymptotics.expansion import Beyond
 from mpsl.asymptotics.scale import value_of
 from mpsl.formulas.expression import ZERO, End
-from mpsl.parsing.constants import Parameters
-from mpsl.parsing.parser import Parser
+from mpsl.notation.constants import Parameters
+from mpsl.notation.parser import Parser
 from tests.formulas.helpers import MP, by_mpmath, to_mp
 
-
-@pytest.fixture(autouse=True)
-def enough_bits():
-    with ctx.workprec(300):
-        yield
+pytestmark = pytest.mark.bits(300)
 
 
 def expansion_from(text, start):

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from mpsl import Problem, check, solve
-from mpsl.checking.alignment import approx_events, approx_matches
+from mpsl.checking.alignment import estimated_events, estimated_matches
 
 SQUARES = Problem(interval=(0, "pi"))  # λ_k = k²
 TRIPLES = Problem(q="-40*cos(2*x)+400*sin(2*x)^2", interval=("-pi/2", "pi/2"))  # Coffey-Evans: k = 3-5, 7-9
@@ -88,8 +88,8 @@ def test_a_repeated_member_of_a_cluster(triples):
 
 
 def events(values, spectrum):
-    return approx_events(
-        range(1, len(values) + 1), approx_matches(values, dict(enumerate(spectrum, 1)), 1e-10)
+    return estimated_events(
+        range(1, len(values) + 1), estimated_matches(values, dict(enumerate(spectrum, 1)), 1e-10)
     )
 
 

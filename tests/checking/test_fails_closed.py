@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mpsl
-from mpsl.checking import verdict
+from mpsl.checking import correct_digits
 from tests.commands import run
 from tests.reference import DATA
 
@@ -22,7 +22,9 @@ GOOD = ["4.8966693800", "10.0451898933", "16.0192672505", "23.2662709400"]
 def shipped_values():
     table = mpsl.reference_table("paine-1")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mpsl.checking.judge.Reference", lambda problem: verdict.Reference(problem, table))
+        patch.setattr(
+            "mpsl.checking.check.Reference", lambda problem: correct_digits.Reference(problem, table)
+        )
         yield
 
 

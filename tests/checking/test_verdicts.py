@@ -12,8 +12,8 @@ import pytest
 from flint import ctx
 
 from mpsl import Ball, InputError, Problem, assert_eigenvalues, check
-from mpsl.checking.verdict import Tolerance, judge_value
-from mpsl.reading.numerals import read_number
+from mpsl.checking.correct_digits import Tolerance, judge_value
+from mpsl.number_files.numerals import read_number
 from tests.reference import DATA
 
 SQUARES = Problem(interval=(0, "pi"))  # λ_k = k²

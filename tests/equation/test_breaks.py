@@ -2,7 +2,7 @@ import pytest
 
 from mpsl import Problem, UnsupportedError
 from mpsl.formulas.decisions import compare
-from mpsl.parsing.constants import parse_constants
+from mpsl.notation.constants import parse_constants
 from mpsl.problem.problem import equation_of
 from tests.formulas.helpers import assert_terms_sum_to, exponents, fractions, pieces_of
 

@@ -4,7 +4,7 @@ import pytest
 from mpsl import InputError, Problem
 from mpsl.formulas.decisions import compare
 from mpsl.formulas.expression import ZERO
-from mpsl.parsing.constants import parse_constants
+from mpsl.notation.constants import parse_constants
 from mpsl.problem.problem import equation_of
 
 

@@ -8,7 +8,7 @@ import mpmath
 from mpsl import Problem
 from mpsl.arithmetic.bounds import to_fraction
 from mpsl.arithmetic.precision import working_precision
-from mpsl.formulas.evaluate import constant, value_at
+from mpsl.formulas.enclosures.evaluate import constant, value_at
 from mpsl.problem.problem import equation_of
 
 MP = mpmath.MPContext()

@@ -6,12 +6,12 @@ import pytest
 from mpsl import InputError
 from mpsl.arithmetic.precision import working_precision
 from mpsl.formulas.decisions import compare, sign
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.identities import as_tree, normal
+from mpsl.formulas.exact.symbolic_series import symbolic_series
 from mpsl.formulas.expression import End, Number, Product, Sum
-from mpsl.formulas.identities import as_tree, normal
-from mpsl.formulas.symbolic_series import symbolic_series
-from mpsl.parsing.constants import Parameters, parse_constant
-from mpsl.parsing.parser import Parser
+from mpsl.notation.constants import Parameters, parse_constant
+from mpsl.notation.parser import Parser
 from tests.formulas.helpers import MP, assert_close, by_mpmath
 
 

@@ -4,13 +4,14 @@ import pytest
 from flint import acb, arb
 
 from mpsl.arithmetic.disc import Disc, NotAnalytic
-from mpsl.arithmetic.precision import working_precision
-from mpsl.formulas.chart import Chart
-from mpsl.formulas.evaluate import enclose, enclose_near_end, taylor, value_at
+from mpsl.formulas.enclosures.chart import Chart
+from mpsl.formulas.enclosures.evaluate import enclose, enclose_near_end, taylor, value_at
 from mpsl.formulas.expression import Number
-from mpsl.parsing.constants import Parameters
-from mpsl.parsing.parser import Parser
+from mpsl.notation.constants import Parameters
+from mpsl.notation.parser import Parser
 from tests.formulas.helpers import MP, assert_close, by_mpmath, pieces_of, to_mp
+
+pytestmark = pytest.mark.bits(256)
 
 # Each is the g of its own only term on (0, 1), and is analytic in x^(1/root) at 0.
 QUOTIENTS = [
@@ -21,12 +22,6 @@ QUOTIENTS = [
     ("tanh(sqrt(x))/sqrt(x)", 2),
     ("(exp(x^(1/3))-sin(x)/x)/x^(1/3)", 3),
 ]
-
-
-@pytest.fixture(autouse=True)
-def precision():
-    with working_precision(256):
-        yield
 
 
 def parsed(formula):

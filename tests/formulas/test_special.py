@@ -9,13 +9,13 @@ import mpsl
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.disc import Disc
 from mpsl.arithmetic.precision import working_precision
-from mpsl.formulas.algebra import VARIABLE, number
-from mpsl.formulas.calculus import Primitive
-from mpsl.formulas.evaluate import constant, enclose, taylor, value_at
+from mpsl.formulas.enclosures.evaluate import constant, enclose, taylor, value_at
+from mpsl.formulas.exact.algebra import VARIABLE, number
 from mpsl.formulas.expression import Call
-from mpsl.formulas.roots import Root
-from mpsl.parsing.constants import Parameters
-from mpsl.parsing.parser import Parser
+from mpsl.formulas.functions.calculus import Primitive
+from mpsl.formulas.functions.roots import Root
+from mpsl.notation.constants import Parameters
+from mpsl.notation.parser import Parser
 from tests.formulas.helpers import MP, assert_close, to_mp
 from tests.reference import assert_encloses, assert_rounds_to
 

@@ -69,7 +69,7 @@ def test_every_index_of_an_awkward_problem(options, N, bits):
 def test_the_iteration_misses_no_eigenvalue_that_hides_in_the_trailing_block():
     mass = np.diag(1.0 / np.arange(1, 301) ** 2)
     mass[-1, -1] = 0.5
-    values, _ = Float64Solver().approx_lowest(np.eye(300) * 1000, mass, 3, inverted=True)
+    values, _ = Float64Solver().estimated_lowest(np.eye(300) * 1000, mass, 3, inverted=True)
     assert values == pytest.approx([1000, 2000, 4000])
 
 

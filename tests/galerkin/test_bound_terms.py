@@ -19,13 +19,9 @@ from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair, _Cluster
 from mpsl.galerkin.pencil.inertia import Congruence
 from mpsl.galerkin.pencil.refine import Trial
 
+pytestmark = pytest.mark.bits(200)
+
 SCALE = 60
-
-
-@pytest.fixture(autouse=True)
-def precision():
-    with working_precision(200):
-        yield
 
 
 def fixed(rows, radius=0):

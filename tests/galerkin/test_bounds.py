@@ -85,18 +85,18 @@ def test_poor_eigenvectors_widen_the_balls(monkeypatch):
         integers = np.frompyfunc(lambda x: fmpz(int(x * 2**80)), 1, 1)(noisy)
         return [Trial.of(pencil, integers[:, cluster]) for cluster in clusters]
 
-    monkeypatch.setattr(certified, "approx_refined", spoiled)
+    monkeypatch.setattr(certified, "estimated_refined", spoiled)
     radius, error = attempt(CASES[0], 120)
     assert 1e-14 < error <= radius < 1
 
 
 def test_the_wrong_eigenvector_is_refused(monkeypatch):
-    refine = certified.approx_refined
+    refine = certified.estimated_refined
 
     def off_by_one(pencil, values, vectors, clusters, bits):
         return refine(pencil, values, vectors, [range(c.start + 1, c.stop + 1) for c in clusters], bits)
 
-    monkeypatch.setattr(certified, "approx_refined", off_by_one)
+    monkeypatch.setattr(certified, "estimated_refined", off_by_one)
     with pytest.raises(Undecided):
         attempt(CASES[1], 60)
 
@@ -116,7 +116,7 @@ def test_a_count_is_proved_only_away_from_the_eigenvalues():
     size = 30
     K, B = 2 * np.eye(size) - np.eye(size, k=1) - np.eye(size, k=-1), np.eye(size)
     true = 4 * np.sin(np.arange(1, size + 1) * np.pi / (2 * size + 2)) ** 2
-    _, vectors = Float64Solver().approx_lowest(K, B, size, inverted=True)
+    _, vectors = Float64Solver().estimated_lowest(K, B, size, inverted=True)
 
     def counts(points, vectors=vectors, error=0.0):
         return counts_below(Congruence((K, error), vectors), Congruence((B, 0.0), vectors), points).tolist()

@@ -9,6 +9,8 @@ from flint import acb_mat, arb, arb_mat, fmpq, fmpq_poly
 from mpsl import InputError, Problem, galerkin_matrices, solve_galerkin
 from mpsl.arithmetic.precision import working_precision
 
+pytestmark = pytest.mark.bits(400)
+
 N = 7
 
 
@@ -33,12 +35,6 @@ TABLE = {
     ("y'=y", "neumann"): robin_neumann,
     ("y'=y", "y'=y"): robin_both,
 }
-
-
-@pytest.fixture(autouse=True)
-def precision():
-    with working_precision(400):
-        yield
 
 
 def assert_holds(balls, exact_entries):

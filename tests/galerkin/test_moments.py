@@ -8,19 +8,14 @@ from flint import arb, arb_mat
 
 from mpsl import Problem, galerkin_matrices
 from mpsl.arithmetic.bounds import to_arb
-from mpsl.arithmetic.precision import working_precision
 from mpsl.galerkin.chebyshev import expand
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.moments import Weight, by_clenshaw, by_convolution
 from mpsl.galerkin.number_kinds import Balls
 
+pytestmark = pytest.mark.bits(400)
+
 COUNT = 23
-
-
-@pytest.fixture(autouse=True)
-def precision():
-    with working_precision(400):
-        yield
 
 
 def assert_weight_moments(beta, gamma, formula):

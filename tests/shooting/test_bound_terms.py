@@ -5,35 +5,31 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from flint import acb, arb, arb_poly, ctx
+from flint import acb, arb, arb_poly
 
 import mpsl
 from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.disc import Disc
 from mpsl.formulas.expression import ZERO, End, Number
 from mpsl.problem.problem import equation_of
-from mpsl.shooting.cells import series
-from mpsl.shooting.cells.coefficient_bounds import CoefficientBounds
-from mpsl.shooting.cells.fixed_series import FixedSeries
-from mpsl.shooting.cells.mesh import Section, build_mesh
-from mpsl.shooting.cells.products import directions, sweep
 from mpsl.shooting.cells.sliver import Sliver, bound_sliver
-from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
-from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.approx_cuts import choose_parts
-from mpsl.shooting.counting.approx_phase import ApproxPhase
+from mpsl.shooting.charts.coefficient_bounds import CoefficientBounds
 from mpsl.shooting.counting.barriers import survey
 from mpsl.shooting.counting.counter import checkpoints
+from mpsl.shooting.crossing.mesh import Section, build_mesh
+from mpsl.shooting.crossing.transfer import Step, Transfer, steps_across
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary, barrier_cut
 from mpsl.shooting.ends.domain import Part, domain_of
+from mpsl.shooting.matrices import directions, sweep
 from mpsl.shooting.modes import mode
 from mpsl.shooting.modes.support import with_parity
+from mpsl.shooting.search.steer_cuts import choose_parts
+from mpsl.shooting.search.steer_phase import WkbPhase
+from mpsl.shooting.series import expansion as series
+from mpsl.shooting.series.fixed_series import FixedSeries
+from mpsl.shooting.window import Window
 
-
-@pytest.fixture(autouse=True)
-def enough_bits():
-    with ctx.workprec(256):
-        yield
+pytestmark = pytest.mark.bits(256)
 
 
 def equation(**options):
@@ -193,10 +189,10 @@ def test_a_barrier_holds_for_the_whole_window_and_up_to_the_end(options, highest
 @pytest.mark.parametrize(("alpha", "kept"), [(200, False), (0, False), (-200, True)])
 def test_an_end_that_adds_negative_energy_stays(alpha, kept):
     well = equation(q="x^2", interval="-100,100", left=(alpha, -1), right=(alpha, 1))
-    parts = choose_parts(ApproxPhase(replace(well, symmetric=False)), Window(arb(0), arb(4)), 64)
+    parts = choose_parts(WkbPhase(replace(well, symmetric=False)), Window(arb(0), arb(4)), 64)
     assert len(parts) == (3 if kept else 1)
     assert parts[0].left.is_cut == parts[-1].right.is_cut != kept
-    halves = choose_parts(ApproxPhase(well), Window(arb(0), arb(4)), 64)
+    halves = choose_parts(WkbPhase(well), Window(arb(0), arb(4)), 64)
     assert [(part.copies, part.mirrored) for part in halves] == [(2, False)] * kept + [(1, True)]
 
 

@@ -12,20 +12,21 @@ from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.precision import working_precision
 from mpsl.problem.problem import equation_of
 from mpsl.shooting import retry
-from mpsl.shooting.cells import crossing, series, transfer
-from mpsl.shooting.cells.fixed_series import FixedSeries
-from mpsl.shooting.cells.mesh import Section, build_mesh
-from mpsl.shooting.cells.segment import shifted
 from mpsl.shooting.cells.sliver import bound_sliver
-from mpsl.shooting.cells.transfer import Transfer, steps_across
-from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.approx_cuts import choose_parts
-from mpsl.shooting.counting.approx_phase import ApproxPhase
-from mpsl.shooting.counting.approx_search import close_in
+from mpsl.shooting.charts.system import shifted
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter
 from mpsl.shooting.counting.probe import Baseline
+from mpsl.shooting.crossing import crossing, transfer
+from mpsl.shooting.crossing.mesh import Section, build_mesh
+from mpsl.shooting.crossing.transfer import Transfer, steps_across
 from mpsl.shooting.ends.domain import domain_of
+from mpsl.shooting.search.steer_cuts import choose_parts
+from mpsl.shooting.search.steer_phase import WkbPhase
+from mpsl.shooting.search.steer_search import close_in
+from mpsl.shooting.series import expansion as series
+from mpsl.shooting.series.fixed_series import FixedSeries
+from mpsl.shooting.window import Window
 from tests.reference import TRUE_EIGENVALUES, exact
 
 CHEBYSHEV = mpsl.Problem(p="sqrt(1-x^2)", w="1/sqrt(1-x^2)")
@@ -156,7 +157,7 @@ def test_too_short_a_barrier_leaves_the_count_undecided():
     equation = equation_of(mpsl.Problem(q="x^2", interval="0,100"))
     with working_precision(128):
         window = Window(arb(2), arb(4))
-        counter = Counter(choose_parts(ApproxPhase(equation), window, 1), window, 100, Baseline())
+        counter = Counter(choose_parts(WkbPhase(equation), window, 1), window, 100, Baseline())
         points = [arb(2), 3 - arb(2) ** -70, 3 + arb(2) ** -70, arb(4)]
         assert [probe.count for probe in counter.probe(points)] == [0, None, None, 1]
 

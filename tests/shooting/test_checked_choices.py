@@ -9,19 +9,19 @@ from flint import arb
 import mpsl
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.problem.problem import equation_of
-from mpsl.shooting.cells.approx_mesh import Mesher
 from mpsl.shooting.cells.cell import Cell, Patch
-from mpsl.shooting.cells.mesh import Section, build_mesh
-from mpsl.shooting.cells.segment import Segment
-from mpsl.shooting.cells.series import end_values
-from mpsl.shooting.cells.window import Window
+from mpsl.shooting.charts.system import Segment
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter
 from mpsl.shooting.counting.parts import parts_without
 from mpsl.shooting.counting.probe import Baseline, Probe
+from mpsl.shooting.crossing.mesh import Section, build_mesh
+from mpsl.shooting.crossing.steer_mesh import Mesher
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.modes.support import support_in
+from mpsl.shooting.series.expansion import end_values
+from mpsl.shooting.window import Window
 
 WINDOW, OTHER = Window(arb(0), arb(400)), Window(arb(0), arb(800))
 WELL = equation_of(mpsl.Problem(q="x^2", interval="-100,100", right="y'=200y"))

@@ -6,7 +6,7 @@ import pytest
 from flint import arb, ctx
 
 import mpsl
-from mpsl.shooting.cells.approx_mesh import Mesher
+from mpsl.shooting.crossing.steer_mesh import Mesher
 from tests.reference import assert_encloses
 
 

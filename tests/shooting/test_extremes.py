@@ -7,11 +7,11 @@ import pytest
 from flint import arb, ctx
 
 import mpsl
-from mpsl.shooting.cells import approx_mesh
-from mpsl.shooting.cells.blocks import BlockTree
 from mpsl.shooting.cells.long_cell import LongCell
 from mpsl.shooting.cells.phase_cell import PhaseCell
-from mpsl.shooting.counting import approx_plan
+from mpsl.shooting.crossing import steer_mesh
+from mpsl.shooting.crossing.blocks import BlockTree
+from mpsl.shooting.search import steer_plan
 from tests.commands import run
 from tests.reference import COUPLED, assert_encloses, assert_promise, assert_rounds_to
 
@@ -138,9 +138,9 @@ def random_problem(rng, is_rational):
 @pytest.mark.parametrize(
     ("method", "switch", "k", "digits"),
     [
-        ((PhaseCell, "rotation_at"), (approx_mesh, "phase_cell", lambda *_: None), "300", 15),
-        ((LongCell, "matrix_at"), (approx_plan, "_LONG_CELLS_FROM_BITS", 10**9), "3", 130),
-        ((BlockTree, "whole_at"), (approx_plan, "_LONG_LIST", 10**9), "1-52", 10),
+        ((PhaseCell, "rotation_at"), (steer_mesh, "phase_cell", lambda *_: None), "300", 15),
+        ((LongCell, "matrix_at"), (steer_plan, "_LONG_CELLS_FROM_BITS", 10**9), "3", 130),
+        ((BlockTree, "whole_at"), (steer_plan, "_LONG_LIST", 10**9), "1-52", 10),
     ],
     ids=["phase", "long", "blocks"],
 )

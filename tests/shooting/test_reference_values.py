@@ -9,11 +9,7 @@ from flint import arb, ctx
 import mpsl
 from tests.reference import TRUE_EIGENVALUES, assert_encloses, assert_promise, assert_rounds_to
 
-
-@pytest.fixture(autouse=True)
-def sharp_truths():
-    with ctx.workprec(600):
-        yield
+pytestmark = pytest.mark.bits(600)
 
 
 def root_near(function, ball):

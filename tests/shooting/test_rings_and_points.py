@@ -4,7 +4,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from flint import arb, ctx
+from flint import arb
 
 import mpsl
 from mpsl import Problem
@@ -12,13 +12,9 @@ from mpsl.shooting.cells.step import Step
 from mpsl.shooting.counting.counter import checkpoints
 from tests.reference import COUPLED, SINGULAR, assert_encloses, assert_promise, assert_rounds_to
 
+pytestmark = pytest.mark.bits(600)
+
 ENTRIES = [e for e in COUPLED + SINGULAR if e["group"] in ("coupled", "points", "weights")]
-
-
-@pytest.fixture(autouse=True)
-def sharp_truths():
-    with ctx.workprec(600):
-        yield
 
 
 def levels(k, digits=20, **options):

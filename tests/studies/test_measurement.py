@@ -9,7 +9,7 @@ from flint import arb
 from mpsl import Ball, InputError, Problem
 from mpsl.studies.crossover import Crossover, find_crossover
 from mpsl.studies.losses import digits_lost
-from mpsl.studies.measurement import approx_power_law, is_bound, scientific
+from mpsl.studies.measurement import estimated_power_law, is_bound, scientific
 from mpsl.studies.plan import Defaults, make_plan, parse_sizes
 from mpsl.studies.yardstick import Yardstick, computed
 from tests.reference import assert_encloses
@@ -86,8 +86,8 @@ def test_an_error_of_zero_is_only_bounded():
 def test_fit_ignores_bounds_and_sizes_that_do_not_resolve_the_index():
     errors = {N: exactly(3 * (N + 1) ** -4.5) for N in (20, 40, 80)}
     errors |= {12: exactly(1), 160: Ball("0", "1e-3"), 320: None}
-    assert approx_power_law(errors, 10).order == pytest.approx(4.5)
-    assert approx_power_law(errors, 40) is None
+    assert estimated_power_law(errors, 10).order == pytest.approx(4.5)
+    assert estimated_power_law(errors, 40) is None
 
 
 def test_digits_lost_count_from_one_rounding():

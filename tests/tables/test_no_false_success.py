@@ -13,9 +13,9 @@ from distributed import LocalCluster
 
 import mpsl
 from mpsl.output import files
-from mpsl.tables import cluster, processes
+from mpsl.sweeps.members import Member
 from mpsl.tables.folder import Folder, Request
-from mpsl.tables.sweep import Member
+from mpsl.workers import cluster, processes
 from tests.commands import finish, run, start
 from tests.reference import DATA
 
@@ -152,7 +152,7 @@ def test_a_worker_with_another_mpsl_or_none_is_named(tmp_path, monkeypatch):
         arguments = "table", "klotter", "-k", "1", "--scheduler", local.scheduler_address, "--out", tmp_path
         monkeypatch.setattr(cluster, "__version__", "0.1")
         assert "not 0.1; install the same" in run(*arguments).err
-        client.run(lambda: __import__("sys").modules.update({"mpsl.tables.cluster": None}))
+        client.run(lambda: __import__("sys").modules.update({"mpsl.workers.cluster": None}))
         status, _, err = run(*arguments)
     assert status == 2 and "a worker lacks" in err
 

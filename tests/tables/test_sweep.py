@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import mpsl
-from mpsl.tables.sweep import plan_sweep
+from mpsl.sweeps.members import plan_sweep
 from tests.commands import run
 from tests.reference import assert_encloses
 

@@ -11,8 +11,8 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import mpsl
-from mpsl.tables.executors import map_on_executor
-from mpsl.tables.processes import map_in_processes
+from mpsl.workers.executors import map_on_executor
+from mpsl.workers.processes import map_in_processes
 from tests.commands import finish, run, start
 
 PROBLEM = mpsl.Problem(q="c/sqrt(1-x)", set={"c": 1})
@@ -81,7 +81,7 @@ def test_a_dask_cluster_gives_the_same_bytes(tmp_path, serial):
 
 
 def test_an_absent_scheduler_is_a_clear_error(tmp_path, monkeypatch):
-    monkeypatch.setattr("mpsl.tables.cluster._SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("mpsl.workers.cluster._SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as not_listening:
         not_listening.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{not_listening.getsockname()[1]}"

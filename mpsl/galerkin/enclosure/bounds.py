@@ -12,15 +12,15 @@ from functools import reduce
 from flint import arb, ctx
 
 from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
-from mpsl.arithmetic.bounds import approx_log2, scaled_floor, to_arb
+from mpsl.arithmetic.bounds import estimated_log2, scaled_floor, to_arb
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import CertificationError
 from mpsl.galerkin.eigenpairs import eigenpairs_at
 from mpsl.galerkin.enclosure.comparison import ComparisonPencil, LowerBound
-from mpsl.galerkin.enclosure.potential import ShiftedPotential, approx_interior_values
+from mpsl.galerkin.enclosure.potential import ShiftedPotential, estimated_interior_values
 from mpsl.galerkin.enclosure.refusal import too_small
 from mpsl.galerkin.model import Model
-from mpsl.galerkin.results import approx_order
+from mpsl.galerkin.results import estimated_order
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.output.progress import track
 
@@ -40,7 +40,9 @@ def enclose_true_eigenvalues(model: Model, N: int, upper: Mapping[int, arb], dig
     Raise CertificationError if N is too small for a lower bound.
     """
     with working_precision(_LEAST_BITS):
-        size = max(approx_log2(value) for value in upper.values()) + 2 * approx_log2(model.half_length())
+        size = max(estimated_log2(value) for value in upper.values()) + 2 * estimated_log2(
+            model.half_length()
+        )
     with working_precision(bits_for_digits(digits + GUARD_DIGITS) + _LEAST_BITS + math.ceil(max(size, 0))):
         h = model.half_length()
         h_squared = h * h
@@ -83,7 +85,7 @@ class _CeilingSearch:
     def lower_bounds(self) -> dict[int, arb]:
         shared: dict[int, LowerBound] = {}
         # A ceiling far below q would make f, and with it R, large for nothing.
-        lowest_ceiling = reduce(arb.min, (value for _, value in approx_interior_values(self.model)))
+        lowest_ceiling = reduce(arb.min, (value for _, value in estimated_interior_values(self.model)))
         while pending := sorted(self.upper.keys() - shared.keys()):
             shared |= self._shared_bounds(pending, lowest_ceiling)
         return {k: self._sharpened(k, shared[k]) for k in track(sorted(shared), "enclosing eigenvalues")}
@@ -105,7 +107,7 @@ class _CeilingSearch:
     def _sharpened(self, k: int, bound: LowerBound) -> arb:
         """Try again between the two bounds if that promises much, as it does where q is smooth."""
         width = self.upper[k] - bound.value
-        if not (width > 4 * self.finest[k] and bound.approx_loss > width * _LOSS_SHARE):
+        if not (width > 4 * self.finest[k] and bound.estimated_loss > width * _LOSS_SHARE):
             return bound.value
         own = self._bounds_above(bound.value, self._comparison(self.upper[k]), [k])
         return own.get(k, bound).value.max(bound.value)
@@ -124,13 +126,13 @@ class _CeilingSearch:
             return found, max((self._shortfall(k, bound.value) for k, bound in found.items()), default=0)
 
         # A width near N^-p needs only that many bits, however many digits λ^(N) has.
-        for_width = approx_order(self.model) * math.log2(self.N + 1) + max(0, approx_log2(ceiling))
+        for_width = estimated_order(self.model) * math.log2(self.N + 1) + max(0, estimated_log2(ceiling))
         bits = math.ceil(min(for_width, bits_for_digits(self.digits + GUARD_DIGITS))) + _GUARD_BITS
         return with_enough_precision(max(bits, _LEAST_BITS), attempt)
 
     def _shortfall(self, k: int, lower: arb) -> float:
         tolerance = ((self.upper[k] - lower).abs_lower() * _ROUNDING_SHARE).max(self.finest[k])
-        return missing_bits([lower], -approx_log2(tolerance))
+        return missing_bits([lower], -estimated_log2(tolerance))
 
 
 def _fraction_above(x: arb) -> Fraction:

@@ -38,10 +38,10 @@ _LINES = {
 
 @dataclass(frozen=True)
 class LowerBound:
-    """`value` holds a number that is at most Λ_k. The terms in y cost it about `approx_loss` at most."""
+    """`value` holds a number that is at most Λ_k. The terms in y cost it about `estimated_loss` at most."""
 
     value: arb
-    approx_loss: arb
+    estimated_loss: arb
 
 
 @dataclass(frozen=True)

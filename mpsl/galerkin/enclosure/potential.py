@@ -14,11 +14,11 @@ from itertools import combinations_with_replacement
 import numpy as np
 from flint import acb, arb, ctx, fmpq
 
-from mpsl.arithmetic.bounds import approx_log2
+from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Term
-from mpsl.formulas.algebra import MINUS_ONE
-from mpsl.formulas.evaluate import constant, value_at
+from mpsl.formulas.enclosures.evaluate import constant, value_at
+from mpsl.formulas.exact.algebra import MINUS_ONE
 from mpsl.formulas.expression import ONE, ZERO, Number, Power, Product, Sum
 from mpsl.galerkin.chebyshev import MAX_SIZE_BITS, ChebyshevSeries, expand
 from mpsl.galerkin.fixed_matrix import FixedMatrix
@@ -86,7 +86,7 @@ class ShiftedPotential:
         return fixed_legendre_matrix(with_enough_precision(accuracy + 48, attempt), scale)
 
 
-def approx_interior_values(model: Model) -> list[tuple[arb, arb]]:
+def estimated_interior_values(model: Model) -> list[tuple[arb, arb]]:
     """Return a few points t well away from the ends, each with the value of h² q there."""
 
     def attempt(_bits: int) -> tuple[list[tuple[arb, arb]], float]:
@@ -116,7 +116,7 @@ def _weighted_floors(model: Model, term: Term, steps: int) -> np.ndarray:
     rising = rising * model.factor(term)
     least, most = rising[:-1] * falling[1:], rising[1:] * falling[:-1]
     # Where the weight is huge g may be tiny, as in x^4.5 exp(-x), so g needs that many more bits.
-    size = max(min(max(map(approx_log2, most)), _MOST_EXTRA_BITS), -MAX_SIZE_BITS)
+    size = max(min(max(map(estimated_log2, most)), _MOST_EXTRA_BITS), -MAX_SIZE_BITS)
     bits = _ROUGH_BITS + max(math.ceil(size), 0)
     with working_precision(max(bits, ctx.prec)):
         floors = _cell_floors(expand(model, term.g, bits), steps, tolerance=arb((1, -math.ceil(size) - 2)))

@@ -14,14 +14,14 @@ from itertools import pairwise
 import numpy as np
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided, approx_log2, plus_minus
+from mpsl.arithmetic.bounds import Undecided, estimated_log2, plus_minus
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError
 from mpsl.galerkin.fixed_matrix import FixedMatrix, largest
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.inertia import Congruence, counts_below, inverse_norm_bound
 from mpsl.galerkin.pencil.reduction import Breakdown
-from mpsl.galerkin.pencil.refine import Trial, approx_all_vectors, approx_refined, vector_scale
+from mpsl.galerkin.pencil.refine import Trial, estimated_all_vectors, estimated_refined, vector_scale
 from mpsl.output.progress import track
 
 # The largest pencil that is solved in multiprecision alone when float64 gives no start.
@@ -78,7 +78,7 @@ class CertifiedPencil:
         return {k: self._known[k - 1] for k in indices}
 
     def _solve(self, places: list[int]) -> None:
-        bits = self._bits + round(approx_log2(self._residual_factor))
+        bits = self._bits + round(estimated_log2(self._residual_factor))
         try:
             values, vectors, clusters = self._start
             ends = [cluster.places[-1] for cluster in clusters]
@@ -87,7 +87,7 @@ class CertifiedPencil:
                 raise Breakdown("float64 does not tell the eigenvalues apart")
             for batch in track(list(_batches(wanted)), "proving eigenvalues"):
                 runs = [cluster.places for cluster in batch]
-                refined = approx_refined((self._stiffness, self._mass), values, vectors, runs, bits)
+                refined = estimated_refined((self._stiffness, self._mass), values, vectors, runs, bits)
                 for cluster, trial in zip(batch, refined, strict=True):
                     self._prove(cluster, trial)
         except (Breakdown, OverflowError):
@@ -100,7 +100,7 @@ class CertifiedPencil:
                 f"one the matrices can have at most {MAX_DENSE_SIZE} rows. Lower N, or use `solve`"
             )
         try:
-            vectors = approx_all_vectors(self._stiffness.integers, self._mass.integers, self._scale)
+            vectors = estimated_all_vectors(self._stiffness.integers, self._mass.integers, self._scale)
         except Breakdown as error:
             raise Undecided(str(error)) from None
         everything = _Cluster(range(len(self)), arb.neg_inf(), arb.pos_inf())
@@ -111,7 +111,7 @@ class CertifiedPencil:
         """A bound on the norm of B⁻¹ for a vector whose entries are at most 1."""
         try:
             floats = self._mass.floats
-            inverse = Float64Solver().approx_inverse_cholesky(floats[0])
+            inverse = Float64Solver().estimated_inverse_cholesky(floats[0])
             return (len(self) * inverse_norm_bound(floats, inverse.T)).sqrt()
         except (Breakdown, OverflowError):
             raise Undecided("B is not proved positive definite") from None
@@ -120,7 +120,7 @@ class CertifiedPencil:
     def _start(self) -> tuple[np.ndarray, np.ndarray, list[_Cluster]]:
         """All eigenpairs in float64, and the clusters between the points where the count is proved."""
         stiffness, mass = self._stiffness.floats, self._mass.floats
-        values, vectors = Float64Solver().approx_lowest(stiffness[0], mass[0], len(self), inverted=True)
+        values, vectors = Float64Solver().estimated_lowest(stiffness[0], mass[0], len(self), inverted=True)
         points = (values[:-1] + values[1:]) / 2
         counts = counts_below(Congruence(stiffness, vectors), Congruence(mass, vectors), points)
         apart = np.diff(values) > _CLOSE * (np.abs(points) + abs(values[0]) + 64)

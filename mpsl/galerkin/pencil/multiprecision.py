@@ -33,7 +33,7 @@ class MultiprecisionSolver(Eigensolver):
         size = len(matrix)
         tridiagonal, panels = _tridiagonal_form(matrix.tolist())
         places = range(size - 1, size - 1 - count, -1) if largest else range(count)
-        values, rows = zip(*map(tridiagonal.approx_eigenpair, track(places, "eigenvectors")), strict=True)
+        values, rows = zip(*map(tridiagonal.estimated_eigenpair, track(places, "eigenvectors")), strict=True)
         vectors = arb_mat(list(rows)).transpose()
         for panel in reversed(panels):
             vectors = _reflect(panel, vectors)

@@ -19,7 +19,7 @@ class Eigensolver(ABC):
     # Matrices up to this size go to `_small_inverse_cholesky`.
     small: int
 
-    def approx_lowest(
+    def estimated_lowest(
         self, stiffness: np.ndarray, mass: np.ndarray, count: int, inverted: bool
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the lowest eigenvalues of K z = λ B z in order, and columns z with zᵀ B z = 1.
@@ -44,23 +44,23 @@ class Eigensolver(ABC):
             shift *= 2
         raise Breakdown("no shift makes A + Q + sB positive definite")
 
-    def approx_inverse_cholesky(self, matrix: np.ndarray) -> np.ndarray:
+    def estimated_inverse_cholesky(self, matrix: np.ndarray) -> np.ndarray:
         """Return the lower triangular W with W M Wᵀ = I, or raise Breakdown."""
         if len(matrix) <= self.small:
             return self._small_inverse_cholesky(matrix)
         half = len(matrix) // 2
         inverse = np.zeros_like(matrix)
-        top = inverse[:half, :half] = self.approx_inverse_cholesky(matrix[:half, :half])
+        top = inverse[:half, :half] = self.estimated_inverse_cholesky(matrix[:half, :half])
         side = self._product(matrix[half:, :half], top.T)
         rest = matrix[half:, half:] - self._product(side, side.T)
-        bottom = inverse[half:, half:] = self.approx_inverse_cholesky(rest)
+        bottom = inverse[half:, half:] = self.estimated_inverse_cholesky(rest)
         inverse[half:, :half] = self._product(bottom, self._product(-side, top))
         return inverse
 
     def _reduced(
         self, matrix: np.ndarray, definite: np.ndarray, count: int, largest: bool
     ) -> tuple[np.ndarray, np.ndarray]:
-        inverse = self.approx_inverse_cholesky(definite)
+        inverse = self.estimated_inverse_cholesky(definite)
         values, vectors = self._extreme(
             self._product(self._product(inverse, matrix), inverse.T), count, largest
         )

@@ -52,7 +52,7 @@ def vector_scale(stiffness: FixedMatrix) -> int:
     return max(stiffness.scale, stiffness.height.bit_length()) + 64
 
 
-def approx_refined(
+def estimated_refined(
     pencil: Pencil,
     values: np.ndarray,
     vectors: np.ndarray,
@@ -95,10 +95,10 @@ def approx_refined(
     return [_ritz_vectors(trial.columns(block), scale) for block in blocks]
 
 
-def approx_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -> np.ndarray:
+def estimated_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -> np.ndarray:
     """Return all eigenvectors of a pencil of integers, as integers of `scale` bits, at a cost of O(N³)."""
     with working_precision(scale):
-        _, vectors = MultiprecisionSolver().approx_lowest(stiffness, mass, len(mass), inverted=False)
+        _, vectors = MultiprecisionSolver().estimated_lowest(stiffness, mass, len(mass), inverted=False)
         unit = arb(largest(mass)).sqrt()
         return np.frompyfunc(lambda x: scaled_floor(x * unit, scale), 1, 1)(vectors)
 
@@ -107,7 +107,7 @@ def _ritz_vectors(trial: Trial, scale: int) -> Trial:
     """Turn a basis of an invariant subspace into the eigenvectors in it."""
     if trial.Z.shape[1] == 1:
         return trial
-    return trial.combined(approx_all_vectors(trial.Z.T @ trial.KZ, trial.Z.T @ trial.BZ, scale))
+    return trial.combined(estimated_all_vectors(trial.Z.T @ trial.KZ, trial.Z.T @ trial.BZ, scale))
 
 
 def _short_integers(floats: np.ndarray, exponent: int, whole: type) -> tuple[np.ndarray, int]:

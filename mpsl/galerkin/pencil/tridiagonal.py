@@ -23,7 +23,7 @@ class Tridiagonal:
         # Points with the number of eigenvalues below each, kept for all later searches.
         self._counts = [(0, -4 * height), (len(diagonal), 4 * height)]
 
-    def approx_eigenpair(self, place: int) -> tuple[arb, list[arb]]:
+    def estimated_eigenpair(self, place: int) -> tuple[arb, list[arb]]:
         """Return eigenvalue number `place`, counted from 0, and its unit eigenvector.
 
         Bisection on Sturm's count isolates it, and Rayleigh quotients finish it.

@@ -1,1 +1,1 @@
-"""Crossing the interval: cells, their series, and their transfer matrices."""
+"""The ways to cross a cell. `cell.Cell` is what they share, and each kind has its file."""

@@ -6,9 +6,9 @@ from fractions import Fraction
 from flint import arb
 
 from mpsl.arithmetic.bounds import to_arb
-from mpsl.shooting.cells.coefficient_bounds import CoefficientBounds
-from mpsl.shooting.cells.segment import Segment
-from mpsl.shooting.cells.window import Window
+from mpsl.shooting.charts.coefficient_bounds import CoefficientBounds
+from mpsl.shooting.charts.system import Segment
+from mpsl.shooting.window import Window
 
 # Sturm's comparison keeps zeros π/√(P K) apart in z, so this must stay below π². In a barrier, where
 # V + ε G > 0, a solution has at most one zero however long the cell is.

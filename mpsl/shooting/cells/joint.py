@@ -6,10 +6,10 @@ from fractions import Fraction
 from flint import arb
 
 from mpsl.equation.equation import Coupling, Jump
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.expression import Expr
 from mpsl.shooting.cells.step import Step
-from mpsl.shooting.cells.window import Window
+from mpsl.shooting.window import Window
 
 _EXACT = (arb(0),) * 4
 

@@ -10,12 +10,12 @@ from operator import mul
 
 from flint import arb, arb_poly, ctx
 
-from mpsl.arithmetic.bounds import approx_log2, plus_minus, size_of
+from mpsl.arithmetic.bounds import estimated_log2, plus_minus, size_of
 from mpsl.arithmetic.disc import NotAnalytic
 from mpsl.arithmetic.precision import working_precision
-from mpsl.formulas.rational import Ratio
+from mpsl.formulas.enclosures.rational import Ratio
 from mpsl.shooting.cells.cell import Patch
-from mpsl.shooting.cells.products import Matrix
+from mpsl.shooting.matrices import Matrix
 
 _BITS_PER_GROWTH = 1.45  # log2(e), rounded up
 _SPARE_BITS = 24
@@ -50,12 +50,12 @@ class LongCell:
         """Enclose y and then f at z = -1 and z = 1, for the solution that has these values at the centre."""
         y, f = _Unknown(self._P, y0), _Unknown(V, f0)
         ys, fs = deque([y.start], max(1, len(f.top))), deque([f.start], max(1, len(y.top)))
-        flux_unit = (approx_log2(self.K) - approx_log2(self.P)) / 2 if self.K > 0 else 0
+        flux_unit = (estimated_log2(self.K) - estimated_log2(self.P)) / 2 if self.K > 0 else 0
         small = -self.bits - f0 * flux_unit
         n = 0
         while n < self.most_terms and (
-            approx_log2(sum(map(abs, ys), arb(0))) > small
-            or approx_log2(sum(map(abs, fs), arb(0))) > small + flux_unit
+            estimated_log2(sum(map(abs, ys), arb(0))) > small
+            or estimated_log2(sum(map(abs, fs), arb(0))) > small + flux_unit
         ):
             for n in range(n + 1, n + 1 + _TERMS_PER_LOOK):  # noqa: B020
                 newest = y.term(n, fs)

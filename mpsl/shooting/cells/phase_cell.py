@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, ctx
 
-from mpsl.arithmetic.bounds import approx_log2, plus_minus, size_of
-from mpsl.shooting.cells.approx_riccati import ApproxRiccati
+from mpsl.arithmetic.bounds import estimated_log2, plus_minus, size_of
 from mpsl.shooting.cells.cell import Patch
-from mpsl.shooting.cells.products import Matrix, product
+from mpsl.shooting.cells.steer_riccati import RiccatiIteration
+from mpsl.shooting.matrices import Matrix, product
 
 STEPS_IN_A_PHASE_CELL = 3
 
@@ -38,7 +38,7 @@ class PhaseCell:
         if not self._wide.rho > 1:
             raise AssertionError("the disc of a phase cell is too small")
         self._series: list[arb_poly] = []
-        self._riccati = ApproxRiccati()
+        self._riccati = RiccatiIteration()
 
     def rotation_at(self, lam: arb) -> Rotation:
         patch = self.patch
@@ -63,7 +63,7 @@ def rotation(P: arb_poly, V: arb_poly, error_P: arb, error_V: arb, a: arb_poly, 
     drift = (R1 + 2 * R2) / least  # bounds the changes in the angle and in the log of the length
     turned = rate.integral()
     phase = turned(arb(1)) - turned(arb(-1)) + plus_minus(2 * error_P * size_of(g))
-    if not (drift < 1 and approx_log2(phase) < ctx.prec):
+    if not (drift < 1 and estimated_log2(phase) < ctx.prec):
         return _UNDECIDED
     # Whole turns are set aside, and the rest is split into three angles between 0 and π.
     pi = arb.pi()

@@ -7,15 +7,15 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.asymptotics.expansion import Beyond
+from mpsl.equation.ends.tail import Tail
 from mpsl.equation.equation import Piece
-from mpsl.equation.tail import Tail
-from mpsl.formulas.algebra import subtract
-from mpsl.formulas.evaluate import constant, enclose_near_end
+from mpsl.formulas.enclosures.evaluate import constant, enclose_near_end
+from mpsl.formulas.exact.algebra import subtract
 from mpsl.formulas.expression import ONE, End
-from mpsl.shooting.cells.products import Matrix
-from mpsl.shooting.cells.segment import Segment, coefficients, exponent_at, times_power
 from mpsl.shooting.cells.step import Step
-from mpsl.shooting.cells.window import Window
+from mpsl.shooting.charts.system import Segment, coefficients, exponent_at, times_power
+from mpsl.shooting.matrices import Matrix
+from mpsl.shooting.window import Window
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from mpsl.arithmetic.bounds import approx_log2
-from mpsl.shooting.cells.products import Matrix
+from mpsl.arithmetic.bounds import estimated_log2
+from mpsl.shooting.matrices import Matrix
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,6 @@ class Step:
     def shortened(self) -> "Step":
         """Move the powers of ε that the working precision cannot see into the errors."""
         powers, errors = list(self.powers), self.errors
-        while len(powers) > 2 and approx_log2(powers[-2][0]) < -ctx.prec:
+        while len(powers) > 2 and estimated_log2(powers[-2][0]) < -ctx.prec:
             errors = [error + abs(entry) for error, entry in zip(errors, powers.pop(), strict=True)]
         return Step([[+entry for entry in power] for power in powers], errors, self.P, self.K)

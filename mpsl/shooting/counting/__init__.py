@@ -1,1 +1,1 @@
-"""Proved counts of the eigenvalues below a λ, and the search that they guide."""
+"""Proved counts of the eigenvalues below a λ."""

@@ -9,11 +9,11 @@ from flint import arb
 from mpsl.arithmetic.bounds import to_arb
 from mpsl.arithmetic.disc import NotAnalytic
 from mpsl.equation.equation import Piece, Section
-from mpsl.formulas.evaluate import constant, enclose_near_end
+from mpsl.formulas.enclosures.evaluate import constant, enclose_near_end
 from mpsl.formulas.expression import End
 from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.cells.segment import Segment, exponent_at, is_smooth, times_power
-from mpsl.shooting.cells.window import Window
+from mpsl.shooting.charts.system import Segment, exponent_at, is_smooth, times_power
+from mpsl.shooting.window import Window
 
 _MAX_STEPS = 12_000
 _SHORTEST_AT_END = Fraction(1, 2**40)
@@ -23,21 +23,23 @@ _SHORTEST_AT_END = Fraction(1, 2**40)
 class Stretch:
     """The part of a section between two fractions of its piece's length.
 
-    `approx_decay` is about the log of the factor by which solutions decay across a barrier.
+    `estimated_decay` is about the log of the factor by which solutions decay across a barrier.
     """
 
     section: int
     start: Fraction
     stop: Fraction
     is_barrier: bool
-    approx_decay: arb
+    estimated_decay: arb
 
     def within(self, start: Fraction, stop: Fraction, as_well: bool) -> "Stretch":
         """Return a part of the stretch, which `as_well` makes no barrier."""
         if not self.start <= start <= stop <= self.stop:
             raise AssertionError("the part does not lie within the stretch")
         share = to_arb((stop - start) / (self.stop - self.start))
-        return Stretch(self.section, start, stop, self.is_barrier and not as_well, self.approx_decay * share)
+        return Stretch(
+            self.section, start, stop, self.is_barrier and not as_well, self.estimated_decay * share
+        )
 
 
 def survey(sections: Sequence[Section | Joint], window: Window) -> list[Stretch]:

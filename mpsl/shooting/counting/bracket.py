@@ -23,7 +23,7 @@ class Bracket:
     bits: int
 
     @property
-    def crowd(self) -> int:
+    def n_inside(self) -> int:
         return self.above - self.below
 
     @property

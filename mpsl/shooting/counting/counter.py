@@ -7,16 +7,16 @@ from operator import mul
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign
-from mpsl.shooting.cells.approx_mesh import EXPANDED, Use
-from mpsl.shooting.cells.blocks import BlockTree
-from mpsl.shooting.cells.crossing import Crossing, Turn
-from mpsl.shooting.cells.products import Vector, directions
 from mpsl.shooting.cells.step import Step
-from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.parity import Parity
 from mpsl.shooting.counting.probe import Baseline, Probe
 from mpsl.shooting.counting.ring import Ring
+from mpsl.shooting.counting.signs import Parity
+from mpsl.shooting.crossing.blocks import BlockTree
+from mpsl.shooting.crossing.crossing import Crossing, Turn
+from mpsl.shooting.crossing.steer_mesh import EXPANDED, Use
 from mpsl.shooting.ends.domain import Part
+from mpsl.shooting.matrices import Vector, directions
+from mpsl.shooting.window import Window
 
 
 class Counter:

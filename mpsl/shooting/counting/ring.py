@@ -8,11 +8,11 @@ before it. With the matrix M of one turn, that form is (tr M - 2 cos θ)/M₁₂
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.formulas.algebra import number, subtract
 from mpsl.formulas.decisions import simplify
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import number, subtract
 from mpsl.formulas.expression import Expr
-from mpsl.shooting.cells.products import Matrix, whole_product
+from mpsl.shooting.matrices import Matrix, whole_product
 
 
 class Ring:

@@ -9,9 +9,9 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import certified_sign
 from mpsl.equation.equation import Condition
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.expression import ZERO
-from mpsl.shooting.cells.products import Vector
+from mpsl.shooting.matrices import Vector
 
 DIRICHLET, NEUMANN = (arb(0), arb(1)), (arb(1), arb(0))
 

@@ -11,11 +11,11 @@ from flint import arb
 from mpsl.arithmetic.bounds import Undecided, plus_minus, to_arb
 from mpsl.asymptotics.expansion import Beyond, Expansion
 from mpsl.asymptotics.scale import sign_of, value_of
-from mpsl.equation.principal import is_flat
-from mpsl.equation.tail import Tail
+from mpsl.equation.ends.principal import is_flat
+from mpsl.equation.ends.tail import Tail
 from mpsl.shooting.cells.sliver import tail_integrals
-from mpsl.shooting.cells.window import PointWindow, Window
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary
+from mpsl.shooting.window import PointWindow, Window
 
 
 def cut_at(tail: Tail, condition: Boundary, u: arb, window: Window) -> Boundary:
@@ -95,7 +95,7 @@ def regular_cut(tail: Tail, condition: Boundary, u: arb, window: Window) -> Boun
 def _envelope(tail: Tail, gap: Expansion, delta: Fraction, beyond: Beyond) -> arb:
     """Return a C with |gap| <= C exp(-δ (τ - τ₀)) on the tail."""
     assert beyond.start is not None
-    growth = tail.clock**delta
+    growth = tail.exp_tau**delta
     return (gap.times(1, growth).values(beyond).bound() / growth.at(beyond.start)).upper()
 
 

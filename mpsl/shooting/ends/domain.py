@@ -10,9 +10,9 @@ from mpsl.equation.equation import Equation, OpenEnd, Section
 from mpsl.formulas.expression import Expr
 from mpsl.shooting.cells.joint import Joint, across_jump, across_link
 from mpsl.shooting.cells.sliver import short_step, tail_integrals
-from mpsl.shooting.cells.window import Window
 from mpsl.shooting.ends.boundary import Boundary, satisfying
 from mpsl.shooting.ends.cuts import cut_at
+from mpsl.shooting.window import Window
 
 # The u at which each end is cut, if it is open.
 Cuts = tuple[arb | None, arb | None]
@@ -91,8 +91,8 @@ def _sections(equation: Equation, window: Window, halved: bool) -> list[Section 
 def _up_to_cut(
     sections: list[Section | Joint], end: OpenEnd, side: int, u: Fraction
 ) -> list[Section | Joint]:
-    if end.outskirts:
-        return [*sections, *end.outskirts(u)] if side else [*end.outskirts(u), *sections]
+    if end.sections_out_to:
+        return [*sections, *end.sections_out_to(u)] if side else [*end.sections_out_to(u), *sections]
     if side:
         return [*sections[:-1], replace(sections[-1], stop=1 - 1 / u)]
     return [replace(sections[0], start=1 / u), *sections[1:]]

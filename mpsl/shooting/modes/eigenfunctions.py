@@ -13,7 +13,7 @@ from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_b
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits
 from mpsl.errors import InputError
-from mpsl.formulas.decisions import approx_ball
+from mpsl.formulas.decisions import loose_ball
 from mpsl.formulas.expression import Expr
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
 from mpsl.output.progress import track
@@ -29,19 +29,19 @@ from mpsl.request import (
     check_index_base,
     parse_indices,
 )
-from mpsl.shooting.cells.window import Window
 from mpsl.shooting.continuum import Continuum
-from mpsl.shooting.counting.approx_phase import ApproxPhase
-from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.threshold import find_indexed
-from mpsl.shooting.modes.approx_extent import extent
-from mpsl.shooting.modes.approx_support import part_around
 from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.modes.points import grid, parse_points
+from mpsl.shooting.modes.steer_extent import extent
+from mpsl.shooting.modes.steer_support import part_around
 from mpsl.shooting.modes.symmetry_class import SymmetryClass, require_real, symmetry_class
 from mpsl.shooting.retry import precision_for, with_enough_bits
+from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.steer_phase import WkbPhase
+from mpsl.shooting.search.threshold import find_indexed
 from mpsl.shooting.spectrum import remarks
+from mpsl.shooting.window import Window
 
 _GRID_STEPS = 20
 _PLOT_STEPS = 400
@@ -143,7 +143,7 @@ class Eigenfunction:
             raise Undecided("q is too large beside the spacing of the eigenvalues")
         window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
         equation, parity = self._class.equation, self._class.parity
-        phase = finder.phase if equation is finder.equation else ApproxPhase(equation)
+        phase = finder.phase if equation is finder.equation else WkbPhase(equation)
         return Mode(equation, part_around(phase, parity, window, bits, points), parity, lam, window, bits)
 
 
@@ -197,7 +197,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         for k, function in self.items():
             points = function._grid(max(_PLOT_STEPS, _PLOT_STEPS_PER_ZERO * k))
             values = function._enclose([point for _, point in points], min(self.digits, _PLOT_DIGITS))
-            xs = [float(approx_ball(point)) for _, point in points]
+            xs = [float(loose_ball(point)) for _, point in points]
             for axes, balls in zip(panels, zip(*values, strict=True), strict=True):
                 axes.plot(xs, list(map(float, balls)), label=f"k = {k}, λ = {float(function.eigenvalue):.8g}")
         panels[0].set(title=plain_text(str(self.problem), 70), ylabel="eigenfunction y")

@@ -6,26 +6,26 @@ from functools import cache, reduce
 from flint import arb, arb_poly
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign, plus_minus, to_arb
-from mpsl.equation.coupling import multiplier
+from mpsl.equation.conditions.coupling import multiplier
 from mpsl.equation.equation import Equation
-from mpsl.formulas.algebra import add, subtract
 from mpsl.formulas.decisions import compare, simplify
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import add, subtract
 from mpsl.formulas.expression import End, Expr
 from mpsl.output.progress import track
 from mpsl.shooting.cells.cell import Cell
 from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.cells.mesh import build_mesh
-from mpsl.shooting.cells.products import Matrix, Vector, apply, sweep
-from mpsl.shooting.cells.series import expand_cell
 from mpsl.shooting.cells.sliver import Sliver
-from mpsl.shooting.cells.transfer import Step, Transfer, steps_across
-from mpsl.shooting.cells.window import Window
 from mpsl.shooting.counting.ring import returning_vector
+from mpsl.shooting.crossing.mesh import build_mesh
+from mpsl.shooting.crossing.transfer import Step, Transfer, steps_across
 from mpsl.shooting.ends.boundary import Boundary
 from mpsl.shooting.ends.domain import Part
-from mpsl.shooting.modes.approx_meeting import approx_meeting
-from mpsl.shooting.modes.limits import is_zero_at_end, singular_tail_at
+from mpsl.shooting.matrices import Matrix, Vector, apply, sweep
+from mpsl.shooting.modes.end_values import is_zero_at_end, singular_tail_at
+from mpsl.shooting.modes.steer_meeting import meeting_node
+from mpsl.shooting.series.expansion import expand_cell
+from mpsl.shooting.window import Window
 
 # A place, as an end of a piece and x minus that end. Unlike x itself, it stays sharp beside the end.
 Edge = tuple[End, arb]
@@ -167,7 +167,7 @@ def _joined(matrices: list[Matrix], steps: list[Step], left: Boundary, right: Bo
     backwards = [(d, -b, -c, a) for a, b, c, d in reversed(matrices)]
     from_left = [sweep(matrices, start) for start in left.starts(1)]
     from_right = [sweep(backwards, start)[::-1] for start in right.starts(-1)]
-    meeting = approx_meeting(
+    meeting = meeting_node(
         [one[0] * other[0] for one, other in zip(from_left[0], from_right[0], strict=True)], steps
     )
     sign, split = certified_sign(from_left[0][meeting][0]) * (-1) ** left.zeros, max(meeting, 1)

@@ -7,17 +7,17 @@ from fractions import Fraction
 from flint import arb
 
 from mpsl.arithmetic.ball import EXACT
-from mpsl.arithmetic.bounds import approx_log2, to_fraction
+from mpsl.arithmetic.bounds import estimated_log2, to_fraction
 from mpsl.arithmetic.precision import working_precision
-from mpsl.equation.conditions import ProblemParameters
+from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.algebra import subtract
-from mpsl.formulas.decisions import approx_ball, compare
-from mpsl.formulas.evaluate import constant
+from mpsl.formulas.decisions import compare, loose_ball
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import subtract
 from mpsl.formulas.expression import Expr, Number
-from mpsl.parsing.constants import parse_constants
+from mpsl.notation.constants import parse_constants
 from mpsl.problem.problem import Problem, equation_of
-from mpsl.shooting.modes.limits import has_limits
+from mpsl.shooting.modes.end_values import has_limits
 
 
 def parse_points(at: object, problem: Problem) -> list[tuple[str, Expr]]:
@@ -51,10 +51,10 @@ def grid(problem: Problem, steps: int, extent: tuple[arb | None, arb | None]) ->
     ]
     a, b = ends
     assert a is not None and b is not None
-    log_length = approx_log2(approx_ball(subtract(b, a)))
+    log_length = estimated_log2(loose_ball(subtract(b, a)))
     place = math.floor(log_length * math.log10(2) - math.log10(steps)) - 3
-    with working_precision(64 + math.ceil(max(0, approx_log2(approx_ball(a)) - log_length))):
-        start, length = to_fraction(constant(a)), to_fraction(approx_ball(subtract(b, a)))
+    with working_precision(64 + math.ceil(max(0, estimated_log2(loose_ball(a)) - log_length))):
+        start, length = to_fraction(constant(a)), to_fraction(loose_ball(subtract(b, a)))
     step, numbers = length / steps, range(1, steps)
     if any(x is not None for x in extent):
         step = _round_step(step)

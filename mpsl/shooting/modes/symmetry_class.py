@@ -7,19 +7,19 @@ from typing import NamedTuple
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.equation.coupling import mirrored_conditions, multiplier
+from mpsl.equation.conditions.coupling import mirrored_conditions, multiplier
 from mpsl.equation.equation import Equation
 from mpsl.errors import UnsupportedError
-from mpsl.shooting.cells.window import Window
-from mpsl.shooting.counting.approx_cuts import without_barriers
-from mpsl.shooting.counting.approx_search import Tolerance
-from mpsl.shooting.counting.approx_windows import EigenvalueFinder
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter
 from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.support import with_parity
 from mpsl.shooting.retry import with_enough_bits
+from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.steer_cuts import without_barriers
+from mpsl.shooting.search.steer_search import Tolerance
+from mpsl.shooting.window import Window
 
 _DIGITS_TO_SEPARATE = 150
 _SPARE_BITS = 16
@@ -41,7 +41,7 @@ class SymmetryClass(NamedTuple):
         if (
             self.pair
             and self.even_half
-            and bracket.crowd == 1
+            and bracket.n_inside == 1
             and _even_ones(self.even_half, bracket) != (self.parity > 0)
         ):
             # More bits have parted the pair after all, and the order is the other one.
@@ -65,7 +65,7 @@ def symmetry_class(finder: EigenvalueFinder, k: int, bracket: Bracket, digits: i
         # y has k - 1 zeros beside those of the baseline.
         return SymmetryClass(equation, (-1) ** (k - 1 + finder.baseline.zeros) if equation.symmetric else 0)
     require_real(equation)
-    if bracket.crowd > 1:
+    if bracket.n_inside > 1:
         bracket = finder.refine(k, bracket, finder.tolerance(digits + _DIGITS_TO_SEPARATE))
     halves = {}
     for parity in (1, -1) if equation.even else ():
@@ -73,7 +73,7 @@ def symmetry_class(finder: EigenvalueFinder, k: int, bracket: Bracket, digits: i
             halves[parity] = replace(
                 equation, left=conditions[0], right=conditions[1], symmetric=True, coupling=None
             )
-    if bracket.crowd > 1 and not halves:
+    if bracket.n_inside > 1 and not halves:
         raise UnsupportedError(
             f"eigenvalue {k}, counted from 1, may be double, and the problem is not symmetric about the "
             "midpoint. So no eigenfunction is singled out; leave it out, or centre the interval on "
@@ -82,18 +82,18 @@ def symmetry_class(finder: EigenvalueFinder, k: int, bracket: Bracket, digits: i
     if not halves:
         return SymmetryClass(equation, 0)
     even = _even_ones(halves[1], bracket)
-    if max(even, bracket.crowd - even) > 1:
+    if max(even, bracket.n_inside - even) > 1:
         raise UnsupportedError(f"eigenvalue {k}, counted from 1, lies too close to others of its symmetry")
     parity = 1 if even and k == bracket.below + 1 else -1
-    return SymmetryClass(halves[parity], parity, bracket if bracket.crowd > 1 else None, halves[1])
+    return SymmetryClass(halves[parity], parity, bracket if bracket.n_inside > 1 else None, halves[1])
 
 
 def _even_ones(equation: Equation, bracket: Bracket) -> int:
     """Count the eigenvalues in the bracket that have an even eigenfunction."""
-    return with_enough_bits(partial(_crowd, equation, bracket), bracket.bits + _SPARE_BITS)
+    return with_enough_bits(partial(_count_inside, equation, bracket), bracket.bits + _SPARE_BITS)
 
 
-def _crowd(equation: Equation, bracket: Bracket, bits: int) -> int:
+def _count_inside(equation: Equation, bracket: Bracket, bits: int) -> int:
     window = Window(max(bracket.lower, arb(0)) if equation.is_indefinite else bracket.lower, bracket.upper)
     parts = without_barriers(with_parity(equation, domain_of(equation, window, halved=True), 1), bits)
     low, high = Counter(parts, window, bits, Baseline()).probe([window.lower, window.upper])

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.pickles import stable_pickle
-from mpsl.studies.comparison import approx_fitted_order
-from mpsl.studies.measurement import approx_log10, exceeds
+from mpsl.studies.comparison import estimated_fitted_order
+from mpsl.studies.measurement import estimated_log10, exceeds
 from mpsl.studies.paper.experiments import FIGURE_INDEX, Experiment
 from mpsl.studies.paper.tables import OpeningRow, TableRow
 from mpsl.studies.rows import CorrectionRow
@@ -67,9 +67,9 @@ def _place(experiment: Experiment, row: CorrectionRow) -> str:
     return f"{experiment.problem}, N = {row.N}, k = {row.k}"
 
 
-def _approx_gain(before: Ball, after: Ball) -> float:
+def _estimated_gain(before: Ball, after: Ball) -> float:
     """Return the digits by which the second error is smaller."""
-    return approx_log10(before) - approx_log10(after)
+    return estimated_log10(before) - estimated_log10(after)
 
 
 def _least(gains: Mapping[str, float]) -> str:
@@ -109,7 +109,7 @@ def _two_digits_gained(experiments: Sequence[Experiment]) -> Claim:
         "two-digits-gained",
         f"At N = {last.N} the correction gains more than two digits for k ≤ {last.k}.",
         {case: row.lambda_error.lower > EXACT.scaleb(row.mu_error.upper, 2) for case, row in rows.items()},
-        _least({case: _approx_gain(row.lambda_error, row.mu_error) for case, row in rows.items()}),
+        _least({case: _estimated_gain(row.lambda_error, row.mu_error) for case, row in rows.items()}),
     )
 
 
@@ -123,13 +123,13 @@ def _better_than_doubling(experiments: Sequence[Experiment]) -> Claim:
         "better-than-doubling",
         f"For k = {FIGURE_INDEX}, mu at N is more accurate than lambda at 2N.",
         {case: exceeds(*pair) for case, pair in pairs.items()},
-        _least({case: _approx_gain(*pair) for case, pair in pairs.items()}),
+        _least({case: _estimated_gain(*pair) for case, pair in pairs.items()}),
     )
 
 
 def _order_of_mu(experiment: Experiment) -> Claim:
     claimed, rows = _CLAIMED_MU_ORDERS[experiment.problem], experiment.by_size
-    fitted = approx_fitted_order(rows, "mu_error", FIGURE_INDEX)
+    fitted = estimated_fitted_order(rows, "mu_error", FIGURE_INDEX)
     return _claim(
         f"mu-order-near-{claimed}",
         f"On {experiment.problem} the order of mu is near {claimed} (taken as: it rounds to that).",
@@ -141,7 +141,7 @@ def _order_of_mu(experiment: Experiment) -> Claim:
 def _richardson_helps_from_threshold(points: Mapping[str, tuple[CorrectionRow, Ball]]) -> Claim:
     above = {case: (row, rho) for case, (row, rho) in points.items() if 4 * row.k + 1 <= row.N}
     outcomes = {case: exceeds(row.lambda_error, rho) for case, (row, rho) in above.items()}
-    evidence = _least({case: _approx_gain(row.lambda_error, rho) for case, (row, rho) in above.items()})
+    evidence = _least({case: _estimated_gain(row.lambda_error, rho) for case, (row, rho) in above.items()})
     spared = max(
         (above[case][0].N - 4 * above[case][0].k for case in above if not outcomes[case]), default=None
     )
@@ -153,7 +153,7 @@ def _richardson_helps_from_threshold(points: Mapping[str, tuple[CorrectionRow, B
 
 def _richardson_harms_below_threshold(points: Mapping[str, tuple[CorrectionRow, Ball]]) -> Claim:
     below = {case: (row, rho) for case, (row, rho) in points.items() if 4 * row.k + 1 > row.N}
-    losses = {case: _approx_gain(rho, row.lambda_error) for case, (row, rho) in below.items()}
+    losses = {case: _estimated_gain(rho, row.lambda_error) for case, (row, rho) in below.items()}
     worst = max(losses, key=losses.__getitem__)
     harmed = sum(exceeds(rho, row.lambda_error) for row, rho in below.values())
     return _claim(
@@ -165,7 +165,7 @@ def _richardson_harms_below_threshold(points: Mapping[str, tuple[CorrectionRow, 
 
 
 def _correction_beats_richardson(points: Mapping[str, tuple[CorrectionRow, Ball]]) -> Claim:
-    gains = [_approx_gain(rho, row.mu_error) for row, rho in points.values() if 4 * row.k + 1 <= row.N]
+    gains = [_estimated_gain(rho, row.mu_error) for row, rho in points.values() if 4 * row.k + 1 <= row.N]
     return _claim(
         "correction-beats-richardson",
         "The corrected mu is more accurate than Richardson's rho.",

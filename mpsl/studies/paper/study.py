@@ -8,7 +8,7 @@ from typing import Any
 from mpsl.output.files import PathLike, check_writable, make_folder, write_atomically
 from mpsl.output.plot import check_plot_target, require_matplotlib, save_figure
 from mpsl.output.result import FORMAT_VERSION
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.request import whole_number
 from mpsl.studies.comparison import error_sheet
@@ -74,7 +74,7 @@ class PaperStudy(Report):
         }
 
     def _sheet(self) -> Sheet:
-        rows: list[list[Cell]] = [
+        rows: list[list[Item]] = [
             [claim.name, claim.verdict, claim.cases, len(claim.exceptions), claim.statement, claim.evidence]
             for claim in self.claims
         ]
@@ -118,7 +118,7 @@ class PaperStudy(Report):
         return [each for each in self._experiments if each.figure == figure]
 
     def _figure_sheet(self, figure: int) -> Sheet:
-        rows: list[list[Cell]] = []
+        rows: list[list[Item]] = []
         for each in self._of(figure):
             for axis, series in (("N", each.by_size), ("k", each.by_index)):
                 rows += [[each.problem, axis, *cells] for cells in error_sheet(series).rows]

@@ -13,11 +13,11 @@ from importlib.resources import files
 from flint import arb
 
 from mpsl.arithmetic.ball import EXACT, Ball
-from mpsl.output.sheet import Cell, Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
 from mpsl.studies.convergence import study_convergence
-from mpsl.studies.measurement import approx_log10, scientific, to_places
+from mpsl.studies.measurement import estimated_log10, scientific, to_places
 from mpsl.studies.yardstick import ERROR_DIGITS, Yardstick
 
 TABLES = {number: [f"paper-q{number}-{ends}" for ends in ("nd", "dn", "nn", "rr")] for number in (1, 2)}
@@ -66,7 +66,7 @@ def opening_rows() -> list[OpeningRow]:
 
     def row(k: int, code: str, printed: str) -> OpeningRow:
         error = yardstick.relative_error(lambda digits: arb(printed), N=0, k=k)
-        return OpeningRow(k, code, printed, yardstick.eigenvalue(k), round(-approx_log10(error), 1))
+        return OpeningRow(k, code, printed, yardstick.eigenvalue(k), round(-estimated_log10(error), 1))
 
     return [
         row(k, *entry) for k, values in _OPENING_VALUES.items() for entry in zip(CODES, values, strict=True)
@@ -102,7 +102,7 @@ def rounds_to(ball: Ball, printed: str) -> bool:
 
 def opening_sheet(rows: Sequence[OpeningRow]) -> Sheet:
     header = ["k", "lambda", *(name for code in CODES for name in (code, f"{code}_digits"))]
-    table: dict[int, list[Cell]] = {row.k: [row.k, row.true] for row in rows}
+    table: dict[int, list[Item]] = {row.k: [row.k, row.true] for row in rows}
     for row in rows:
         table[row.k] += [row.printed, to_places(row.correct_digits)]
     above = ["The opening table: paper-intro, the three codes as printed, and their correct digits."]
@@ -111,7 +111,7 @@ def opening_sheet(rows: Sequence[OpeningRow]) -> Sheet:
 
 def table_sheet(rows: Iterable[TableRow], title: str) -> Sheet:
     header = ["problem", "N", "k", "delta", "printed_delta", "order", "printed_order", "predicted", "spoiled"]
-    cells: list[list[Cell]] = [
+    cells: list[list[Item]] = [
         [
             *(row.problem, row.N, row.k, scientific(row.delta, ERROR_DIGITS), row.printed_delta),
             *(row.order, row.printed_order, f"{row.predicted_order:g}", " and ".join(spoiled_parts(row))),

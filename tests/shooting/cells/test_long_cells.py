@@ -10,25 +10,22 @@ from flint import arb, arb_mat, arb_poly, ctx
 
 import mpsl
 from mpsl.arithmetic.disc import NotAnalytic
-from mpsl.formulas.rational import Ratio
+from mpsl.formulas.enclosures.rational import Ratio
 from mpsl.problem.problem import equation_of
-from mpsl.shooting.cells import blocks, phase_cell
-from mpsl.shooting.cells.approx_mesh import EXPANDED
-from mpsl.shooting.cells.blocks import Block, BlockTree, real_size
+from mpsl.shooting.cells import phase_cell
 from mpsl.shooting.cells.cell import Cell, Patch
-from mpsl.shooting.cells.crossing import Crossing
 from mpsl.shooting.cells.long_cell import LongCell, _least_size, _Unknown
-from mpsl.shooting.cells.mesh import Section
 from mpsl.shooting.cells.phase_cell import PhaseCell, rotation
-from mpsl.shooting.cells.products import sweep, whole_product
-from mpsl.shooting.cells.segment import Segment
-from mpsl.shooting.cells.window import Window
+from mpsl.shooting.charts.system import Segment
+from mpsl.shooting.crossing import blocks
+from mpsl.shooting.crossing.blocks import Block, BlockTree, real_size
+from mpsl.shooting.crossing.crossing import Crossing
+from mpsl.shooting.crossing.mesh import Section
+from mpsl.shooting.crossing.steer_mesh import EXPANDED
+from mpsl.shooting.matrices import sweep, whole_product
+from mpsl.shooting.window import Window
 
-
-@pytest.fixture(autouse=True)
-def enough_bits():
-    with ctx.workprec(192):
-        yield
+pytestmark = pytest.mark.bits(192)
 
 
 def piece_of(**options):

@@ -3,28 +3,24 @@
 from fractions import Fraction
 
 import pytest
-from flint import arb, ctx
+from flint import arb
 
 import mpsl
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.asymptotics.expander import Approach
-from mpsl.equation.tail import tail_of
-from mpsl.formulas.algebra import MINUS_ONE
+from mpsl.equation.ends.tail import tail_of
+from mpsl.formulas.exact.algebra import MINUS_ONE
 from mpsl.formulas.expression import ZERO, End
-from mpsl.parsing.constants import Parameters
-from mpsl.parsing.parser import Parser
+from mpsl.notation.constants import Parameters
+from mpsl.notation.parser import Parser
 from mpsl.problem.problem import equation_of
 from mpsl.shooting.cells.sliver import bound_sliver
-from mpsl.shooting.cells.window import PointWindow, Window
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary
 from mpsl.shooting.ends.cuts import funnel_cut, regular_cut, riccati_cut
 from mpsl.shooting.ends.domain import domain_of
+from mpsl.shooting.window import PointWindow, Window
 
-
-@pytest.fixture(autouse=True)
-def enough_bits():
-    with ctx.workprec(200):
-        yield
+pytestmark = pytest.mark.bits(200)
 
 
 def tail(side, **options):

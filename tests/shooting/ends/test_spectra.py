@@ -11,14 +11,10 @@ from mpsl import CertificationError, Problem
 from mpsl.problem.problem import equation_of
 from tests.reference import SINGULAR, assert_encloses, assert_promise, assert_rounds_to, exact
 
+pytestmark = pytest.mark.bits(600)
+
 LINE, HALF_LINE = "-inf,inf", "0,inf"
 MANY_DIGITS = 1000 if os.environ.get("MPSL_FULL_TABLES") else 120
-
-
-@pytest.fixture(autouse=True)
-def sharp_truths():
-    with ctx.workprec(600):
-        yield
 
 
 @pytest.mark.parametrize("entry", [e for e in SINGULAR if e["group"] == "singular"], ids=lambda e: e["name"])
@@ -89,7 +85,7 @@ def test_a_centrifugal_term_does_not_hide_a_small_scale(size):
 def test_a_cut_too_far_out_is_not_blamed_on_the_input():
     end = equation_of(Problem(q="-2/x", interval=HALF_LINE)).open_ends[1]
     with pytest.raises(CertificationError, match="settles too slowly"):
-        end.outskirts(Fraction(2**200_000))
+        end.sections_out_to(Fraction(2**200_000))
 
 
 def test_q_and_a_multiple_of_w_cancel():

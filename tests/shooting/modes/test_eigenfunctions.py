@@ -5,19 +5,15 @@ from itertools import pairwise
 
 import numpy
 import pytest
-from flint import arb, ctx
+from flint import arb
 
 import mpsl
 from mpsl.arithmetic.bounds import to_arb, to_fraction
 from tests.reference import exact
 
+pytestmark = pytest.mark.bits(800)
+
 CHEBYSHEV = mpsl.Problem(p="sqrt(1-x^2)", w="1/sqrt(1-x^2)")
-
-
-@pytest.fixture(autouse=True)
-def sharp_truths():
-    with ctx.workprec(800):
-        yield
 
 
 def assert_holds(function, x, y, flux, digits):

@@ -3,22 +3,18 @@
 from fractions import Fraction
 
 import pytest
-from flint import arb, ctx
+from flint import arb
 
 import mpsl
 from mpsl import Problem
 from mpsl.formulas.expression import ONE
 from mpsl.problem.problem import equation_of
-from mpsl.shooting.cells.window import Window
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.mode import Mode
+from mpsl.shooting.window import Window
 from tests.reference import assert_encloses
 
-
-@pytest.fixture(autouse=True)
-def sharp_truths():
-    with ctx.workprec(400):
-        yield
+pytestmark = pytest.mark.bits(400)
 
 
 def test_hydrogen_from_the_origin_to_far_out():

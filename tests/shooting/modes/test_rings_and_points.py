@@ -3,17 +3,13 @@
 import pickle
 
 import pytest
-from flint import arb, ctx
+from flint import arb
 
 import mpsl
 from mpsl import Problem
 from tests.reference import assert_encloses
 
-
-@pytest.fixture(autouse=True)
-def sharp_truths():
-    with ctx.workprec(400):
-        yield
+pytestmark = pytest.mark.bits(400)
 
 
 def mode(k, **options):

@@ -1,0 +1,1 @@
+"""A whole solver, scored on many problems."""

@@ -1,0 +1,1 @@
+"""Boundary conditions, from their text."""

@@ -1,0 +1,1 @@
+"""The kind of an end, from the expansions of the coefficients there."""

@@ -1,0 +1,107 @@
+"""Derivatives of formulas, and a primitive for the formulas that have none in closed form."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from flint import acb, arb, ctx
+
+from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.disc import Disc, NotAnalytic
+from mpsl.errors import UnsupportedError
+from mpsl.formulas.decisions import sign
+from mpsl.formulas.enclosures.evaluate import constant, enclose, taylor
+from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate, number, subtract
+from mpsl.formulas.exact.special import Special
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Pi, Power, Product, Sum, X, children, whole
+from mpsl.formulas.functions.elementary import call, divide, power
+
+_TWO = number(2)
+
+
+def derivative(expr: Expr) -> Expr:
+    """Return the derivative of a parsed formula. It misses any jump at a zero of its `divisors`."""
+    if is_constant(expr):
+        return ZERO
+    match expr:
+        case X():
+            return ONE
+        case Sum(terms):
+            return add(*map(derivative, terms))
+        case Product(factors):
+            return add(
+                *(multiply(*factors[:i], derivative(f), *factors[i + 1 :]) for i, f in enumerate(factors))
+            )
+        case Power(base, exponent):
+            return multiply(exponent, power(base, subtract(exponent, ONE)), derivative(base))
+    assert isinstance(expr, Call)
+    return multiply(_outer_derivative(expr.name, expr.argument), derivative(expr.argument))
+
+
+def divisors(expr: Expr, with_roots: bool = False) -> Iterator[Expr]:
+    """Yield, inner ones first, the parts at whose zeros a formula without steps may be discontinuous.
+
+    `with_roots` adds the bases of positive fractional powers, where it is continuous but not analytic.
+    """
+    for child in children(expr):
+        yield from divisors(child, with_roots)
+    match expr:
+        case Call("log", u) if not is_constant(u):
+            yield u
+        case Power(u, n) if not is_constant(u) and (sign(n) != 1 or (with_roots and whole(n) is None)):
+            yield u
+
+
+def _outer_derivative(name: str, u: Expr) -> Expr:
+    if partner := {"exp": "exp", "sin": "cos", "sinh": "cosh", "cosh": "sinh", "abs": "sign"}.get(name):
+        return call(partner, u)
+    match name:
+        case "cos":
+            return negate(call("sin", u))
+        case "log":
+            return power(u, MINUS_ONE)
+        case "tanh":
+            return power(call("cosh", u), number(-2))
+        case "atan":
+            return divide(ONE, add(ONE, power(u, _TWO)))
+        case "erf":
+            return divide(multiply(_TWO, call("exp", negate(power(u, _TWO)))), power(Pi(), HALF))
+    raise UnsupportedError(
+        "a step, a table or a special function cannot be differentiated; write (p y')' whole"
+    )
+
+
+class Primitive(Special):
+    """The integral of an analytic formula from a constant on, along the real axis."""
+
+    label = "an integrating factor without a closed form"
+
+    def on_disc(self, z: Disc) -> Disc:
+        if not z.centre.imag.is_zero():
+            raise NotAnalytic("a primitive needs a real centre")
+        middle = z.centre.real.mid()
+        reach = (z.radius + z.centre.real.rad()).upper()
+        slope = enclose(self.parameters[0], Disc(acb(middle), reach)).bound()
+        return Disc(
+            acb(_integral(self, middle, ctx.prec) + arb(0, (z.centre.real.rad() * slope).upper())),
+            z.radius * slope,
+        )
+
+    def coefficients(self, centre: arb, terms: int) -> list[arb]:
+        slopes = taylor(self.parameters[0], centre, arb(1), terms)
+        return [self.on_disc(Disc(acb(centre))).real(), *(c / n for n, c in enumerate(slopes[:-1], 1))]
+
+
+@lru_cache(maxsize=4096)
+def _integral(primitive: Primitive, stop: arb, _bits: int) -> arb:
+    integrand, start = primitive.parameters
+
+    def value(z: acb, _: bool) -> acb:
+        """Finite only where the formula is proved analytic, as FLINT's quadrature needs."""
+        try:
+            disc = enclose(integrand, Disc(z.mid(), z.rad()))
+        except Undecided:
+            return acb(arb.nan())
+        blur = arb(0, disc.radius)
+        return disc.centre + acb(blur, blur)
+
+    return acb.integral(value, constant(start), stop).real

@@ -1,0 +1,99 @@
+"""Texts in which an unknown function stands: finding its name, and the coefficient of each term."""
+
+from collections.abc import Callable
+from itertools import pairwise, product
+
+from mpsl.formulas.exact.algebra import VARIABLE, add, multiply, subtract
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Product, Sum, children
+from mpsl.notation.names import Names
+from mpsl.notation.parser import CONSTANTS, Parser
+from mpsl.notation.tokens import Token
+
+_GREEK = ("psi", "phi", "chi", "theta", "eta", "xi", "zeta", "rho")
+_MOST_FACTORS = 3
+_MARK = "?"
+
+# The coefficient of each product of stand-ins.
+Terms = dict[tuple[Call, ...], Expr]
+
+
+def stand_in(name: str, argument: Expr = VARIABLE) -> Call:
+    return Call(_MARK + name, argument)
+
+
+def name_of(call: Call) -> str:
+    return call.name.removeprefix(_MARK)
+
+
+LAMBDA = stand_in("λ")
+
+
+def is_lambda(token: Token, names: Names) -> bool:
+    return token.text.lower() in ("lambda", "λ") and token.text not in names
+
+
+def holds(expr: Expr, is_sought: Callable[[Call], bool] = lambda _: True) -> bool:
+    """Say whether a stand-in, or a certain one, occurs in the formula."""
+    if isinstance(expr, Call) and expr.name.startswith(_MARK) and is_sought(expr):
+        return True
+    return any(holds(child, is_sought) for child in children(expr))
+
+
+class RelationParser(Parser):
+    """Reads an equation between two formulas that hold stand-ins."""
+
+    def difference(self) -> Expr:
+        left = self.sum()
+        if not self.take("=="):
+            self.expect("=")
+        right = self.sum()
+        self.expect("")
+        return subtract(left, right)
+
+    def is_never_a_divisor(self, factor: Expr) -> bool:
+        return holds(factor)
+
+
+def terms_of(expr: Expr) -> Terms | Expr:
+    """Multiply the stand-ins out, or return the part in which they enter otherwise."""
+    if not holds(expr):
+        return {(): expr}
+    if isinstance(expr, Call) and expr.name.startswith(_MARK):
+        return {(expr,): ONE}
+    if not isinstance(expr, Sum | Product):
+        return expr
+    found: Terms = {} if isinstance(expr, Sum) else {(): ONE}
+    for part in map(terms_of, children(expr)):
+        if not isinstance(part, dict):
+            return part
+        if isinstance(expr, Sum):
+            pairs = [*found.items(), *part.items()]
+        else:
+            pairs = [(m + n, multiply(c, d)) for (m, c), (n, d) in product(found.items(), part.items())]
+        found = {}
+        for factors, c in pairs:
+            if len(key := tuple(sorted(factors, key=name_of))) > _MOST_FACTORS:
+                return expr
+            found[key] = add(found.get(key, ZERO), c)
+    return found
+
+
+def primed_names(tokens: list[Token]) -> list[str]:
+    return [token.text for token, after in pairwise(tokens) if token.kind == "name" and after.text == "'"]
+
+
+def unknown_in_condition(tokens: list[Token], names: Names) -> str:
+    """Return y if it appears, or else a name with a prime, or a letter, that has no value."""
+    free = [t.text for t in tokens if t.kind == "name" and t.text not in names and not is_lambda(t, names)]
+    if known := next((name for name in free if name in ("y", "Y", "py", "pY", "Py", "PY")), None):
+        return known[-1]
+    for name in primed_names(tokens):
+        if name in free:
+            return name[1:] if name[0] == "p" and _is_letter(name[1:]) else name
+    taken = (*CONSTANTS, "x", "a", "b", "p", "i", "j", names.variable.lower())
+    return next((name for name in free if _is_letter(name) and name.lower() not in taken), "y")
+
+
+def _is_letter(name: str) -> bool:
+    """A longer name, such as du or u_x, might mean a derivative."""
+    return len(name) == 1 or name.lower() in _GREEK

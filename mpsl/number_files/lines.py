@@ -1,0 +1,192 @@
+"""Text to lines and lines to cells: comments, the delimiter, and commas that may be decimal marks."""
+
+import csv
+import re
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+
+from mpsl.errors import InputError
+from mpsl.number_files.column_names import index_rank, names_values
+from mpsl.number_files.grid import MAX_ROWS, check_size
+from mpsl.number_files.numerals import COMMA, decimal_marks, is_blank
+
+SPACES = " "
+
+_DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)  # in order of preference
+_SAMPLE = 200
+
+_DECORATION = re.compile(
+    r"(?:```|~~~)\w*|sep=.|\*{30,}|(?!-{1,2}$)[-=+_|:&,;\s]+"
+    r"|Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?"  # where MATLAB and Octave wrap a row
+)
+_LATEX_RULE = re.compile(
+    r"\\(?:(?:begin|end|c(?:line|midrule)(?:\(\w*\))?)(?:\[\w*\]|\{(?:[^{}]|\{[^{}]{0,40}\}){0,200}\})+"
+    r"|hline|(?:top|mid|bottom)rule|centering)"
+)
+_SCALE_FACTOR = re.compile(r"1\.0+e[+-][0-9]+ \*")
+_R_POSITION = re.compile(r"\s*\[([0-9]{1,9})\] +(\S.*)")
+_COMMENT = re.compile(r"(?:#+|%+|!+|//+|\(\*)(.*)")
+_TRAILING_COMMENT = re.compile(
+    r"(?:(?<=[0-9.])|(?<=nan))"  # after a number
+    r"(?:\s*#(?!n/?[av]\b|[a-z/0]+[!?]|in[fd]|[qs]nan|undef)"  # but not #N/A, #DIV/0! or 1.#INF
+    r"|\s+(?:!|%(?=\s*[^\s,;])|//|\(\*)).*",
+    re.IGNORECASE,
+)
+_LOG_PREFIX = re.compile(  # but a level such as WARNING stays
+    r"^\[?[0-9-]{10}[ T][0-9:]{8}(?:[.,][0-9]{1,9})?Z?\]?[ -]+(?:[\w.]{1,40} - )?"
+    r"(?:\[?(?:INFO|DEBUG)\b\]?:?(?: -(?= ))?|(?=\[?(?:WARN|ERROR|CRITICAL)|\w{1,40} ?=))"
+    r"|^(?:\[ ?(?:INFO|DEBUG) ?\]|[\[┌] (?:Info|Debug):)",
+    re.IGNORECASE,
+)
+_BORDERS = re.compile(r"[\s|,;&]+|\\\\")
+_WORD = re.compile(r'"[^"]{0,20000}"|[^ \t=:]+')
+_STARTS_WITH_NUMBER = re.compile(r"\W{0,40}[0-9]")
+_WHOLE_NUMBERS = re.compile(r"[+-]?[0-9]+(?:,[+-]?[0-9]+){2,}")
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    text: str
+    is_comment: bool = False
+
+    def cells(self, delimiter: str) -> list[str]:
+        if delimiter == SPACES:
+            cells = _WORD.findall(self.text)
+        else:
+            text = self.text.strip().removeprefix("|") if delimiter == "|" else self.text
+            try:
+                cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+            except csv.Error as error:
+                raise InputError(f"line {self.number}: {error}") from None
+        check_size(len(cells), MAX_ROWS, "cells in a line")
+        return list(map(unquoted, cells))
+
+
+def unquoted(text: str) -> str:
+    """Strip what spreadsheets, Markdown and LaTeX put around a cell."""
+    text = text.strip().replace("\\_", "_")
+    wrapped = re.fullmatch(r"=?([\"'$`])(.*)\1", text)
+    return wrapped[2].strip() if wrapped else re.sub(r"^'(?=[-+=@0-9])", "", text)
+
+
+def content_lines(text: str, skipped: Container[int] = ()) -> list[Line]:
+    """Return the lines that say something, with comments marked and trailing ones cut off."""
+    lines: list[Line] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        line = _LOG_PREFIX.sub("", _LATEX_RULE.sub("", line))
+        bare = line.strip()
+        if not bare or number in skipped:
+            continue
+        if _DECORATION.fullmatch(bare):
+            if lines and _could_be_a_gap(bare, lines[-1]):
+                raise InputError(
+                    f"line {number}: {bare!r:.40} may be a rule or a missing value; "
+                    f"write NaN, or give --skip {number} if it is a rule"
+                )
+            continue
+        if _SCALE_FACTOR.fullmatch(bare):
+            raise InputError(
+                f"line {number}: {bare!r:.40} is MATLAB's common scale factor; print with `format long g`"
+            )
+        comment = _COMMENT.fullmatch(bare)
+        if comment and not is_blank(re.split(r"[\s,;]", bare, maxsplit=1)[0]):
+            names_index = re.match(r"#[,;\t]", bare)
+            lines.append(Line(number, bare if names_index else comment[1].strip(), is_comment=True))
+        else:
+            kept = line if '"' in line else _TRAILING_COMMENT.sub("", line)
+            lines.append(Line(number, kept.rstrip(" ").removesuffix("\\\\")))
+    return lines
+
+
+def _could_be_a_gap(rule: str, before: Line) -> bool:
+    """Say whether a few dashes follow values that have no index, which would show that one is missing."""
+    if not re.fullmatch(r"(?:-{1,3} )+", " ".join(_BORDERS.sub(" ", rule[:200]).split()) + " "):
+        return False
+    cells = list(map(unquoted, _BORDERS.sub(" ", before.text[:20_000]).split()))
+    if before.is_comment or not cells or cells[0] == "-":  # in YAML a bare --- ends the document
+        return cells[:1] == ["-"] and rule.startswith("- ")
+    return all(map(decimal_marks, cells)) and (len(cells) == 1 or not cells[0].rstrip(".").isdigit())
+
+
+def without_r_positions(lines: list[Line]) -> list[Line]:
+    """Undo R's way of printing a vector, which begins each line with the position of its first value."""
+    matches = {line: match for line in lines if (match := _R_POSITION.fullmatch(line.text))}
+    positions = [int(match[1]) for match in matches.values()]
+    parts = {line: match[2].split() for line, match in matches.items()}
+    if set(positions) == {1}:  # no vector is wrapped
+        return [replace(line, text=matches[line][2]) if line in matches else line for line in lines]
+    wrapped = positions == list(accumulate(map(len, parts.values()), initial=1))[:-1]
+    if not wrapped or all(len(values) == 1 for values in parts.values()):
+        return lines
+    return [replace(line, text=part) for line in lines for part in parts.get(line, [line.text])]
+
+
+def find_delimiter(lines: list[Line], mark: str | None, has_columns: bool) -> tuple[str, str | None]:
+    """Return the delimiter that leaves most numbers whole, and the decimal mark if that is now known."""
+    lines = [line for line in lines if not line.is_comment]
+    numeric = [line for line in lines if _STARTS_WITH_NUMBER.match(line.text)]
+    sample = numeric or lines
+    sample = [Line(line.number, line.text[:20_000]) for line in sample[:: len(sample) // _SAMPLE + 1]]
+
+    def score(delimiter: str) -> int:
+        cells = [cell for line in sample for cell in line.cells(delimiter)[:_SAMPLE]]
+        # "1 234,5" is an index and a value before it is 1234 and 5.
+        return sum(
+            1 if decimal_marks(cell) and not (delimiter == "," and " " in cell) else -1
+            for cell in cells
+            if re.search("[0-9]", cell)
+        )
+
+    present = [d for d in _DELIMITERS if d == SPACES or any(d in line.text for line in sample)]
+    if mark == COMMA and "," in present and not any('"' in line.text for line in sample):
+        present.remove(",")
+    delimiter = max(present, key=score)
+    if delimiter == "," and mark is None and numeric and not has_columns:
+        header = [line for line in lines if line.number < numeric[0].number][-1:]
+        if _commas_are_decimal(numeric, header[0].cells(",") if header else []):
+            return SPACES, COMMA
+    return delimiter, mark
+
+
+def _commas_are_decimal(numeric: list[Line], header: list[str]) -> bool:
+    """Decide whether lines like "2,4674" hold one number or two, or raise InputError."""
+    texts = [line.text.strip() for line in numeric]
+    if len(header) > 1 and (
+        any(index_rank(name) is not None for name in header) or all(map(names_values, header))
+    ):
+        return False
+    if len(texts) > 1 and all(map(_WHOLE_NUMBERS.fullmatch, texts)):
+        if not _ascending([text.rsplit(",", 1)[1] for text in texts]):
+            raise _ambiguous(numeric[0], "write another delimiter if some are decimal commas")
+        return False
+    if not all(COMMA in decimal_marks(text) for text in texts) or all("." in text for text in texts):
+        return False
+    if len(header) == 1 and names_values(header[0]) and len(header[0].split()) == 1:
+        return True
+    wholes, parts = zip(*(text.partition(",")[::2] for text in texts), strict=True)
+    # No code writes an index below zero, or a whole number that begins with 0.
+    if any(whole.startswith("-") for whole in wholes) or any(re.match("0[0-9]", part) for part in parts):
+        return True
+    if len(texts) > 2 and not _ascending(parts) and sum(len(part) > 3 for part in parts) > len(parts) / 2:
+        return True
+    counting = list(wholes) in ([str(i + base) for i in range(len(wholes))] for base in (0, 1))
+    # Decimals are printed to one length, whereas whole eigenvalues grow.
+    if counting and len(set(parts)) > 2 and (len(parts[0]) < len(parts[-1]) or len(parts[0]) == 1):
+        return False
+    raise _ambiguous(numeric[0], "give --decimal comma if each line is one number")
+
+
+def _ascending(texts: Sequence[str]) -> bool:
+    """Say whether these are whole numbers that never fall."""
+    if not all(re.fullmatch("[+-]?[0-9]{1,100}", text) for text in texts):
+        return False
+    return all(a <= b for a, b in pairwise(map(int, texts)))
+
+
+def _ambiguous(line: Line, remedy: str) -> InputError:
+    return InputError(
+        f"line {line.number}: a comma in {line.text.strip()!r:.40} may be a decimal mark or separate cells; "
+        f"{remedy}, or give --decimal point if commas only separate cells"
+    )

@@ -1,0 +1,254 @@
+"""Lists, dicts, arrays and mpsl's own results to a Grid. JSON and bracketed lists arrive here too."""
+
+import re
+from collections.abc import Iterable, Mapping, Set
+from itertools import islice
+from typing import Any
+
+from mpsl.errors import InputError
+from mpsl.number_files.column_names import (
+    index_rank,
+    names_bookkeeping,
+    names_errors,
+    names_values,
+    reports_fault,
+)
+from mpsl.number_files.grid import MAX_CELLS, MAX_COLUMNS, Field, Grid, check_size, read_cells
+from mpsl.number_files.lines import unquoted
+from mpsl.number_files.numerals import Blank, from_object, is_blank, read_number, tidy
+from mpsl.number_files.remarks import names_a_result, stated_count, states_a_value
+from mpsl.output.result import FORMAT_VERSION, Result
+from mpsl.request import check_index_base
+
+_MAX_DEPTH = 6
+_LONGER_THAN_A_CODE = 3  # times the rows, as a grid in x is
+_INDEX_KEY = re.compile(r"\s*[+-]?[0-9]{1,18}\s*")
+_OUTCOME = re.compile("converged|success|ok", re.IGNORECASE)
+_OFTEN_EMPTY = re.compile("message|msg|seed|title|description|label|units?|left|right", re.IGNORECASE)
+_ROW_LISTS = ("eigenvalues", "rows", "results", "data")
+
+
+def read_object(source: Any, mark: str | None) -> Grid:
+    grid = _table(_Simplifier().simplify(source, 0))
+    if not grid.rows or not any(grid.rows):
+        raise InputError("there are no values in it")
+    read_cells(grid, mark)
+    return grid
+
+
+class _Simplifier:
+    """Reduces any container to lists, dicts with text keys, and cells, within the size limit."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def simplify(self, x: Any, depth: int) -> Any:
+        self.count += 1
+        check_size(self.count, MAX_CELLS, "cells")
+        if depth > _MAX_DEPTH:
+            raise InputError("it is nested too deeply to be a list of eigenvalues")
+        x = _as_builtin(x)
+        if isinstance(x, str):
+            return unquoted(tidy(x))
+        if isinstance(x, Mapping):
+            if "mid" in x and set(x) <= {"mid", "rad"}:
+                mid, rad = (self.simplify(x.get(key), depth + 1) for key in ("mid", "rad"))
+                return mid if isinstance(rad, Blank) else f"{mid}±{rad}"
+            return {
+                str(key).strip(): self.simplify(x[key], depth + 1)
+                for key in x
+                if not _is_stated_problem(key, x[key])
+            }
+        if isinstance(x, bytes | bytearray | Set):
+            raise InputError(f"values cannot be {type(x).__name__}; give a list, a dict, an array or a path")
+        if isinstance(x, Iterable) and not hasattr(x, "_mpi_"):
+            return [self.simplify(item, depth + 1) for item in islice(x, MAX_CELLS + 1)]
+        return from_object(x)
+
+
+def _as_builtin(x: Any) -> Any:
+    """Unwrap the containers of mpsl, numpy, pandas, mpmath and FLINT without importing them."""
+    if isinstance(x, Result):
+        return x.to_dict()
+    if hasattr(x, "dims") and hasattr(x, "to_pandas"):  # xarray
+        x = x.to_pandas() if x.dims else x.values
+    if index_rank(str(getattr(getattr(x, "index", None), "name", None))) is not None:  # pandas, indexed by k
+        x = x.reset_index() if hasattr(x, "columns") else x.rename(x.name or "lambda").reset_index()
+    if hasattr(x, "columns"):
+        return {name: x[name].to_numpy() if hasattr(x[name], "to_numpy") else x[name] for name in x.columns}
+    if hasattr(x, "dtype"):
+        if getattr(x.dtype, "names", None):
+            return {name: x[name] for name in x.dtype.names}
+        if type(x).__name__ == "MaskedConstant":
+            return None
+        if type(x).__name__ == "matrix":  # its rows are matrices again
+            return x.A
+        return x[()] if x.ndim == 0 and hasattr(x, "__len__") and not isinstance(x, str | bytes) else x
+    return x.tolist() if hasattr(x, "tolist") else x
+
+
+def _is_stated_problem(key: object, value: object) -> bool:
+    return key == "problem" and isinstance(value, Mapping) and "interval" in value
+
+
+def _is_container(x: Any) -> bool:
+    return isinstance(x, list | dict)
+
+
+def _is_by_index(x: Any) -> bool:
+    return isinstance(x, dict) and bool(x) and all(map(_INDEX_KEY.fullmatch, x))
+
+
+def _table(x: Any) -> Grid:
+    if _is_by_index(x):
+        return _from_list([_with_index(k, row) for k, row in x.items()], [f"key {k}" for k in x])
+    if isinstance(x, dict):
+        return _from_document(x)
+    items = x if isinstance(x, list) else [x]
+    if len(items) == 1 and isinstance(items[0], dict) and any(map(_is_container, items[0].values())):
+        return _table(items[0])
+    return _from_list(items, [f"item {i + 1}" for i in range(len(items))])
+
+
+def _with_index(k: str, row: Any) -> dict[str, Any]:
+    if isinstance(row, list):
+        return {"k": k} | {f"column {i + 2}": cell for i, cell in enumerate(row)}
+    return {"k": k} | (row if isinstance(row, dict) else {"lambda": row})
+
+
+def _from_list(items: list[Any], places: list[str]) -> Grid:
+    if items and all(isinstance(item, dict) for item in items):
+        names = list(dict.fromkeys(name for item in items for name in item))
+        check_size(len(names), MAX_COLUMNS, "columns")
+        return Grid(names, [[_cell(item.get(name, Blank())) for name in names] for item in items], places)
+    rows = [item if isinstance(item, list) else [item] for item in items]
+    for row, place in zip(rows, places, strict=True):
+        if any(map(_is_container, row)) or len(row) != len(rows[0]):
+            raise InputError(f"{place} does not have the shape of the others, or is nested too deeply")
+    if len(rows) > 1 and len(rows[0]) > 1 and any(_is_index_name(cell) for cell in rows[0]):
+        return Grid(list(map(str, rows[0])), rows[1:], places[1:])
+    return Grid([], rows, places)
+
+
+def _is_index_name(cell: Field) -> bool:
+    return isinstance(cell, str) and index_rank(cell) is not None
+
+
+def _cell(x: Any) -> Field:
+    return "a list" if _is_container(x) else x
+
+
+def _from_document(document: dict[str, Any]) -> Grid:
+    """Read a dict of columns, a single row, or a wrapper such as mpsl's own JSON."""
+    settings = {name.casefold(): value for name, value in document.items()}
+    if "eigenvalues" in settings and _setting(settings, "format", FORMAT_VERSION) > FORMAT_VERSION:
+        raise InputError("it is in a newer format than this mpsl reads; upgrade mpsl")
+    if {"columns", "data"} <= document.keys() and isinstance(document["data"], list):  # pandas' "split"
+        return _table(
+            [
+                dict(zip(map(str, document["columns"]), _as_list(row), strict=False))
+                for row in document["data"]
+            ]
+        )
+    inner = {name: x for name, x in document.items() if _is_container(x)}
+    if len(inner) > 1:
+        inner = {name: _keyed_by_index(x) for name, x in inner.items()}
+    if not inner:
+        return _from_list([document], ["item 1"])
+    columns = {
+        name: x
+        for name, x in inner.items()
+        if _is_by_index(x) or (isinstance(x, list) and not any(map(_is_container, x)))
+    }
+    wrapped = [x for name, x in inner.items() if name.casefold() in _ROW_LISTS and name not in columns]
+    if wrapped or (len(inner) == 1 and not columns):
+        table = (wrapped or list(inner.values()))[0]
+        grid = _table(table)
+        _account_for({name: x for name, x in inner.items() if x is not table}, grid)
+    else:
+        grid = _from_columns(columns)
+        _account_for({name: x for name, x in inner.items() if name not in columns}, grid)
+    _account_for_scalars({name: x for name, x in document.items() if name not in inner}, grid)
+    if "index_base" in settings:
+        grid.index_base = check_index_base(_setting(settings, "index_base", -1))
+    return grid
+
+
+def _as_list(x: Any) -> list[Any]:
+    return x if isinstance(x, list) else [x]
+
+
+def _account_for(unread: dict[str, Any], grid: Grid) -> None:
+    """Note each entry beside the table, and doubt one that could be another code's."""
+    for name, x in unread.items():
+        grid.notes.append(f"The entry {name!r:.40} was not read.")
+        is_table = _is_by_index(x) or (
+            isinstance(x, list) and len(x) <= _LONGER_THAN_A_CODE * (len(grid.rows) + 1)
+        )
+        is_table = is_table or (isinstance(x, dict) and any(map(names_values, x)))
+        is_vectors = "vec" in name.casefold() or "func" in name.casefold()
+        if is_table and not (is_vectors or names_bookkeeping(name)):
+            grid.doubts.append(f"the entry {name!r:.40}")
+
+
+def _account_for_scalars(scalars: dict[str, Field], grid: Grid) -> None:
+    """Doubt a single entry beside the table that is an eigenvalue, stands for none, or reports a failure."""
+    for name, x in scalars.items():
+        text, entry = x.text if isinstance(x, Blank) else str(x), f"the entry {name!r:.40}"
+        number = read_number(text)
+        if (count := stated_count(f"{name}: {text}")) is not None:
+            grid.promised.append((count, entry))
+            continue
+        is_value = names_a_result(name) and (number is not None or is_blank(text))
+        may_be_empty = names_bookkeeping(name) or names_errors(name) or reports_fault(name)
+        is_missing = is_blank(text) and not (may_be_empty or _OFTEN_EMPTY.fullmatch(name))
+        is_missing = is_missing and not text.casefold().lstrip("+-").startswith(
+            "inf"
+        )  # an end of an interval
+        has_failed = reports_fault(text) or (text == "False" and _OUTCOME.fullmatch(name))
+        if is_value or is_missing or has_failed or states_a_value(text):
+            grid.doubts.append(entry)
+            grid.notes.append(f"The entry {name!r:.40} was not read.")
+        elif number and not number.is_whole and not names_bookkeeping(name):
+            grid.notes.append(f"The entry {name!r:.40} was not read.")
+
+
+def _keyed_by_index(x: Any) -> Any:
+    """Turn a list of (index, value) pairs with distinct indices into a dict."""
+    if isinstance(x, list) and all(isinstance(pair, list) and len(pair) == 2 for pair in x):
+        keyed = {str(k): value for k, value in x}
+        if len(keyed) == len(x) and _is_by_index(keyed):
+            return keyed
+    return x
+
+
+def _setting(settings: dict[str, Any], name: str, default: int) -> int:
+    number = read_number(str(settings.get(name)))
+    return int(number.value) if number and number.is_whole else default
+
+
+def _from_columns(columns: dict[str, Any]) -> Grid:
+    """Return the table, and take from `columns` whatever is no column of it."""
+    check_size(len(columns), MAX_COLUMNS, "columns")
+    if not columns:
+        raise InputError('it holds no list of eigenvalues; put them under the key "eigenvalues"')
+    lengths = [len(x) for name, x in columns.items() if names_values(name)]
+    # Beside "eigenvalues", a list of another length, such as an interval, is no column.
+    for name, x in list(columns.items()):
+        has_role = names_values(name) or names_errors(name) or index_rank(name) is not None
+        if lengths and len(x) not in lengths and not has_role:
+            del columns[name]
+    if all(isinstance(x, dict) for x in columns.values()):
+        keys = list(dict.fromkeys(key for x in columns.values() for key in x))
+        rows = [[key, *(_cell(x.get(key)) for x in columns.values())] for key in keys]
+        places = [f"key {key}" for key in keys]
+        if any(index_rank(name) is not None for name in columns):  # the keys are pandas' row numbers
+            return Grid(
+                list(columns), [[Blank() if c is None else c for c in row[1:]] for row in rows], places
+            )
+        return Grid(["k", *columns], rows, places)
+    if any(isinstance(x, dict) for x in columns.values()):
+        raise InputError("some columns are lists and some are keyed by index; make them alike")
+    count = max(map(len, columns.values()))
+    rows = [[x[i] if i < len(x) else Blank() for x in columns.values()] for i in range(count)]
+    return Grid(list(columns), rows, [f"item {i + 1}" for i in range(count)])

@@ -1,0 +1,111 @@
+"""Choosing how much of the interval an eigenfunction needs for its points. `support` checks the choice."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import to_fraction
+from mpsl.equation.equation import Equation, Section
+from mpsl.errors import CertificationError
+from mpsl.formulas.decisions import compare, loose_ball, short_text, simplify
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import add, subtract
+from mpsl.formulas.expression import Expr
+from mpsl.shooting.cells.joint import Joint
+from mpsl.shooting.counting.barriers import Stretch
+from mpsl.shooting.counting.parts import Gap, Place, parts_without
+from mpsl.shooting.ends.domain import Part
+from mpsl.shooting.modes.end_values import is_zero_at_end
+from mpsl.shooting.modes.support import quiet_count, support_in, with_parity
+from mpsl.shooting.search.steer_cuts import choose_domain, decay_for, gaps_in_barriers
+from mpsl.shooting.search.steer_phase import WkbPhase
+from mpsl.shooting.window import Window
+
+_WORTH_A_SURVEY = 6  # times the decay that one cut keeps
+_DEEPEST_DECAY = 120_000
+_ROOM_FOR_LATER_POINTS = 1.5
+
+
+def part_around(phase: WkbPhase, parity: int, window: Window, bits: int, points: list[Expr]) -> Part:
+    """Return a part that reaches well beyond the wells of λ_k and the points."""
+    equation, decay = phase.equation, _ROOM_FOR_LATER_POINTS * decay_for(bits)
+    _refuse_deep_points(phase, window, points)
+    if equation.symmetric:
+        both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
+        points = [x if compare(x, image := subtract(both_ends, x)) != 1 else image for x in points]
+    points = [x for x in points if not is_zero_at_end(equation, x)]
+    past = _furthest(equation, 0, points), _furthest(equation, 1, points)
+    domain, whole_decay = choose_domain(phase, window, bits, equation.symmetric, past)
+    domain = with_parity(equation, domain, parity)
+    if equation.coupling or equation.is_indefinite or not whole_decay > _WORTH_A_SURVEY * decay_for(bits):
+        return domain
+    parts = parts_without(domain, partial(gaps_in_barriers, decay))
+    active = [part for part in parts if len(parts) == 1 or quiet_count(part, bits) is None]
+    places = [_place(domain.sections, x) for x in points]
+    if len(parts) > 1:
+        places += [_middle(domain.sections, part) for part in active]
+
+    def gaps(stretches: list[Stretch], removable: list[Place]) -> Iterator[Gap]:
+        wells = [(s.section, s.start) for s in stretches if not s.is_barrier] if len(parts) == 1 else []
+        kept = places + wells or [_middle(domain.sections, parts[0])]
+        return gaps_in_barriers(decay, list(_outside(stretches, min(kept), max(kept))), removable)
+
+    return support_in(domain, gaps, bits)
+
+
+def _refuse_deep_points(phase: WkbPhase, window: Window, points: list[Expr]) -> None:
+    for side, tail in enumerate(phase.tails):
+        u = _furthest(phase.equation, side, points)
+        if tail and u.is_finite() and tail.decay(window.upper, u) > _DEEPEST_DECAY:
+            raise CertificationError(
+                f"the point x = {short_text(tail.x_at(u))} lies too deep in a barrier to follow y there: "
+                "it is smaller by tens of thousands of digits. Leave the point out"
+            )
+
+
+def _outside(stretches: list[Stretch], first: Place, last: Place) -> Iterator[Stretch]:
+    """Yield the stretches, with all from `first` to `last` as no barrier."""
+    for s in stretches:
+        start, stop = (
+            min(max(place, (s.section, s.start)), (s.section, s.stop))[1] for place in (first, last)
+        )
+        touches = first <= (s.section, s.stop) and (s.section, s.start) <= last
+        for low, high, kept in ((s.start, start, False), (start, stop, touches), (stop, s.stop, False)):
+            if low < high or kept:
+                yield s.within(low, high, kept)
+
+
+def _furthest(equation: Equation, side: int, points: list[Expr]) -> arb:
+    """Return the largest u of a point in the tail at this side."""
+    end = equation.open_ends[side]
+    if end is None:
+        return arb(0)
+    origin, length = end.tail.approach.end, end.tail.approach.length
+    found = [arb(0)]
+    for x in points:
+        distance = origin.direction * loose_ball(simplify(subtract(x, origin.point))).mid()
+        if length is None:
+            found.append(distance)
+        else:
+            found.append((constant(length) / distance).mid() if distance > 0 else arb.pos_inf())
+    return max(found)
+
+
+def _place(sections: list[Section | Joint], x: Expr) -> Place:
+    pieces = [(i, section) for i, section in enumerate(sections) if isinstance(section, Section)]
+    for i, section in pieces:
+        a, b = section.piece.a, section.piece.b
+        share = to_fraction(constant(simplify(subtract(x, a))) / constant(subtract(b, a)))
+        if share <= section.stop or i == pieces[-1][0]:
+            break
+    return i, min(max(share, section.start), section.stop)
+
+
+def _middle(sections: list[Section | Joint], part: Part) -> Place:
+    pieces = [section for section in part.sections if isinstance(section, Section)]
+    own = pieces[len(pieces) // 2]
+    numbers = (
+        i for i, section in enumerate(sections) if isinstance(section, Section) and section.piece is own.piece
+    )
+    return next(numbers), (own.start + own.stop) / 2

@@ -1,0 +1,148 @@
+"""Eigenvalues against a parameter: band diagrams and avoided crossings."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mpsl.errors import InputError, MpslError
+from mpsl.formulas.decisions import loose_ball
+from mpsl.notation.constants import parse_constant
+from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
+from mpsl.output.progress import track
+from mpsl.output.result import FORMAT_VERSION, Result
+from mpsl.output.sheet import Sheet
+from mpsl.pickles import stable_pickle
+from mpsl.problem.problem import Problem, equation_of
+from mpsl.request import DEFAULT_DIGITS, Indices, parse_indices
+from mpsl.shooting.solve import solve
+from mpsl.shooting.spectrum import Spectrum, remarks
+from mpsl.sweeps.members import Source, Sweep, plan_one
+
+MAX_POINTS = 10_000
+
+_MOST_IN_LEGEND, _MOST_MARKED = 12, 30
+
+
+@stable_pickle
+@dataclass(frozen=True, repr=False)
+class Levels(Result):
+    """One Spectrum for each choice of the swept `parameters`, whose values are in its `problem.set`."""
+
+    parameters: tuple[str, ...]
+    spectra: tuple[Spectrum, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        spectra = [spectrum.to_dict() for spectrum in self.spectra]
+        return {"format": FORMAT_VERSION, "parameters": list(self.parameters), "spectra": spectra}
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw each level against the one parameter that is swept."""
+        check_plot_target(path)
+        name = plotted_parameter(self.parameters)
+        values = [
+            float(loose_ball(parse_constant(s.problem.set[name], name, s.problem.set))) for s in self.spectra
+        ]
+        xs, spectra = zip(
+            *sorted(zip(values, self.spectra, strict=True), key=lambda pair: pair[0]), strict=True
+        )
+        figure, (axes,) = new_figure()
+        indices = sorted({k for spectrum in spectra for k in spectrum})
+        for k in indices:
+            ys = [float(spectrum[k]) if k in spectrum else float("nan") for spectrum in spectra]
+            axes.plot(xs, ys, marker="." if len(xs) <= _MOST_MARKED else "", label=f"k = {k}")
+        axes.set(title=plain_text(self._title(), 70), xlabel=plain_text(name), ylabel="λ")
+        if 0 < len(indices) <= _MOST_IN_LEGEND:
+            axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+        save_figure(figure, path)
+
+    def notes(self) -> list[str]:
+        """Say for which values a list ends early, or needs a remark."""
+        found: dict[str, list[str]] = {}
+        shared = self._title().split("; ")
+        for spectrum in self.spectra:
+            own = [f"{part}." for part in self._statement(spectrum) if part not in shared]
+            if said := " ".join(own + remarks(equation_of(spectrum.problem), spectrum.continuum)):
+                found.setdefault(said, []).append(", ".join(self._settings(spectrum)))
+        return [
+            said if len(at) == len(self.spectra) else f"At {'; '.join(at)}: {said}"
+            for said, at in found.items()
+        ]
+
+    def _settings(self, spectrum: Spectrum) -> list[str]:
+        return [f"{name} = {spectrum.problem.set[name]}" for name in self.parameters]
+
+    def _title(self) -> str:
+        """State what all members share. A default condition, for one, may depend on a parameter."""
+        first, *others = map(self._statement, self.spectra)
+        return "; ".join(part for part in first if all(part in other for other in others))
+
+    def _statement(self, spectrum: Spectrum) -> list[str]:
+        return [part for part in str(spectrum.problem).split("; ") if part not in self._settings(spectrum)]
+
+    def _sheet(self) -> Sheet:
+        has_edges = any(spectrum.at_edge for spectrum in self.spectra)
+        own = ["k", "lambda", *["at_edge"] * has_edges]
+        header = [*(f"set_{name}" if name in own else name for name in self.parameters), *own]
+        rows = [
+            (*(spectrum.problem.set[name] for name in self.parameters), k, ball, spectrum.at_edge.get(k))[
+                : len(header)
+            ]
+            for spectrum in self.spectra
+            for k, ball in spectrum.items()
+        ]
+        return Sheet(
+            header,
+            rows,
+            [self._title()],
+            ["Every digit shown is proved, the last one rounded.", *self.notes()],
+        )
+
+
+def solve_sweep(
+    problem: Source,
+    sweep: Mapping[str, object],
+    k: Indices | None = None,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    between: str | Iterable[object] | None = None,
+    index_base: int = 1,
+) -> Levels:
+    """Do as `solve` for each combination of the values that `sweep` lists for the parameters."""
+    plan = plan_one(problem, sweep, {})
+    return levels_of(plan, list(plan.values), k, digits, between, index_base)
+
+
+def levels_of(
+    plan: Sweep,
+    swept: list[str],
+    k: Indices | None,
+    digits: int,
+    between: str | Iterable[object] | None,
+    index_base: int,
+) -> Levels:
+    if math.prod(map(len, plan.values.values())) > MAX_POINTS:
+        raise InputError(
+            f"the sweep has more than {MAX_POINTS:,} members, the limit; `mpsl table` takes more"
+        )
+    k = None if k is None else [index - 1 + index_base for index in parse_indices(k, index_base)]
+    between = between if between is None or isinstance(between, str) else list(between)
+    spectra = []
+    for member in track(plan, "sweep"):
+        try:
+            spectra.append(
+                solve(Problem(**member.options), k, digits, between=between, index_base=index_base)
+            )
+        except MpslError as error:
+            place = ", ".join(f"{name} = {member.options['set'][name]:.40}" for name in swept)
+            raise type(error)(f"at {place}: {error}") from None
+    return Levels(tuple(swept), tuple(spectra))
+
+
+def plotted_parameter(swept: Iterable[str]) -> str:
+    if len(names := list(swept)) != 1:
+        raise InputError(
+            "a plot needs exactly one parameter with several values, as in --set r=linspace(0,5,51)"
+        )
+    return names[0]

@@ -1,0 +1,189 @@
+"""The members of a sweep, one for each problem and choice of parameters, and their file names.
+
+A member holds options, not a Problem. The analysis is left to the worker, where its cost is
+shared out and its failure stops no other member.
+"""
+
+import hashlib
+import itertools
+import json
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from mpsl.arithmetic.ball import EXACT
+from mpsl.equation.conditions.parse import ProblemParameters
+from mpsl.errors import InputError
+from mpsl.notation.constants import as_texts
+from mpsl.output.files import PathLike
+from mpsl.problem.problem import Problem, equation_of, overridden, read_source, stated_options
+
+MAX_MEMBERS = 1_000_000
+
+Source = Problem | PathLike
+Sources = Source | Iterable[Source] | Mapping[str, Source]
+
+# A name is STEM_NAME=VALUE_NAME=VALUE. No plain stem or value holds "=", and no plain value holds "_"
+# or a capital, so different members differ even where the file system ignores case.
+_PLAIN_STEM = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
+_PLAIN_VALUE = re.compile(r"(?!.*over)[a-z0-9.+/-]{1,24}")
+_UNSAFE = re.compile(r"[^A-Za-z0-9._=+-]+")
+_LONGEST_NAME = 120
+
+
+class Member(NamedTuple):
+    name: str  # of its file, without the suffix
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Each base problem with each combination of values. Members are made as they are needed."""
+
+    bases: tuple[Member, ...]
+    values: dict[str, list[str]]
+
+    def __len__(self) -> int:
+        return len(self.bases) * math.prod(map(len, self.values.values()))
+
+    def __iter__(self) -> Iterator[Member]:
+        for base, *choice in itertools.product(self.bases, *self.values.values()):
+            chosen = dict(zip(self.values, choice, strict=True))
+            options = base.options | {"set": base.options["set"] | chosen}
+            yield Member(_member_name(base.name, chosen), options)
+
+    def slowest_first(self) -> "Sweep":
+        """Reorder by the length of the formulas, so that no worker is left alone with a slow last member."""
+        bases = sorted(self.bases, key=lambda base: -sum(len(str(base.options.get(f, ""))) for f in "pqw"))
+        return Sweep(tuple(bases), self.values)
+
+
+def plan_sweep(
+    sources: Sources | None, values: Mapping[str, object] | None, overrides: Mapping[str, Any] | None = None
+) -> Sweep:
+    """Read the sources, lay the overrides over each, and pair them with the parameters' values."""
+    swept = _swept_values({} if values is None else values)
+    if sources is None:  # the overrides state the problem, and only its name takes the default conditions
+        bases: tuple[Member, ...] = (
+            Member(_base(None, Problem(), overrides or {}).name, overridden({}, overrides or {})),
+        )
+    else:
+        bases = _distinct([_base(name, source, overrides or {}) for name, source in _labelled(sources)])
+    if not bases:
+        raise InputError("no problem is given")
+    if len(bases) * math.prod(map(len, swept.values())) > MAX_MEMBERS:
+        raise InputError(f"the sweep has more than {MAX_MEMBERS:,} members, the limit; split it")
+    return Sweep(bases, swept)
+
+
+def plan_one(source: Source | None, values: Mapping[str, object], overrides: Mapping[str, Any]) -> Sweep:
+    """Plan for one problem, which gets no file names. Without a source the overrides state it."""
+    if isinstance(source, Problem):
+        stated = stated_options(source)
+    else:
+        stated = {} if source is None else read_source(source)[1]
+    return Sweep((Member("", overridden(stated, overrides)),), _swept_values(values))
+
+
+def _swept_values(values: Mapping[str, object]) -> dict[str, list[str]]:
+    if not isinstance(values, Mapping):
+        raise InputError('a sweep maps each parameter to its values, as in {"beta": ["1/2", "3/4"]}')
+    ProblemParameters(dict.fromkeys(values, 0))  # refuses what cannot be a parameter's name
+    swept = {
+        name: list(dict.fromkeys(v for text in as_texts(values[name], name) for v in spelt_out(text, name)))
+        for name in sorted(values)
+    }
+    for name, texts in swept.items():
+        if not texts:
+            raise InputError(f"the sweep gives {name} no values")
+    return swept
+
+
+def spelt_out(text: str, name: str) -> list[str]:
+    """Return the values of a range, 1..5 or linspace(0, pi, 21), with both its ends; or the one value."""
+    if whole := re.fullmatch(r"(-?[0-9]{1,9}) ?\.\. ?(-?[0-9]{1,9})", text):
+        first, last, count = whole[1], whole[2], abs(int(whole[2]) - int(whole[1])) + 1
+    elif call := re.fullmatch(r"(?:np\.|numpy\.)?linspace\((.*)\)", text):
+        parts = as_texts(call[1], name)
+        if len(parts) != 3 or not re.fullmatch("[0-9]{1,9}", parts[2]) or int(parts[2]) < 2:
+            raise InputError(f"{name}: write linspace(first, last, count), with a count of at least 2")
+        first, last, count = parts[0], parts[1], int(parts[2])
+    elif re.fullmatch(r"[\w.*/ +-]+(:[\w.*/ +-]+)+|[\w. +-]+\.\.[\w. +-]+", text):
+        raise InputError(
+            f"{name}: a range like {text:.40} is read differently by MATLAB and by Python; write "
+            "linspace(first, last, count), or 1..5 for whole numbers"
+        )
+    else:
+        return [text]
+    if count > MAX_MEMBERS:
+        raise InputError(f"the sweep has more than {MAX_MEMBERS:,} members, the limit; split it")
+    if whole:
+        way = 1 if int(first) < int(last) else -1
+        return [str(int(first) + way * i) for i in range(count)]
+    return [_between(first, last, Fraction(i, max(count - 1, 1))) for i in range(count)]
+
+
+def _between(first: str, last: str, share: Fraction) -> str:
+    if share in (0, 1):
+        return last if share else first
+    if all(re.fullmatch(r"-?[0-9]{1,30}(\.[0-9]{1,30}|/[1-9][0-9]{0,30})?", end) for end in (first, last)):
+        value = Fraction(first) + share * (Fraction(last) - Fraction(first))
+        is_decimal = not 10**12 % value.denominator
+        return (
+            format(EXACT.normalize(EXACT.scaleb(int(value * 10**12), -12)), "f") if is_decimal else str(value)
+        )
+    ends = [end if end.isalnum() else f"({end})" for end in (first, last)]
+    return f"{share}*{ends[1]}" if first == "0" else f"{1 - share}*{ends[0]}+{share}*{ends[1]}"
+
+
+def _labelled(sources: Sources) -> Iterable[tuple[str | None, Source]]:
+    if isinstance(sources, Mapping):
+        return ((str(name), source) for name, source in sources.items())
+    if isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable):
+        return [(None, sources)]
+    return ((None, source) for source in sources)
+
+
+def _base(label: str | None, source: Source, overrides: Mapping[str, Any]) -> Member:
+    name, stated = (source.name, _options_of(source)) if isinstance(source, Problem) else read_source(source)
+    options = overridden(stated, overrides)
+    stem = label or name
+    if stem and _PLAIN_STEM.fullmatch(stem) and not overrides:
+        return Member(stem, options)
+    return Member(_marked(stem or "problem", options), options)
+
+
+def _options_of(problem: Problem) -> dict[str, Any]:
+    """With all ends regular, the conditions that were left out count too: file names depend on them."""
+    return stated_options(problem) if any(equation_of(problem).open_ends) else problem.to_dict()
+
+
+def _distinct(bases: list[Member]) -> tuple[Member, ...]:
+    """Drop repeats, and mark the different problems that share a name."""
+    unique = {(base.name.lower(), _fingerprint(base.options)): base for base in bases}
+    uses = Counter(name for name, _ in unique)
+    return tuple(
+        base if uses[name] == 1 else Member(_marked(base.name, base.options), base.options)
+        for (name, _), base in unique.items()
+    )
+
+
+def _member_name(stem: str, chosen: dict[str, str]) -> str:
+    name = "_".join([stem, *(f"{key}={value.replace('/', 'over')}" for key, value in chosen.items())])
+    plain = len(name) <= _LONGEST_NAME and not _UNSAFE.search(name)
+    return name if plain and all(map(_PLAIN_VALUE.fullmatch, chosen.values())) else _marked(name, chosen)
+
+
+def _marked(name: str, identity: object) -> str:
+    """Return a safe likeness of the name, with a fingerprint of what the likeness may not tell apart."""
+    likeness = _UNSAFE.sub("-", name).strip(".-")[:_LONGEST_NAME] or "problem"
+    return f"{likeness}-{_fingerprint([name, identity])}"
+
+
+def _fingerprint(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:12]

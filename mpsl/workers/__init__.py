@@ -1,0 +1,1 @@
+"""Tasks run in other processes or on a cluster, where any worker may die."""
