@@ -2,6 +2,7 @@
 
 from abc import ABC
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 
 from mpsl.errors import InputError
 from mpsl.formulas.expression import Expr
@@ -9,6 +10,10 @@ from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.notation.tokens import NAME, tokenize
 
 CONVENTIONAL_VARIABLES = ("r", "z", "t", "s", "y", "rho", "theta", "phi", "xi", "ρ", "θ", "φ", "ϕ", "ξ")
+
+
+def is_lambda(name: str) -> bool:
+    return name.lower() in ("lambda", "λ")
 
 
 class Names(Mapping[str, Expr], ABC):
@@ -19,14 +24,33 @@ class Names(Mapping[str, Expr], ABC):
 
     def __init__(self) -> None:
         self.variable = "x"
+        self.unknown: str | None = None  # its name in a whole equation
+        self.eigenvalue = "lambda"
+        self.eigenvalue_power = Fraction(1)  # the equation is linear in this power of it
         self.functions: dict[str, Interpolant] = {}
         self.remarks: dict[str, None] = {}
+
+    @property
+    def linear_eigenvalue(self) -> str:
+        """The power of the eigenvalue that the equation is linear in, as text."""
+        n = self.eigenvalue_power
+        return (
+            self.eigenvalue
+            if n == 1
+            else f"{self.eigenvalue}^{n if n > 0 and n.denominator == 1 else f'({n})'}"
+        )
 
     def is_variable(self, name: str) -> bool:
         return name == self.variable or (name == "X" and self.variable == "x")
 
+    def is_eigenvalue(self, name: str) -> bool:
+        if is_lambda(self.eigenvalue):
+            return name == self.eigenvalue or (is_lambda(name) and name not in self)
+        return name == self.eigenvalue
+
     def choose_variable(self, stated: str | None, texts: Iterable[str], unknown: str | None = None) -> None:
         """Take the stated name, or x if it appears, or else the one conventional name that has no value."""
+        unknown = unknown or self.unknown
         if stated is not None:
             if not NAME.fullmatch(stated) or stated in self or stated in (unknown, *self.functions):
                 raise InputError(f"var: {stated!r:.40} must be a name that has no other meaning and no value")
@@ -36,7 +60,7 @@ class Names(Mapping[str, Expr], ABC):
         free = [
             name
             for name in dict.fromkeys(names)
-            if name not in self and name not in (unknown, *self.functions)
+            if name not in self and name not in (unknown, self.eigenvalue, *self.functions)
         ]
         found = [] if any(map(self.is_variable, free)) else [n for n in free if n in CONVENTIONAL_VARIABLES]
         if len(found) > 1:

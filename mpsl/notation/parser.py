@@ -29,10 +29,11 @@ RESERVED = frozenset({"x", "pi", *OF_ONE, *OF_TWO}) - {"floor", "ceil"}
 INFINITIES = ("inf", "infinity", "infty", "oo")
 
 _DELTAS = ("delta", "dirac", "diracdelta", "dirac_delta", "δ")
-_KEYWORDS = ("if", "else", "and", "or", "not")
+KEYWORDS = ("if", "else", "and", "or", "not")
 _LIKE_NUMPY = ("np.", "numpy.", "jnp.", "torch.", "special.", "scipy.special.", "sp.special.")
 _CHAINED_POWER = re.compile(r"[^(]*(\(.*\))?[ .]*\^")
 _CHOICES = ("where", "if", "ifelse")
+CALLED = frozenset({*FUNCTIONS, *_DELTAS, *_CHOICES, "boole", "piecewise"})
 
 
 class Parser(Cursor):
@@ -125,7 +126,7 @@ class Parser(Cursor):
         token = self.next
         if token.text == "[" and self.last.kind == "name":  # an index, or a call of what is no function
             return False
-        is_keyword = token.text in _KEYWORDS and token.text not in self.parameters
+        is_keyword = token.text in KEYWORDS and token.text not in self.parameters
         return token.text in CLOSERS or (token.kind in ("name", "unknown") and not is_keyword)
 
     def factor(self) -> Expr:

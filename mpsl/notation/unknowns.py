@@ -1,20 +1,32 @@
 """Texts in which an unknown function stands: finding its name, and the coefficient of each term."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from mpsl.formulas.exact.algebra import VARIABLE, add, multiply, subtract
-from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Product, Sum, children
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Number, Power, Product, Sum, children
+from mpsl.formulas.functions.elementary import power
 from mpsl.notation.names import Names
 from mpsl.notation.parser import CONSTANTS, Parser
 from mpsl.notation.tokens import Token
 
 _GREEK = ("psi", "phi", "chi", "theta", "eta", "xi", "zeta", "rho")
-_MOST_FACTORS = 3
+_MOST_FACTORS = 2
+_MOST_POWERS = 3
 _MARK = "?"
 
-# The coefficient of each product of stand-ins.
-Terms = dict[tuple[Call, ...], Expr]
+
+class Monomial(NamedTuple):
+    """A product of stand-ins for the unknown, times a power of the eigenvalue."""
+
+    unknowns: tuple[Call, ...] = ()
+    power: Fraction = Fraction(0)
+
+
+# The coefficient of each monomial.
+Terms = dict[Monomial, Expr]
 
 
 def stand_in(name: str, argument: Expr = VARIABLE) -> Call:
@@ -26,10 +38,6 @@ def name_of(call: Call) -> str:
 
 
 LAMBDA = stand_in("λ")
-
-
-def is_lambda(token: Token, names: Names) -> bool:
-    return token.text.lower() in ("lambda", "λ") and token.text not in names
 
 
 def holds(expr: Expr, is_sought: Callable[[Call], bool] = lambda _: True) -> bool:
@@ -57,25 +65,47 @@ class RelationParser(Parser):
 def terms_of(expr: Expr) -> Terms | Expr:
     """Multiply the stand-ins out, or return the part in which they enter otherwise."""
     if not holds(expr):
-        return {(): expr}
+        return {Monomial(): expr}
     if isinstance(expr, Call) and expr.name.startswith(_MARK):
-        return {(expr,): ONE}
+        return {Monomial(power=Fraction(1)) if expr == LAMBDA else Monomial((expr,)): ONE}
+    if isinstance(expr, Power):
+        return _terms_of_power(expr)
     if not isinstance(expr, Sum | Product):
         return expr
-    found: Terms = {} if isinstance(expr, Sum) else {(): ONE}
+    found: Terms = {} if isinstance(expr, Sum) else {Monomial(): ONE}
     for part in map(terms_of, children(expr)):
         if not isinstance(part, dict):
             return part
         if isinstance(expr, Sum):
             pairs = [*found.items(), *part.items()]
         else:
-            pairs = [(m + n, multiply(c, d)) for (m, c), (n, d) in product(found.items(), part.items())]
+            pairs = [
+                (_times(m, n), multiply(c, d)) for (m, c), (n, d) in product(found.items(), part.items())
+            ]
         found = {}
-        for factors, c in pairs:
-            if len(key := tuple(sorted(factors, key=name_of))) > _MOST_FACTORS:
-                return expr
-            found[key] = add(found.get(key, ZERO), c)
+        for monomial, c in pairs:
+            found[monomial] = add(found.get(monomial, ZERO), c)
+        if (
+            any(len(m.unknowns) > _MOST_FACTORS for m in found)
+            or len({m.power for m in found}) > _MOST_POWERS
+        ):
+            return expr
     return found
+
+
+def _times(one: Monomial, other: Monomial) -> Monomial:
+    return Monomial(tuple(sorted(one.unknowns + other.unknowns, key=name_of)), one.power + other.power)
+
+
+def _terms_of_power(expr: Power) -> Terms | Expr:
+    """Read (c λ^m)^n. A fractional n needs λ alone as the base, since √(λ²) is not λ."""
+    base, n = terms_of(expr.base), expr.exponent
+    if not (isinstance(base, dict) and len(base) == 1 and isinstance(n, Number)):
+        return expr
+    ((monomial, c),) = base.items()
+    if monomial.unknowns or (n.value.denominator > 1 and expr.base != LAMBDA):
+        return expr
+    return {Monomial(power=monomial.power * n.value): power(c, n)}
 
 
 def primed_names(tokens: list[Token]) -> list[str]:
@@ -84,7 +114,9 @@ def primed_names(tokens: list[Token]) -> list[str]:
 
 def unknown_in_condition(tokens: list[Token], names: Names) -> str:
     """Return y if it appears, or else a name with a prime, or a letter, that has no value."""
-    free = [t.text for t in tokens if t.kind == "name" and t.text not in names and not is_lambda(t, names)]
+    free = [
+        t.text for t in tokens if t.kind == "name" and t.text not in names and not names.is_eigenvalue(t.text)
+    ]
     if known := next((name for name in free if name in ("y", "Y", "py", "pY", "Py", "PY")), None):
         return known[-1]
     for name in primed_names(tokens):

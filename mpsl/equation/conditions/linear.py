@@ -12,7 +12,6 @@ from mpsl.notation.unknowns import (
     LAMBDA,
     RelationParser,
     holds,
-    is_lambda,
     name_of,
     stand_in,
     terms_of,
@@ -35,10 +34,10 @@ def row_of(text: str, parameters: Names, side: int, ends: Ends, unknown: str | N
     """An unknown that names no point belongs to the end at `side`. Its name is found, if it is not given."""
     terms = terms_of(_ConditionParser(text, parameters, side, ends, unknown).difference())
     if not isinstance(terms, dict):
-        raise _other_dependence() if holds(terms, LAMBDA.__eq__) else _not_linear()
+        raise _other_dependence(parameters) if holds(terms, LAMBDA.__eq__) else _not_linear()
     row: Row = {}
-    for factors, c in terms.items():
-        unknowns = [name_of(factor) for factor in factors if factor != LAMBDA]
+    for (factors, power), c in terms.items():
+        unknowns = [name_of(factor) for factor in factors]
         if (c := settled(c)) is ZERO:
             continue
         if not unknowns:
@@ -46,9 +45,9 @@ def row_of(text: str, parameters: Names, side: int, ends: Ends, unknown: str | N
         if len(unknowns) > 1:
             raise _not_linear()
         name, at = unknowns[0][:-1], int(unknowns[0][-1])
-        if len(factors) > 1 and (len(factors) > 2 or name != "y"):
-            raise _other_dependence()
-        row["λy" if len(factors) > 1 else name, at] = c
+        if power and (power != parameters.eigenvalue_power or name != "y"):
+            raise _other_dependence(parameters)
+        row["λy" if power else name, at] = c
     return row
 
 
@@ -60,9 +59,10 @@ def settled(coefficient: Expr) -> Expr:
     return checked_constant(coefficient) if decided(sign(coefficient), "a coefficient is zero") else ZERO
 
 
-def _other_dependence() -> UnsupportedError:
+def _other_dependence(names: Names) -> UnsupportedError:
     return UnsupportedError(
-        "a condition may depend on the eigenvalue only through a mass, as in py'=m*lambda*y"
+        f"a condition may depend on the eigenvalue only through a mass, as in "
+        f"py'=m*{names.linear_eigenvalue}*y"
     )
 
 
@@ -79,7 +79,7 @@ class _ConditionParser(RelationParser):
 
     def atom(self) -> Expr:
         token = self.next
-        if is_lambda(token, self.parameters):
+        if self.parameters.is_eigenvalue(token.text):
             self.at += 1
             return LAMBDA
         if token.kind == "name" and token.text in _HINTS and token.text not in self.parameters:

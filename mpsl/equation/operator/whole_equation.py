@@ -1,7 +1,8 @@
 """A differential equation as its user writes it, read as m (g y')' + b y' + c y = λ d y."""
 
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from mpsl.notation.unknowns import (
     LAMBDA,
     RelationParser,
     holds,
-    is_lambda,
     name_of,
     primed_names,
     stand_in,
@@ -74,15 +74,26 @@ def unknown_of(text: str, names: Names) -> str:
 
 
 def read_operator(text: str, names: Names, unknown: str) -> Operator:
-    missing = InputError("the eigenvalue is missing; write it as lambda, times the unknown")
-    if not any(is_lambda(token, names) for token in tokenize(text)):
-        raise missing
-    parser = _EquationParser(text, names, unknown)
-    fluxes, plain, weight = _sorted_terms(parser.difference(), parser.derivative)
-    if weight is ZERO:
-        raise missing
-    if not fluxes:
+    operator = read_equation(text, names, unknown)
+    if names.eigenvalue_power != 1:
+        raise UnsupportedError("lambda may enter only to the first power")
+    return operator
+
+
+def read_equation(text: str, names: Names, unknown: str | None = None) -> Operator:
+    """Return the operator, whose λ is `names.eigenvalue` to the `names.eigenvalue_power` that this sets."""
+    parser = _EquationParser(with_primes(text), names, unknown or names.unknown or "y")
+    parts = _by_power(parser.difference(), parser)
+    leading = [power for power, part in parts.items() if part.fluxes]
+    if not leading:
         raise InputError("it has no second derivative")
+    fluxes, plain = parts.pop(leading[0])
+    if not parts:
+        raise InputError(f"the eigenvalue is missing; write it as {names.eigenvalue}, times the unknown")
+    (power, (higher, (weight, slope))), *others = parts.items()
+    if others or higher or slope is not ZERO:
+        raise _not_linear(False, names)
+    names.eigenvalue_power = power - leading[0]  # c² y'' + y = 0 is divided by c²
     if len(fluxes) == 1:
         return Operator(*fluxes[0], plain[1], plain[0], negate(weight), parser.zero_free)
     b = add(plain[1], *(multiply(m, parser.derivative(g)) for m, g in fluxes))
@@ -91,44 +102,51 @@ def read_operator(text: str, names: Names, unknown: str) -> Operator:
     )
 
 
-def _sorted_terms(
-    expr: Expr, slope: Callable[[Expr], Expr]
-) -> tuple[list[tuple[Expr, Expr]], list[Expr], Expr]:
-    """Return the (m, g) of each m (g y')', the coefficients of y and y', and that of λ y."""
+class _Part(NamedTuple):
+    """The (m, g) of each term m (g y')', and the coefficients of y and y'."""
+
+    fluxes: list[tuple[Expr, Expr]]
+    plain: list[Expr]
+
+
+def _by_power(expr: Expr, parser: "_EquationParser") -> dict[Fraction, _Part]:
+    """Return what multiplies each power of the eigenvalue."""
     terms = terms_of(expr)
     if not isinstance(terms, dict):
-        raise _not_linear(holds(terms, lambda call: call != LAMBDA))
-    fluxes, plain, weight = list[tuple[Expr, Expr]](), list[Expr]([ZERO, ZERO]), add()
-    for factors, c in terms.items():
-        unknowns = [factor for factor in factors if factor != LAMBDA]
+        raise _not_linear(holds(terms, lambda call: call != LAMBDA), parser.parameters)
+    parts = defaultdict[Fraction, _Part](lambda: _Part([], [ZERO, ZERO]))
+    for (unknowns, power), c in terms.items():
         if c is ZERO:
             continue
         if not unknowns:
             raise UnsupportedError(
                 "it is not homogeneous: every term needs the unknown or a derivative of it"
             )
+        if len(unknowns) > 1:
+            raise _not_linear(True, parser.parameters)
         name = name_of(unknowns[0])
-        if len(unknowns) > 1 or len(factors) > 2 or (len(factors) == 2 and name != "0"):
-            raise _not_linear(len(unknowns) > 1)
-        if len(factors) == 2:
-            weight = add(weight, c)
-        elif name in ("0", "1"):
+        if name in ("0", "1"):
+            plain = parts[power].plain
             plain[int(name)] = add(plain[int(name)], c)
         elif name == "2":
-            fluxes.append((c, ONE))
+            parts[power].fluxes.append((c, ONE))
         else:  # the derivative of h y + g y'
-            higher, (h, g), inner_weight = _sorted_terms(unknowns[0].argument, slope)
-            if higher or inner_weight is not ZERO:
-                raise _not_linear(False) if inner_weight is not ZERO else _higher_order()
-            fluxes += [] if g is ZERO else [(c, g)]
-            plain = [add(plain[0], multiply(c, slope(h))), add(plain[1], multiply(c, h))]
-    return fluxes, plain, weight
+            for inner_power, (higher, (h, g)) in _by_power(unknowns[0].argument, parser).items():
+                if higher:
+                    raise _higher_order()
+                fluxes, plain = parts[power + inner_power]
+                fluxes += [] if g is ZERO else [(c, g)]
+                plain[:] = add(plain[0], multiply(c, parser.derivative(h))), add(plain[1], multiply(c, h))
+    return {power: part for power, part in parts.items() if part != ([], [ZERO, ZERO])}
 
 
-def _not_linear(in_unknown: bool) -> UnsupportedError:
+def _not_linear(in_unknown: bool, names: Names) -> UnsupportedError:
     if in_unknown:
         return UnsupportedError("it is not linear in the unknown")
-    return UnsupportedError("lambda may enter only as a factor of the unknown itself, and to the first power")
+    return UnsupportedError(
+        f"the eigenvalue {names.eigenvalue:.40} may enter only as a factor of the unknown itself, and as one "
+        "fixed power"
+    )
 
 
 def _higher_order() -> UnsupportedError:
@@ -147,7 +165,7 @@ class _EquationParser(RelationParser):
 
     def atom(self) -> Expr:
         token = self.next
-        if is_lambda(token, self.parameters):
+        if self.parameters.is_eigenvalue(token.text) and not token.module:
             self.at += 1
             return LAMBDA
         if self.take(self._unknown):
