@@ -67,9 +67,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         and is_even(formulas["q"].points, (formula.branches for formula in formulas.values()))
     )
     symmetric = even and coupling is None and are_mirrored(left, right)
-    if idle := parameters.functions.keys() - {
-        t.parameters[0] for f in stated.trees.values() for t in tables_in(f)
-    }:
+    if idle := parameters.functions.keys() - {t.name for f in stated.trees.values() for t in tables_in(f)}:
         raise InputError(
             f"data: {min(idle):.40} appears nowhere in the problem; write {min(idle):.40}(x) in a formula"
         )

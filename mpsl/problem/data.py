@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from mpsl.errors import InputError
-from mpsl.formulas.functions.interpolants import KINDS, Interpolant
+from mpsl.formulas.functions.interpolants import KINDS, Interpolant, Rule
 from mpsl.messages import about
 from mpsl.notation.constants import as_text, as_texts
 from mpsl.notation.tokens import NAME
@@ -131,5 +131,5 @@ def _ordered(name: str, kind: str, rows: list[_Row]) -> Data:
         if way * (row.x - before.x) < 0:
             raise InputError(f"{row.place}: x = {row.texts[0]:.40} is out of order; sort the rows by x")
     xs, ys, texts, places = zip(*rows[::way], strict=True)
-    function = Interpolant(name, kind, list(xs), list(ys), (places[0], places[-1]))
+    function = Interpolant(name, Rule(kind), list(xs), list(ys), (places[0], places[-1]))
     return Data(tuple(x for x, _ in texts), tuple(y for _, y in texts), function)

@@ -14,6 +14,7 @@ from mpsl.formulas.exact.identities import as_tree
 from mpsl.formulas.exact.symbolic_series import symbolic_series
 from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Power, Product, Sum, X, children
 from mpsl.formulas.functions.elementary import call, divide, power
+from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.messages import about
 
 
@@ -133,6 +134,11 @@ def _at(expr: Expr, x: Expr, keep_x: bool) -> Expr:
         case Power(_, exponent):
             return power(parts[0], exponent)
     assert isinstance(expr, Call)
+    if isinstance(expr.name, Interpolant):
+        if keep_x:
+            raise UnsupportedError("the argument of a delta cannot hold data; write the point itself")
+        with about(f"the delta at x = {show(x)}"):
+            return expr.name.value_at(parts[0])
     if expr.name in ("abs", "sign", "floor"):
         inner = _at(expr.argument, x, keep_x=False)
         step = call("floor" if expr.name == "floor" else "sign", inner)

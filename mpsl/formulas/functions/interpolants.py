@@ -1,32 +1,47 @@
 """A function given by a table, as one polynomial between each two points."""
 
 import hashlib
+from bisect import bisect_left
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any, TypeVar
+from math import perm
+from typing import Any, NamedTuple, TypeVar
 
 from flint import arb, ctx
 
 from mpsl.arithmetic.bounds import to_arb
 from mpsl.arithmetic.disc import Disc, NotAnalytic
 from mpsl.arithmetic.precision import working_precision
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.decisions import compare, decided, show
 from mpsl.formulas.exact.algebra import add, multiply, number
 from mpsl.formulas.exact.special import Computed, Special
 from mpsl.formulas.expression import ZERO, Expr
 
 KINDS = {"linear": "straight lines", "spline": "a not-a-knot cubic spline", "step": "steps"}
+EXTRAPOLATIONS = {"polynomial": "the end pieces go on", "constant": "the end values hold"}
 
+_CONTINUOUS_DERIVATIVES = {"step": -1, "linear": 0, "spline": 2}
 _MOST_EXACT_POINTS = 12  # the exact slopes of a spline grow by some digits with each point
 _SPARE_BITS = 64
 
 Value = TypeVar("Value", Fraction, arb)
 
 
-class Interpolant(Special):
-    """The parameters are its name, its kind, the increasing xs, the ys, and the places of the two ends.
+class Rule(NamedTuple):
+    """What holds between the points, one of KINDS, and beyond them, one of EXTRAPOLATIONS or nothing."""
 
-    It has no value of its own: `branch` gives the polynomial that stands for it.
+    between: str
+    beyond: str | None = None
+
+
+class Interpolant(Special):
+    """The parameters are its name, its Rule, the increasing xs, the ys, and the places of the two ends.
+
+    Each prime after the name takes one derivative. It has no value of its own: `branch` gives the
+    polynomial that stands for it on a stretch. Stretch i lies between the points i and i + 1, so the
+    stretches beyond the data are -1 and len(xs) - 1.
     """
 
     label = "a tabulated function"
@@ -37,6 +52,18 @@ class Interpolant(Special):
         return hashlib.sha256(repr((parameters[:2], values)).encode()).hexdigest()
 
     @property
+    def name(self) -> str:
+        return self.parameters[0].rstrip("'")
+
+    @property
+    def order(self) -> int:
+        return self.parameters[0].count("'")
+
+    @property
+    def rule(self) -> Rule:
+        return self.parameters[1]
+
+    @property
     def xs(self) -> list[Fraction]:
         return self.parameters[2]
 
@@ -44,27 +71,98 @@ class Interpolant(Special):
     def ys(self) -> list[Fraction]:
         return self.parameters[3]
 
+    @property
+    def stretches(self) -> range:
+        return range(-1, len(self.xs)) if self.rule.beyond else range(len(self.xs) - 1)
+
     def on_disc(self, z: Disc) -> Disc:
         raise NotAnalytic("a tabulated function has no value outside its data")
 
+    def slope(self) -> "Interpolant":
+        """Return the derivative, unless this function may jump: then that would hold deltas."""
+        if self.order > _CONTINUOUS_DERIVATIVES[self.rule.between]:
+            cause = f"interpolated as {KINDS[self.rule.between]}"
+        elif self.order and self.rule.beyond == "constant":
+            cause = "held constant beyond the data"
+        else:
+            return Interpolant(self.parameters[0] + "'", *self.parameters[1:])
+        raise UnsupportedError(
+            f"{self.parameters[0]:.40} has jumps, since {self.name:.40} is {cause}, so it has no derivative"
+        )
+
     def branch(self, i: int, u: Expr) -> Expr:
-        """Return the value at u, for u between the points i and i + 1."""
-        _, kind, xs, ys, _ = self.parameters
-        coefficients: list[Expr] = [number(ys[i])]
-        if kind == "linear":
-            coefficients.append(number((ys[i + 1] - ys[i]) / (xs[i + 1] - xs[i])))
-        elif kind == "spline" and len(xs) <= _MOST_EXACT_POINTS:
-            coefficients += map(number, self._exact_cubics[i])
-        elif kind == "spline":
-            coefficients += (_Coefficient(self, i, n).expr for n in range(3))
+        """Return the value at u, for u on stretch i."""
+        inner = min(max(i, 0), len(self.xs) - 2)
+        if i != inner and self.rule.beyond == "constant":
+            return ZERO if self.order else number(self.ys[max(i, 0)])
         total: Expr = ZERO
-        for c in reversed(coefficients):
-            total = add(multiply(total, add(u, number(-xs[i]))), c)
+        for n, c in reversed(list(enumerate(self._coefficients(inner)))[self.order :]):
+            total = multiply(total, add(u, number(-self.xs[inner])))
+            total = add(total, multiply(number(perm(n, self.order)), c))
         return total
 
+    def at_point(self, j: int) -> Expr:
+        """Return the value at point j. A step begins at its point, but a slope that jumps there has none."""
+        return self.value_at(number(self.xs[j])) if self.order else number(self.ys[j])
+
+    def value_at(self, u: Expr) -> Expr:
+        """Return the value at a constant, unless the function jumps there."""
+        xs = self.xs
+
+        def side(x: Fraction) -> int:
+            return decided(compare(number(x), u), f"{show(u)} is a point of the data of {self.name:.40}")
+
+        j = bisect_left(xs, 0, key=side)
+        touching = (j - 1, j) if j < len(xs) and not side(xs[j]) else (j - 1,)
+        values = [self.branch(i, u) for i in touching if i in self.stretches]
+        if not values:
+            raise self.is_left(f"at {show(u)}")
+        is_continuous = self.order <= _CONTINUOUS_DERIVATIVES[self.rule.between] and not (
+            self.order and self.rule.beyond == "constant" and j in (0, len(xs) - 1)
+        )
+        if not is_continuous and compare(values[0], values[-1]) != 0:
+            raise InputError(f"{self.parameters[0]:.40} jumps at {show(u)}, where either side could be meant")
+        return values[-1]
+
+    def is_left(self, where: str) -> InputError:
+        """Return the error for an argument that leaves the data."""
+        (first, last), xs = self.parameters[4], self.xs
+        return InputError(
+            f"the interval leaves the data of {self.name} {where}: they run from {show(number(xs[0]))} "
+            f"({first}) to {show(number(xs[-1]))} ({last}). To go on beyond them, give --extrapolate "
+            "constant or polynomial"
+        )
+
+    def _coefficients(self, i: int) -> list[Expr]:
+        """Return those of the powers of u - xs[i] on stretch i, before any derivative."""
+        xs, ys = self.xs, self.ys
+        if self.rule.between == "step":
+            return [number(ys[i])]
+        if self.rule.between == "linear":
+            return [number(ys[i]), number((ys[i + 1] - ys[i]) / (xs[i + 1] - xs[i]))]
+        if self._exact_cubics:
+            return [number(c) for c in (ys[i], *self._exact_cubics[i])]
+        return [number(ys[i]), *(_Coefficient(self, i, n).expr for n in range(3))]
+
     @cached_property
-    def _exact_cubics(self) -> list[tuple[Fraction, Fraction, Fraction]]:
-        return cubics([b - a for a, b in pairwise(self.xs)], _secants(self))
+    def _exact_cubics(self) -> list[tuple[Fraction, Fraction, Fraction]] | None:
+        """A ball cannot prove a coefficient zero, which decides how an end piece grows."""
+        if len(self.xs) <= _MOST_EXACT_POINTS:
+            return cubics([b - a for a, b in pairwise(self.xs)], _secants(self))
+        return _one_cubic(self.xs, self.ys)
+
+
+def _one_cubic(xs: list[Fraction], ys: list[Fraction]) -> list[tuple[Fraction, Fraction, Fraction]] | None:
+    """If all the points lie on the cubic through the first four, that is their spline."""
+    h = [b - a for a, b in pairwise(xs[:4])]
+    b, c, d = cubics(h, [(ys[i + 1] - ys[i]) / h[i] for i in range(3)])[0]
+    found = []
+    for x, y in zip(xs, ys, strict=True):
+        t = x - xs[0]
+        if y != ys[0] + t * (b + t * (c + t * d)):
+            return None
+        found.append((b + t * (2 * c + 3 * t * d), c + 3 * t * d, d))
+    return found
 
 
 class _Coefficient(Computed):
