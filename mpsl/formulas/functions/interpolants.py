@@ -113,8 +113,10 @@ class Interpolant(Special):
             return decided(compare(number(x), u), f"{show(u)} is a point of the data of {self.name:.40}")
 
         j = bisect_left(xs, 0, key=side)
-        touching = (j - 1, j) if j < len(xs) and not side(xs[j]) else (j - 1,)
-        values = [self.branch(i, u) for i in touching if i in self.stretches]
+        is_a_point = j < len(xs) and not side(xs[j])
+        values = [self.branch(i, u) for i in (j - 1, j)[: 1 + is_a_point] if i in self.stretches]
+        if is_a_point and not self.order:
+            values.append(number(self.ys[j]))
         if not values:
             raise self.is_left(f"at {show(u)}")
         is_continuous = self.order <= _CONTINUOUS_DERIVATIVES[self.rule.between] and not (
