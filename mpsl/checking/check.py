@@ -9,7 +9,7 @@ from mpsl.checking.columns import find_columns
 from mpsl.checking.correct_digits import Reference
 from mpsl.checking.entries import Choice, Choices
 from mpsl.checking.groups import by_problem
-from mpsl.checking.report import CheckReport, faults
+from mpsl.checking.report import CheckReport
 from mpsl.checking.scorecard.report import Scorecard
 from mpsl.checking.scorecard.run import score_groups
 from mpsl.errors import InputError
@@ -95,7 +95,7 @@ def assert_eigenvalues(problem: Problem | str | os.PathLike[str] | None, values:
     __tracebackhide__ = True  # pytest then points at the caller's line
     report = check(problem, values, **options)
     if not report.ok:
-        shown = report.render() if isinstance(report, Scorecard) else faults(report)
+        shown = report.render() if isinstance(report, Scorecard) else report._faults()
         raise AssertionError(f"the eigenvalues are at fault\n\n{shown}")
 
 

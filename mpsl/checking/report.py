@@ -49,25 +49,23 @@ class CheckReport(Result):
             "notes": list(self.notes),
         }
 
+    def _remarks(self) -> list[str]:
+        """Return the lines below the table: how the file was read, and each code's score and diagnoses."""
+        limits = [f"{name} {x}" for name, x in (("rtol", self.rtol), ("atol", self.atol)) if x != "0"]
+        lines = list(self.notes)
+        for column in self.columns:
+            passed = sum(row.ok for row in column.rows)
+            lines.append(f"{column.name}: {passed} of {len(column.rows)} within {' or '.join(limits)}.")
+            lines += [f"  {found.message}" for found in column.diagnoses]
+        return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
+
+    def _faults(self) -> str:
+        """Return the text of the report with only its first failing rows."""
+        failing = [(column, row) for column in self.columns for row in column.rows if not row.ok]
+        return _sheet(self, failing[:_MOST_FAULTS]).text() if failing else "\n".join(self._remarks())
+
     def _sheet(self) -> Sheet:
         return _sheet(self, [(column, row) for column in self.columns for row in column.rows])
-
-
-def remarks(report: CheckReport) -> list[str]:
-    """Return the lines below the table: how the file was read, and each code's score and diagnoses."""
-    limits = [f"{name} {x}" for name, x in (("rtol", report.rtol), ("atol", report.atol)) if x != "0"]
-    lines = list(report.notes)
-    for column in report.columns:
-        passed = sum(row.ok for row in column.rows)
-        lines.append(f"{column.name}: {passed} of {len(column.rows)} within {' or '.join(limits)}.")
-        lines += [f"  {found.message}" for found in column.diagnoses]
-    return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
-
-
-def faults(report: CheckReport) -> str:
-    """Return the text of the report with only its first failing rows."""
-    failing = [(column, row) for column in report.columns for row in column.rows if not row.ok]
-    return _sheet(report, failing[:_MOST_FAULTS]).text() if failing else "\n".join(remarks(report))
 
 
 def _sheet(report: CheckReport, rows: list[tuple[CheckedColumn, CheckedRow]]) -> Sheet:
@@ -75,7 +73,7 @@ def _sheet(report: CheckReport, rows: list[tuple[CheckedColumn, CheckedRow]]) ->
     optional = ("claimed_error", "note")
     header = [name for name in table[0] if name not in optional or any(row[name] for row in table)]
     return Sheet(
-        header, [[row[name] for name in header] for row in table], [str(report.problem)], remarks(report)
+        header, [[row[name] for name in header] for row in table], [str(report.problem)], report._remarks()
     )
 
 

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from mpsl.checking.check import check
-from mpsl.checking.report import remarks
 from mpsl.checking.scorecard.report import Scorecard
 from mpsl.cli import options, streams
 from mpsl.problem.problem import Problem
@@ -57,7 +56,7 @@ def command(problem: Problem, values: str, plot: str | None, format: str, **sett
     report = check(problem if options.states_a_problem() else None, values, **settings)
     options.emit(report, format)
     if format == "csv":  # which has no room for them
-        for remark in report.summary() if isinstance(report, Scorecard) else remarks(report):
+        for remark in report.summary() if isinstance(report, Scorecard) else report._remarks():
             streams.tell(remark)
     if plot is not None:
         report.plot(plot)

@@ -1,62 +1,60 @@
-"""numpy's, MATLAB's and Excel's files. Each is measured first, since a header may promise terabytes."""
+"""numpy's and Excel's files. Each is measured first, since a header may promise terabytes."""
 
 import io
 import math
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from importlib import import_module
 from typing import Any
 
 from mpsl.errors import InputError
+from mpsl.number_files.decoding import MAX_LARGE_BYTES
 from mpsl.number_files.grid import MAX_CELLS, check_size
 
-NPY, MAT = b"\x93NUMPY", b"MATLAB 5.0 MAT-file"
+NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
 
 _MOST_UNPACKED_BYTES = 10**8
-_NUMERIC_CLASSES = ("double", "single", "int", "uint")
 
 
-def load_npy(data: bytes) -> Any:
+def load_npy(data: bytes, most_cells: int = MAX_CELLS) -> Any:
     """Load an array, unless it holds a pickle."""
     from numpy.lib import format as npy
 
     stream = io.BytesIO(data)
-    with _reading(".npy"):
+    with reading(".npy"):
         first_version = npy.read_magic(stream) == (1, 0)
         shape, _, dtype = (npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0)(stream)
         if dtype.hasobject:
             raise InputError("it holds pickled objects, which are never loaded; save numbers or text")
-        check_size(max(math.prod(shape), *shape, 0), MAX_CELLS, "cells")
+        check_size(max(math.prod(shape), *shape, 0), most_cells, "cells")
         if math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
             raise InputError("the .npy file is cut short")
         array = npy.read_array(io.BytesIO(data), allow_pickle=False)
         return array.astype(str) if dtype.kind == "S" else array
 
 
-def load_mat(data: bytes) -> dict[str, Any]:
-    """Return the variables by name. One that is no small array of numbers stands as a list of lists."""
-    matlab = _library("scipy.io", ".mat")
-    with _reading(".mat"):
-        listed = matlab.whosmat(io.BytesIO(data))
-        small = {name: shape for name, shape, kind in listed if kind.startswith(_NUMERIC_CLASSES)}
-        small = {name: shape for name, shape in small.items() if math.prod(shape) <= MAX_CELLS}
-        check_size(sum(map(math.prod, small.values())), MAX_CELLS, "cells")
-        loaded = matlab.loadmat(io.BytesIO(data), variable_names=list(small), squeeze_me=False)
-    return {
-        name: loaded[name].squeeze() if name in small else [[]] for name, _, kind in listed if kind != "char"
-    }
+def is_npz(data: bytes) -> bool:
+    return data.startswith(_ZIP) and b".npy" in data[:200]
+
+
+def load_npz(data: bytes, most_cells: int, only: Collection[str] = ()) -> dict[str, Any]:
+    with reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        entries = {entry.filename.removesuffix(".npy"): entry for entry in archive.infolist()}
+        entries = {name: entry for name, entry in entries.items() if not only or name in only}
+        check_size(sum(entry.file_size for entry in entries.values()), MAX_LARGE_BYTES, "bytes unpacked")
+        return {name: load_npy(archive.read(entry), most_cells) for name, entry in entries.items()}
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+    return data.startswith(_ZIP) and b"xl/workbook.xml" in data
 
 
 def workbook_text(data: bytes, sheet: str | None) -> str:
     """Return a worksheet with a line for each row, and tabs between its cells."""
-    openpyxl = _library("openpyxl", ".xlsx")
-    with _reading(".xlsx"):
+    openpyxl = library("openpyxl", ".xlsx")
+    with reading(".xlsx"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(
                 sum(entry.file_size for entry in archive.infolist()), _MOST_UNPACKED_BYTES, "bytes unpacked"
@@ -92,7 +90,7 @@ def _sheet_text(page: Any, formulas: Any) -> str:
     return "\n".join("\t".join([*row, *[""] * (width - len(row))][margin:]) for row in rows)
 
 
-def _library(name: str, suffix: str) -> Any:
+def library(name: str, suffix: str) -> Any:
     try:
         return import_module(name)
     except ImportError:
@@ -104,11 +102,13 @@ def _library(name: str, suffix: str) -> Any:
 
 
 @contextmanager
-def _reading(suffix: str) -> Iterator[None]:
+def reading(suffix: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except InputError:
         raise
     except Exception as error:  # the libraries fail on a damaged file in many ways
-        raise InputError(f"the {suffix} file is damaged: {error!s:.100}") from None
+        raise InputError(
+            f"the {suffix} file is damaged ({error!s:.100}); save it again, or as text"
+        ) from None

@@ -48,6 +48,16 @@ def index_rank(name: str) -> int | None:
     return None
 
 
+def is_index(name: str) -> bool:
+    return index_rank(name) is not None
+
+
+def names_functions(name: str) -> bool:
+    """Say whether an array of this name beside the eigenvalues holds a grid or functions on it."""
+    lower = name.casefold()
+    return lower in (*"pqrtuvwx", "psi", "phi", "grid") or "vec" in lower or "func" in lower
+
+
 def names_values(name: str) -> bool:
     parts = words(name)
     if index_rank(name) is not None or names_errors(name):

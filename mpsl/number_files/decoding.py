@@ -4,8 +4,12 @@ import codecs
 import os
 import re
 import sys
+from typing import BinaryIO
 
 from mpsl.errors import InputError
+
+MAT = b"MATLAB 5.0 MAT-file"
+MAX_LARGE_BYTES = 5 * 10**8  # of a file that may hold matrices
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -19,24 +23,37 @@ _BINARY_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an .xls or other Office file",
     b"\x1f\x8b": "compressed with gzip",
     b"\x89HDF": "an HDF5 file",
-    b"MATLAB 5.0 MAT-file": "a MATLAB .mat file",
-    b"MATLAB 7.3 MAT-file": "a .mat file of version 7.3, which is HDF5",
+    MAT: "a MATLAB .mat file",
+    b"MATLAB 7.3 MAT-file": "a .mat file of version 7.3, which is HDF5, unlike what `save -v7` writes",
     b"%PDF-": "a PDF file",
 }
 _LINE_END = re.compile("\r{0,2}\n|[\r\v\f\x85\u2028\u2029]")
 
 
+class StandardInput(str):
+    """The path "-", with what was read from it, so that it can be read again."""
+
+    data = b""
+
+
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
-    """Return the contents of a file, or of standard input for "-", reading at most `limit` bytes."""
+    """Return the contents of a file, or of standard input for "-". Only a .mat file may pass the `limit`."""
     name = "standard input" if path == "-" else os.fspath(path)
+    data = path.data if isinstance(path, StandardInput) else b""
+
+    def read_on(file: BinaryIO) -> tuple[bytes, int]:
+        start = data or file.read(len(MAT))
+        most = MAX_LARGE_BYTES if start.startswith(MAT) else limit
+        return start + file.read(max(most + 1 - len(start), 0)), most
+
     try:
         if path != "-":
             with open(path, "rb") as file:
-                data = file.read(limit + 1)
+                data, limit = read_on(file)
         elif sys.stdin is None:
             raise InputError("standard input is closed")
         else:
-            data = sys.stdin.buffer.read(limit + 1)
+            data, limit = read_on(sys.stdin.buffer)
     except FileNotFoundError:
         raise InputError(f"there is no file {name}") from None
     except IsADirectoryError:
@@ -47,6 +64,8 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
         raise InputError(f"{name!r:.200} is not a possible file name") from None
     if len(data) > limit:
         raise InputError(f"{name} is too large: the limit is {_size(limit)}")
+    if isinstance(path, StandardInput):
+        path.data = data
     return data
 
 

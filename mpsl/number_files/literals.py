@@ -1,6 +1,7 @@
-"""Text that is a Python dict or a YAML list, as nested lists and dicts whose numbers stay text."""
+"""JSON, YAML, a Python dict or a list in brackets, as nested lists and dicts whose numbers stay text."""
 
 import ast
+import json
 import re
 import warnings
 from typing import Any
@@ -8,13 +9,31 @@ from typing import Any
 from mpsl.errors import InputError
 from mpsl.number_files.json_objects import without_repeats
 from mpsl.number_files.lines import Line
+from mpsl.number_files.numerals import decimal_marks, is_blank
 
 _ITEM = re.compile(r"\s*-(?:\s+(.*))?")
 _PAIR = re.compile(r"(\s*)([^\W\d][\w ]{0,60}):(?:\s+(.*))?")
 _NO_VALUE = {"~": "", ".nan": "nan", ".inf": "inf", "-.inf": "-inf"}
+_CLOSER = {"[": "]", "{": "}", "(": ")"}
+_OPENING = re.compile(
+    r"\s*(?:([\w\[\]]{1,40}|[^\W\d][\w ]{0,40}?) ?[=:]\s*)?(?:(?:np\.)?[aA]rray|matrix|tensor|Any)?(?=[\[{(])"
+    r"(?=(?P<python>[\[\s]*\{\s*(?:'|[0-9]{1,9}:))|(?P<json>[\[{\s]+\"|\[?\s*\{\s*\})|)"
+)
 
 
-def load_python(text: str) -> Any:
+def load_nested(lines: list[Line]) -> Any:
+    """Return what the lines hold, or None if they are a plain table."""
+    lines = [line for line in lines if not line.is_comment]
+    if (nested := _load_yaml(lines)) is not None:
+        return nested
+    body = "\n".join(line.text for line in lines).strip()
+    if not (opening := _OPENING.match(body)):
+        return None
+    load = _load_python if opening["python"] else load_json if opening["json"] else _load_brackets
+    return load(body[opening.end() :])
+
+
+def _load_python(text: str) -> Any:
     """Read a literal as Python prints it. It is parsed, and nothing in it is run."""
     source = " ".join(text.split()).encode()
 
@@ -40,9 +59,9 @@ def load_python(text: str) -> Any:
         raise InputError(f"the Python dict is cut short or not valid: {cause}") from None
 
 
-def load_yaml(lines: list[Line]) -> Any:
+def _load_yaml(lines: list[Line]) -> Any:
     """Read YAML's block lists, bare or under keys, of values, pairs or records. Else return None."""
-    lines = [line for line in lines if not line.is_comment and line.text.strip() != "..."]
+    lines = [line for line in lines if line.text.strip() != "..."]
     if not any((item := _ITEM.fullmatch(line.text)) and item[1] for line in lines):
         return None
     document: list[tuple[str, Any]] = []
@@ -71,3 +90,55 @@ def _scalar(text: str | None) -> Any:
         pairs = (part.partition(":") for part in text[1:-1].split(","))
         return without_repeats([(key.strip(), _scalar(value)) for key, _, value in pairs])
     return _NO_VALUE.get(text.lower(), text)
+
+
+def load_json(text: str) -> Any:
+    """Parse one JSON document, or one a line. Numbers stay text."""
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=without_repeats
+    )
+    documents, position = [], 0
+    try:
+        while position < len(text):
+            document, end = decoder.raw_decode(text, position)
+            documents.append(document)
+            position = next((i for i in range(end, len(text)) if not text[i].isspace()), len(text))
+    except json.JSONDecodeError as error:
+        near = text[max(error.pos - 20, 0) : error.pos + 20]
+        cause = "cut short" if error.pos >= len(text) else "not valid"
+        raise InputError(f"the JSON is {cause}: {error.msg}, near {near!r}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _load_brackets(text: str) -> list[Any] | None:
+    """Parse a list as JSON, Python, numpy, Julia or Mathematica print it, or return None if it is none."""
+    open_lists: list[list[Any]] = [[]]
+    closers = []
+    for token in re.findall(r"\([^()\s,]{1,80}j\)|,(?=\s*,)|[\[\]{}()]|[^\s,;\[\]{}()]+", text):
+        if token in _CLOSER:
+            closers.append(_CLOSER[token])
+            open_lists.append([])
+        elif token in _CLOSER.values():
+            finished = open_lists.pop()
+            # Accountants write a negative number in parentheses.
+            if not closers or token != closers.pop() or (token == ")" and _is_one_number(finished)):
+                return None
+            open_lists[-1].append(finished)
+        elif not closers:
+            return None
+        elif token == "...":
+            raise InputError("the list is abridged with '...'; write it out in full")
+        else:
+            open_lists[-1].append(token.strip("'\","))
+    words = [token for token in re.findall(r"[^\s,;\[\]{}()]+", text[:1000]) if not is_blank(token)]
+    if words and not any(map(decimal_marks, words)):
+        return None
+    if closers:
+        raise InputError(f"the list is cut short: a closing {closers[-1]!r} is missing")
+    return open_lists[0][0] if len(open_lists[0]) == 1 else open_lists[0]
+
+
+def _is_one_number(items: list[Any]) -> bool:
+    return len(items) == 1 and isinstance(items[0], str)
