@@ -15,5 +15,5 @@ from mpsl.problem.catalogue import problems
 )
 @options.format_option
 def command(format: str) -> None:
-    """List the built-in problems. Any command takes one of these names as its PROBLEM."""
+    """List the built-in problems and their kinds. Any command takes one of these names as its PROBLEM."""
     options.emit(problems(), format)

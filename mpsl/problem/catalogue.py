@@ -11,6 +11,24 @@ from mpsl.problem.named_problems import NAMED_PROBLEMS, SOURCES, catalogue_name
 if TYPE_CHECKING:
     from mpsl.problem.problem import Problem
 
+# The kinds of `scorecard`, written out because to analyse the whole catalogue takes seconds.
+# A test compares them with the analysis.
+_NAMES_BY_KIND = {
+    "regular": "paine-1 paine-2 mathieu klotter coffey-evans pryce-5 pryce-6 pryce-58",
+    "weakly regular": """paper-intro paper-q1-nd paper-q1-dn paper-q1-nn paper-q1-rr paper-q2-nd paper-q2-dn
+        paper-q2-nn paper-q2-rr paper-q3-a paper-q3-b paper-q4-a paper-q4-b pryce-9 pryce-10 pryce-11""",
+    "limit-circle": """legendre bessel spheroidal pryce-12 pryce-13 pryce-15 pryce-19 pryce-21 pryce-22
+        pryce-24 pryce-25 pryce-43 pryce-44 pryce-45""",
+    "limit-point": "pryce-4 pryce-8 pryce-16 pryce-26 pryce-48",
+    "infinite": """hydrogen harmonic quartic morse pryce-14 pryce-17 pryce-23 pryce-27 pryce-29 pryce-30
+        pryce-31 pryce-32 pryce-33 pryce-34 pryce-36 pryce-37 pryce-38 pryce-39 pryce-40 pryce-41 pryce-42
+        pryce-53 pryce-60""",
+    "coupled": "transmon mathieu-periodic",
+    "deltas": "kronig-penney pryce-56 pryce-57",
+    "weights": "pryce-54 pryce-55",
+}
+CATALOGUE_KINDS = {name: kind for kind, names in _NAMES_BY_KIND.items() for name in names.split()}
+
 
 @stable_pickle
 class Catalogue(Result, Mapping[str, "Problem"]):
@@ -38,6 +56,7 @@ class Catalogue(Result, Mapping[str, "Problem"]):
                 "name": name,
                 "aliases": list(entry.aliases),
                 "description": entry.description,
+                "kind": CATALOGUE_KINDS[name],
                 "problem": self[name].to_dict(),
             }
             for name, entry in NAMED_PROBLEMS.items()
@@ -51,10 +70,11 @@ class Catalogue(Result, Mapping[str, "Problem"]):
                 " ".join(entry.aliases),
                 " ".join(f"{key}={value}" for key, value in entry.options.get("set", {}).items()),
                 entry.description,
+                CATALOGUE_KINDS[name],
             )
             for name, entry in NAMED_PROBLEMS.items()
         ]
-        return Sheet(("name", "alias", "parameters", "description"), rows, below=SOURCES)
+        return Sheet(("name", "alias", "parameters", "description", "kind"), rows, below=SOURCES)
 
 
 def problems() -> Catalogue:

@@ -1,8 +1,7 @@
 """`scorecard`: a whole solver, or a file of its results, against many problems."""
 
 import os
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,62 +9,62 @@ from mpsl.checking.check_columns import Standard
 from mpsl.checking.columns import find_columns
 from mpsl.checking.correct_digits import Reference
 from mpsl.checking.entries import Choices, Column
+from mpsl.checking.scorecard.attempt import Attempt, Solver, Task, attempts, check_timeout
+from mpsl.checking.scorecard.baseline import comparable_baseline, compared, fingerprint
+from mpsl.checking.scorecard.kinds import KINDS, check_kinds, problem_kind
 from mpsl.checking.scorecard.report import Score, Scorecard
-from mpsl.equation.ends.principal import kind_of
-from mpsl.equation.equation import Equation
 from mpsl.errors import CertificationError, InputError
 from mpsl.messages import about, suggestion
 from mpsl.number_files.grid import Grid
-from mpsl.number_files.sources import read_source
 from mpsl.output.progress import track
+from mpsl.problem.catalogue import CATALOGUE_KINDS
 from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name
-from mpsl.problem.problem import Problem, as_problem, equation_of
+from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import Indices, parse_indices
-from mpsl.shooting.charts.system import is_smooth
 from mpsl.tables.table import reference_path, reference_table
 
 Source = Problem | str | os.PathLike[str]
-
-KINDS = (
-    "regular",
-    "weakly regular",
-    "limit-circle",
-    "singular",
-    "limit-point",
-    "infinite",
-    "coupled",
-    "deltas",
-    "weights",
-)
+Sources = Source | Iterable[Source] | Mapping[str, Source]
 
 
 def scorecard(
-    solver: Callable[[Any, list[int]], Any],
-    problems: Source | Iterable[Source] | Mapping[str, Source] | None = None,
+    solver: Solver,
+    problems: Sources | None = None,
     k: Indices = (1, 2, 10),
     *,
     rtol: Any = None,
     atol: Any = None,
     tables: bool = True,
+    kinds: str | Iterable[str] | None = None,
+    timeout: float | None = None,
+    baseline: Scorecard | str | os.PathLike[str] | None = None,
 ) -> Scorecard:
     """Run a solver on each problem, by default the catalogue, and judge its eigenvalues as `check` does.
 
     `solver(problem, k)` gets `Problem.approx()` and a list of those indices that have an eigenvalue,
     counted from 1, and returns a value for each. It declines a problem by raising NotImplementedError.
     No exception of the solver ends the run. `tables=False` computes what the shipped tables would give.
+
+    `kinds` keeps only problems of those kinds, which `mpsl.problems()` shows. With a `timeout` in seconds
+    for each problem, the solver runs in another process, where it may also hang or crash. With a
+    `baseline`, which is an earlier card or the file that its `save` wrote, the card is true unless
+    a problem did worse than there.
     """
     if not callable(solver):
         raise InputError("the solver must be a function of a problem and a list of indices")
     standard, indices = Standard.of(rtol, atol, 1), parse_indices(k)
-    named = _named(NAMED_PROBLEMS.keys() if problems is None else problems)
-    if not named:
-        raise InputError("no problem is given")
-    scores = [
-        score
-        for name, problem in track(named, "problems")
-        for score in _run(solver, _blank(name, problem), problem, indices, standard, tables)
-    ]
-    return _card(scores, standard, [])
+    kinds, timeout = check_kinds(kinds), check_timeout(timeout)
+    cases = _cases(problems, kinds)
+    planned = replace(_card([blank for blank, _ in cases], standard, []), k=tuple(indices))
+    earlier = None if baseline is None else comparable_baseline(baseline, planned)
+    with attempts(solver, timeout) as attempt:
+        scores = [
+            score
+            for blank, problem in track(cases, "problems")
+            for score in _run(attempt, blank, problem, indices, standard, tables)
+        ]
+    card = replace(planned, scores=_by_kind(scores))
+    return card if earlier is None else compared(card, earlier, kinds)
 
 
 def score_groups(
@@ -85,7 +84,19 @@ def score_groups(
     return _card(scores, standard, notes)
 
 
-def _named(problems: Source | Iterable[Source] | Mapping[str, Source]) -> list[tuple[str, Problem]]:
+def _cases(problems: Sources | None, kinds: Sequence[str]) -> list[tuple[Score, Problem]]:
+    """Return each problem of those kinds, with a score that is yet to be filled in."""
+    if problems is None:
+        named = _named([name for name in NAMED_PROBLEMS if CATALOGUE_KINDS[name] in kinds])
+    elif not (named := _named(problems)):
+        raise InputError("no problem is given")
+    cases = [(blank, problem) for name, problem in named if (blank := _blank(name, problem)).kind in kinds]
+    if not cases:
+        raise InputError(f"none of the problems is of the kind {' or '.join(kinds)}")
+    return cases
+
+
+def _named(problems: Sources) -> list[tuple[str, Problem]]:
     if isinstance(problems, Mapping):
         return [(str(name), as_problem(source)) for name, source in problems.items()]
     several = problems if isinstance(problems, Iterable) and not isinstance(problems, str) else [problems]
@@ -108,7 +119,7 @@ def _reference(problem: Problem, tables: bool) -> Reference:
 
 
 def _run(
-    solver: Callable[[Any, list[int]], Any],
+    attempt: Callable[[Task], Attempt],
     blank: Score,
     problem: Problem,
     indices: list[int],
@@ -122,23 +133,11 @@ def _run(
         return [replace(blank, status="undecided", note=str(error))]
     if not (indices := [k for k in indices if k in reference.balls]):
         return [replace(blank, note=reference.explanation())]
-    approx, start = problem.approx(), time.perf_counter()
-    try:
-        values = solver(approx, list(indices))
-        values = list(values) if isinstance(values, Iterator) else values
-    except NotImplementedError as error:
-        return [replace(blank, status="declined", note=f"{error!s:.200}" or None)]
-    except (Exception, SystemExit) as error:
-        note = f"{type(error).__name__}: {error!s:.200}"
-        return [replace(blank, status="error", seconds=time.perf_counter() - start, note=note)]
-    blank = replace(blank, seconds=time.perf_counter() - start)
-    try:
-        if values is None or isinstance(values, str | os.PathLike):
-            raise InputError(f"it returned {values!r:.40}")
-        columns = find_columns(read_source(values, None), Choices(k=indices))
-    except InputError as error:
-        return [replace(blank, status="error", note=f"not a value for each index: {error}")]
-    return _judged(blank, columns, standard, reference, named=len(columns) > 1)
+    made = attempt((problem, indices))
+    blank = replace(blank, seconds=made.seconds)
+    if made.status:
+        return [replace(blank, status=made.status, note=made.note)]
+    return _judged(blank, list(made.columns), standard, reference, named=len(made.columns) > 1)
 
 
 def _judged(
@@ -161,23 +160,12 @@ def _judged(
 
 
 def _blank(name: str, problem: Problem) -> Score:
-    return Score(name, _kind(equation_of(problem)), "empty")
+    return Score(name, problem_kind(problem), "empty", fingerprint=fingerprint(problem))
 
 
-def _kind(equation: Equation) -> str:
-    """Return the last of KINDS that applies."""
-    first, last = equation.pieces[0], equation.pieces[-1]
-    found = {kind_of(end.tail) for end in equation.open_ends if end}
-    applies = {
-        "weakly regular": not (is_smooth(first, first.left) and is_smooth(last, last.right)),
-        "infinite": None in (equation.end_point(0), equation.end_point(1)),
-        "coupled": equation.coupling is not None,
-        "deltas": bool(equation.jumps),
-        "weights": any(piece.w_sign < 1 for piece in equation.pieces),
-    }
-    return max(("regular", *found, *filter(applies.get, applies)), key=KINDS.index)
+def _by_kind(scores: list[Score]) -> tuple[Score, ...]:
+    return tuple(sorted(scores, key=lambda score: KINDS.index(score.kind)))
 
 
 def _card(scores: list[Score], standard: Standard, notes: list[str]) -> Scorecard:
-    grouped = sorted(scores, key=lambda score: KINDS.index(score.kind))
-    return Scorecard(tuple(grouped), str(standard.rtol), str(standard.atol), tuple(notes))
+    return Scorecard(_by_kind(scores), str(standard.rtol), str(standard.atol), tuple(notes))
