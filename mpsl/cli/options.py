@@ -90,6 +90,12 @@ _EQUATION_OPTIONS = {
     "equation": ("TEXT", "The whole equation in place of --q, --p and --w, as in \"y''+y'/r+lambda*y=0\"."),
     "var": ("NAME", "The variable.  [default: x, or the one usual name without a value]"),
     "interpolate": ("KIND", "What holds between the points of --data: linear, spline or step."),
+    "extrapolate": ("KIND", "Beyond --data, the end pieces go on (polynomial) or values hold (constant)."),
+}
+_DATA_OPTIONS = {
+    "data": ("NAME=FILE", "A function of the formulas, given by a table. Repeatable."),
+    "data_columns": ("NAME=X,Y", "The columns of x and of the values, by position from 1 or by name."),
+    "data_lines": ("NAME=A-B", "Read only these lines of that function's file."),
 }
 
 
@@ -99,12 +105,15 @@ def equation_options(function: Function) -> Function:
     @functools.wraps(function)
     def collect(**arguments: Any) -> Any:
         values = {name: arguments.pop(name) for name in _EQUATION_OPTIONS}
-        values["data"] = list(arguments.pop("data")) or None
+        values |= {name: list(arguments.pop(name)) or None for name in _DATA_OPTIONS}
         overrides = {name: value for name, value in values.items() if value is not None}
         return function(overrides=overrides, **arguments)
 
-    about_data = "A function of the formulas, given by two columns. Repeatable."
-    command: Function = click.option("--data", multiple=True, metavar="NAME=FILE", help=about_data)(collect)
+    command: Function = collect
+    for name, (metavar, help) in reversed(_DATA_OPTIONS.items()):
+        command = click.option(f"--{name.replace('_', '-')}", multiple=True, metavar=metavar, help=help)(
+            command
+        )
     for name, (metavar, help) in reversed(_EQUATION_OPTIONS.items()):
         command = option(f"--{name}", metavar=metavar, help=help)(command)
     return command
@@ -138,7 +147,8 @@ def stated_problem(source: str | None, overrides: dict[str, Any], assignments: s
 def states_a_problem() -> bool:
     given = click.get_current_context().params
     return any(
-        given[name] not in (None, ()) for name in ("source", "assignments", "data", *_EQUATION_OPTIONS)
+        given[name] not in (None, ())
+        for name in ("source", "assignments", *_DATA_OPTIONS, *_EQUATION_OPTIONS)
     )
 
 

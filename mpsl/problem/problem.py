@@ -14,19 +14,21 @@ from mpsl.equation.conditions.parse import ProblemParameters, condition_text
 from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
 from mpsl.formulas.decisions import sign
-from mpsl.formulas.functions.interpolants import KINDS
 from mpsl.formulas.writing import written
 from mpsl.messages import about, suggestion
 from mpsl.notation.constants import as_text, as_texts
 from mpsl.notation.tokens import NAME
 from mpsl.pickles import stable_pickle
-from mpsl.problem.data import Data, read_data, sources_of
+from mpsl.problem.data.functions import BY_NAME, Data, by_name, read_data
 from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name
 
 if TYPE_CHECKING:
     from mpsl.problem.approx_problem import ApproxProblem
 
-OPTIONS = ("q", "p", "w", "interval", "left", "right", "bc", "set", "var", "equation", "data", "interpolate")
+OPTIONS = (
+    *("q", "p", "w", "interval", "left", "right", "bc", "set", "var", "equation"),
+    *("data", "data_columns", "data_lines", "interpolate", "extrapolate"),
+)
 _SIDES = ("left", "right")
 _DEFAULTS = {"q": "0", "p": "1", "w": "1"}
 
@@ -47,8 +49,11 @@ class Problem:
     `bc` may also join the ends: "periodic", "antiperiodic", "bloch(theta)" or "coupled(k11,k12,k21,k22)".
 
     A whole `equation` such as "y'' + y'/r + lambda*y = 0" may take the place of q, p and w. `var` names the
-    variable. `data` maps names of functions to files or to pairs (xs, ys), and `interpolate` is then
-    "linear", "spline" or "step".
+    variable.
+
+    `data` maps names of functions to files, pairs (xs, ys), lists of points or data frames, and
+    `interpolate` is then "linear", "spline" or "step". `data_columns` and `data_lines` choose a part of
+    each, as in {"V": (1, 3)} and {"V": "12-59"}. `extrapolate` is "polynomial" or "constant".
 
     A problem is immutable, and one that cannot be solved is refused here with an InputError.
 
@@ -63,6 +68,7 @@ class Problem:
         "_set",
         "_unstated",
         "equation",
+        "extrapolate",
         "interpolate",
         "interval",
         "left",
@@ -83,6 +89,7 @@ class Problem:
     var: str
     equation: str | None
     interpolate: str | None
+    extrapolate: str | None
     name: str | None  # the catalogue name or file stem; no part of equality
     _set: tuple[tuple[str, str], ...]
     _equation: Equation
@@ -105,6 +112,9 @@ class Problem:
         equation: str | None = None,
         data: Mapping[str, Any] | str | None = None,
         interpolate: str | None = None,
+        extrapolate: str | None = None,
+        data_columns: Mapping[str, Any] | str | None = None,
+        data_lines: Mapping[str, str | range] | str | None = None,
     ) -> None:
         given = {"q": q, "p": p, "w": w, "var": var, "equation": equation}
         texts = {
@@ -123,7 +133,7 @@ class Problem:
             if (text := both if value is None else condition_text(value, name)) is not None:
                 texts[name] = text
         texts["interval"], parameters = ",".join(as_texts(interval, "interval")), ProblemParameters(set)
-        tables = read_data(data, interpolate)
+        tables = read_data(data, data_columns, data_lines, interpolate, extrapolate, texts.values())
         parameters.define({name: table.function for name, table in tables.items()})
         analysed = analyse(texts, parameters)
         if equation is not None:
@@ -136,6 +146,7 @@ class Problem:
             **texts,
             "var": parameters.variable,
             "interpolate": interpolate,
+            "extrapolate": extrapolate,
             "_data": tables,
             "_remarks": (*parameters.remarks, *_on_default_conditions(texts, analysed)),
             "interval": tuple(as_texts(texts["interval"], "interval")),
@@ -182,16 +193,14 @@ class Problem:
         if self._data:
             options["data"] = {name: [list(table.xs), list(table.ys)] for name, table in self._data.items()}
             options["interpolate"] = self.interpolate
+            options |= {"extrapolate": self.extrapolate} if self.extrapolate else {}
         return options
 
     def __str__(self) -> str:
         shown = [f"{name} = {text}" for name, text in (("p", self.p), ("w", self.w)) if text != "1"]
         equation = f"{self.equation or ', '.join([f'q = {self.q}', *shown])} on ({', '.join(self.interval)})"
         inferred = [f"variable: {self.var}"] * (self.var != "x") + list(self._remarks)
-        for name, table in self._data.items():
-            inferred.append(
-                f"{name}: {len(table.xs)} points, interpolated as {KINDS[self.interpolate or '']}"
-            )
+        inferred += [table.read_back for table in self._data.values()]
         values = (f"{name} = {text}" for name, text in self._set)
         ends = (
             f"{name}: {text}"
@@ -273,11 +282,16 @@ def read_source(source: str | os.PathLike[str]) -> tuple[str | None, dict[str, A
 
     options = read_problem_file(path, OPTIONS)
     if "data" in options:  # a file's name counts from the problem file's folder
-        sources = sources_of(options["data"]).items()
-        options["data"] = {
-            name: str(Path(path).parent / s) if isinstance(s, str) else s for name, s in sources
-        }
+        sources = by_name(options["data"], "data").items()
+        options["data"] = {name: _in_folder(source, Path(path).parent) for name, source in sources}
     return None if path == "-" else Path(path).stem, options
+
+
+def _in_folder(source: object, folder: Path) -> object:
+    """Two rows of two in a problem file have always been the pair (xs, ys)."""
+    if isinstance(source, list) and len(source) == 2:
+        return tuple(source)
+    return str(folder / source) if isinstance(source, str) else source
 
 
 def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -290,8 +304,8 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
         base = {key: value for key, value in base.items() if key not in _DEFAULTS} | {
             "equation": " ".join(str(base.get(key, "")) for key in (*_DEFAULTS, "equation"))
         }
-    if "data" in given:
-        given["data"] = sources_of(base.get("data")) | sources_of(given["data"])
+    for key in BY_NAME.keys() & given.keys():
+        given[key] = by_name(base.get(key), key) | by_name(given[key], key)
     options = {key: value for key, value in base.items() if "bc" not in given or key not in ("left", "right")}
     if {"left", "right"} <= given.keys():
         options.pop("bc", None)
@@ -309,6 +323,9 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
 def _names_in(options: Mapping[str, Any]) -> frozenset[str]:
     texts = list(ProblemParameters(options.get("set")).texts.values())
     texts += [
-        text for key, value in options.items() if key not in ("set", "data") for text in as_texts(value, key)
+        text
+        for key, value in options.items()
+        if key not in ("set", *BY_NAME)
+        for text in as_texts(value, key)
     ]
     return frozenset(NAME.findall(" ".join(texts)))

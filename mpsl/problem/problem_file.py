@@ -27,7 +27,7 @@ def read_problem_file(name: str, keys: tuple[str, ...]) -> dict[str, Any]:
         ) from None
     options: dict[str, Any] = {}
     for key, value in document.items():
-        option = key.strip().lower()
+        option = key.strip().lower().replace("-", "_")
         if option not in keys:
             close = suggestion(option, keys) or "."
             raise InputError(f"{name}: unknown key {key!r:.40}{close} The keys are {', '.join(keys)}")

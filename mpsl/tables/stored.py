@@ -24,6 +24,8 @@ MAX_TABLE_BYTES = 64 * 10**6
 # An eigenvalue at 0 has a radius near 10^(-2·digits). Exact sums of far larger exponents are slow.
 _MAX_PLACES = 3 * MAX_DIGITS
 _MAX_COUNT = 10**9
+# A table holds just the points that were chosen.
+_PROBLEM_KEYS = [key for key in OPTIONS if key not in ("data_columns", "data_lines")]
 _JSON_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
 
 Kind = TypeVar("Kind")
@@ -148,8 +150,10 @@ def _field(members: dict[str, Any], key: str, kind: type[Kind]) -> Kind:
 
 def _problem(options: dict[str, Any]) -> Problem:
     for key in options:
-        if key not in OPTIONS:
-            raise InputError(f"unknown key {key!r:.40} in the problem; the keys are {', '.join(OPTIONS)}")
+        if key not in _PROBLEM_KEYS:
+            raise InputError(
+                f"unknown key {key!r:.40} in the problem; the keys are {', '.join(_PROBLEM_KEYS)}"
+            )
     if "data" in options and not all(isinstance(c, list) for c in _field(options, "data", dict).values()):
         raise InputError("the data of a table's problem must stand in the table")
     return Problem(**options)

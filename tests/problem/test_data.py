@@ -137,7 +137,10 @@ def test_a_file_of_whole_numbers_has_two_columns(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("3 2\n1.0 1.5\n0.5 2.5\n0.0 1.5\n", "table's size"), ("0 1.5\n1 2.5\nabout 3 more\n", "delete line 3")],
+    [
+        ("3 2\n1.0 1.5\n0.5 2.5\n0.0 1.5\n", "table's size"),
+        ("0 1.5\n1 2.5\nabout 3 more\n", "line 3 .* V=1-2"),
+    ],
 )
 def test_a_line_that_may_be_no_point_is_named(tmp_path, text, message):
     (path := tmp_path / "v.txt").write_text(text)
