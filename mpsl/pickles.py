@@ -37,6 +37,7 @@ _HOMES = {
         "checking.scorecard.report": "Score Scorecard",
         "checking.diagnosis": "Diagnosis",
         "checking.report": "CheckReport",
+        "checking.stages.report": "CheckedStage StageReport",
         "checking.rows": "CheckedColumn CheckedRow",
         "studies.convergence": "ConvergenceStudy",
         "studies.correction": "CorrectionStudy CorrectionSummary",

@@ -2,46 +2,52 @@
 
 import ast
 from graphlib import TopologicalSorter
-from pathlib import Path
+
+import pytest
+from trusted_files import FILES, PAGE, imports, is_steering, table, tree_of, trusted
 
 import mpsl
 
-PACKAGE = Path(mpsl.__file__).parent
-DOCS = Path(__file__).parents[1] / "docs"
-FILES = {
-    ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
-    for path in PACKAGE.rglob("*.py")
-    if not path.name.startswith("__")
-}
-TREES = {name: ast.parse(path.read_text(encoding="utf-8")) for name, path in FILES.items()}
-
 # A layer imports from those before it, and the folders of one layer never from each other.
-LAYERS = [
-    "version errors pickles",
-    "messages request",
-    "arithmetic",
-    "output formulas",
-    "number_files notation asymptotics workers",
-    "equation",
-    "problem",
-    "galerkin shooting",
-    "sweeps",
-    "tables studies",
-    "checking",
-    "cli",
-]
-SHOOTING_LAYERS = [
-    "retry continuum window matrices",
-    "charts",
-    "series cells",
-    "crossing",
-    "ends",
-    "counting",
-    "search",
-    "spectrum",
-    "modes description",
-    "solve",
-]
+LAYERS = {
+    "": [
+        "version errors pickles",
+        "messages request",
+        "arithmetic",
+        "output formulas workers",
+        "number_files notation asymptotics",
+        "equation",
+        "problem",
+        "galerkin shooting",
+        "sweeps",
+        "tables studies",
+        "checking",
+        "cli",
+    ],
+    "formulas.": [
+        "expression",
+        "size_limits",
+        "exact",
+        "enclosures",
+        "decisions",
+        "functions",
+        "vanishing writing",
+    ],
+    "equation.": ["ends eigenvalue", "equation", "pieces conditions", "operator", "analysis"],
+    "shooting.": [
+        "retry continuum window matrices",
+        "step charts",
+        "series",
+        "cells",
+        "crossing",
+        "ends",
+        "counting",
+        "search",
+        "spectrum",
+        "modes description",
+        "solve",
+    ],
+}
 
 # To make one of these is to claim that something is proved.
 CLAIMS = {
@@ -52,40 +58,25 @@ CLAIMS = {
     "CoefficientBounds",
     "Continuum",
     "Joint",
-    "Parity",
+    "Ledger",
     "Part",
+    "Passage",
     "Probe",
-    "Rotation",
     "Sign",
-    "Sliver",
+    "Signs",
     "Step",
-    "Stretch",
+    "StepSize",
 }
 
 
-def imports(name):
-    """Yield the modules of mpsl that this one imports, also inside functions and for types alone."""
-    for node in ast.walk(TREES[name]):
-        if isinstance(node, ast.ImportFrom):
-            assert not node.level, name
-            targets = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        else:
-            targets = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        yield from (target[5:] for target in targets if target.startswith("mpsl.") and target[5:] in FILES)
-
-
-def assert_one_way(layers, prefix=""):
-    height = {folder: i for i, layer in enumerate(layers) for folder in layer.split()}
+@pytest.mark.parametrize("prefix", LAYERS)
+def test_imports_flow_one_way(prefix):
+    height = {folder: i for i, layer in enumerate(LAYERS[prefix]) for folder in layer.split()}
     for name in FILES:
         for target in imports(name):
             if name.startswith(prefix) and target.startswith(prefix):
                 mine, theirs = (module.removeprefix(prefix).split(".")[0] for module in (name, target))
                 assert mine == theirs or height[theirs] < height[mine], f"{name} imports {target}"
-
-
-def test_imports_flow_one_way():
-    assert_one_way(LAYERS)
-    assert_one_way(SHOOTING_LAYERS, "shooting.")
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -96,9 +87,23 @@ def test_no_folder_hides_a_public_name():
     assert not {name.split(".")[0] for name in FILES} & set(mpsl.__all__)
 
 
-def test_what_steers_makes_no_claim():
-    steering = [name for name in FILES if ".steer_" in name]
+def test_what_steers_makes_no_claim_and_records_no_count():
+    steering = list(filter(is_steering, FILES))
     assert steering
     for name in steering:
-        calls = (node.func for node in ast.walk(TREES[name]) if isinstance(node, ast.Call))
-        assert not {call.id for call in calls if isinstance(call, ast.Name)} & {*CLAIMS, "replace"}, name
+        nodes = list(ast.walk(tree_of(name)))
+        called = {
+            node.func.id for node in nodes if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+        }
+        assert not called & {*CLAIMS, "replace"}, name
+        assert "ledger" not in {node.attr for node in nodes if isinstance(node, ast.Attribute)}, name
+
+
+def test_the_proofs_list_every_file_that_a_certified_digit_depends_on():
+    assert {
+        "problem.data",
+        "number_files.numerals",
+        "shooting.search.finder",
+        "shooting.cells.phase_cell",
+    } < set(trusted())
+    assert table() in PAGE.read_text(encoding="utf-8"), "run python tools/trusted_files.py --write"

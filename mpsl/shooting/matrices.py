@@ -31,7 +31,11 @@ def apply(matrix: Matrix, vector: Vector) -> Vector:
     return a * y + b * f, c * y + d * f
 
 
-def sweep(matrices: Sequence[Matrix], start: Vector) -> list[Vector]:
+def union(one: Vector, other: Vector) -> Vector:
+    return one[0].union(other[0]), one[1].union(other[1])
+
+
+def propagate(matrices: Sequence[Matrix], start: Vector) -> list[Vector]:
     """Return `start` and its image after each matrix in turn.
 
     Rotating a box of balls costs up to half a bit, so a long run is multiplied in pairs first.
@@ -44,7 +48,7 @@ def sweep(matrices: Sequence[Matrix], start: Vector) -> list[Vector]:
             nodes.append((y, f))
         return nodes
     pairs = [product(matrices[i + 1], matrices[i]) for i in range(0, len(matrices) - 1, 2)]
-    coarse = sweep(pairs, start)
+    coarse = propagate(pairs, start)
     for i, matrix in enumerate(matrices[::2]):
         nodes += [apply(matrix, coarse[i]), *coarse[i + 1 : i + 2]]
     return nodes
@@ -58,7 +62,7 @@ def directions(matrices: Sequence[Matrix], start: Vector, nodes: list[int]) -> l
     The multiples are close to 1. All that follows a y that may be zero is NaN.
     """
     if len(matrices) <= _SHORT_FOR_COUNTING:
-        solution = sweep(matrices, start)
+        solution = propagate(matrices, start)
         return [solution[node] for node in nodes]
     found = []
     (y, f), spread, one = start, arb(0), arb(1)

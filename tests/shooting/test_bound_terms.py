@@ -10,23 +10,25 @@ from flint import acb, arb, arb_poly
 import mpsl
 from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.disc import Disc
-from mpsl.formulas.expression import ZERO, End, Number
+from mpsl.formulas.expression import ZERO, Number
 from mpsl.problem.problem import equation_of
-from mpsl.shooting.cells.sliver import Sliver, bound_sliver
-from mpsl.shooting.charts.coefficient_bounds import CoefficientBounds
+from mpsl.shooting.cells import taylor_cell
+from mpsl.shooting.cells.sliver import short_step, sliver_integrals
+from mpsl.shooting.charts.cell_coefficients import CoefficientBounds
 from mpsl.shooting.counting.barriers import survey
 from mpsl.shooting.counting.counter import checkpoints
 from mpsl.shooting.crossing.mesh import Section, build_mesh
-from mpsl.shooting.crossing.transfer import Step, Transfer, steps_across
+from mpsl.shooting.crossing.transfer import Transfer
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary, barrier_cut
 from mpsl.shooting.ends.domain import Part, domain_of
-from mpsl.shooting.matrices import directions, sweep
+from mpsl.shooting.matrices import directions, propagate
 from mpsl.shooting.modes import mode
 from mpsl.shooting.modes.support import with_parity
-from mpsl.shooting.search.steer_cuts import choose_parts
+from mpsl.shooting.search.partitions import partition_of
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.series import expansion as series
 from mpsl.shooting.series.fixed_series import FixedSeries
+from mpsl.shooting.step import Step
 from mpsl.shooting.window import Window
 
 pytestmark = pytest.mark.bits(256)
@@ -108,8 +110,8 @@ def test_a_cell_counts_every_residual_and_its_growth(upper, terms, lengths, scal
         method = getattr(series._Power, name)
         monkeypatch.setattr(series._Power, name, lambda *a, m=method: shares.append(m(*a)) or shares[-1])
     window = Window(arb(-upper), arb(upper))
-    ((cell,),) = build_mesh([Section(equation(q="4").pieces[0])], window, 60)
-    expansion = series.expand_cell(replace(cell, terms=terms, scales=scales), window)
+    (cell,) = build_mesh([Section(equation(q="4").pieces[0])], window, 60)
+    expansion = series.expand_cell(replace(cell, terms=terms, scales=scales))
     growth = 5 * arb(2).cosh()
     assert len(shares) == 2 * len(expansion.powers)
     assert expansion.error > 0.999 * sum(shares) * growth * arb((1, -expansion.bits))
@@ -125,11 +127,11 @@ def test_cauchy_tails_are_those_of_a_geometric_series():
 
 def test_the_errors_of_a_step_carry_the_scale_of_the_flux():
     window = Window(arb(0), arb(2**40))
-    ((cell,),) = build_mesh([Section(equation(interval="0,2^-19").pieces[0])], window, 60)
-    expansion = series.end_values(cell, window)
+    (cell,) = build_mesh([Section(equation(interval="0,2^-19").pieces[0])], window, 60)
+    expansion = series.end_values(cell)
     balance = arb((1, expansion.balance))
     assert balance > 2**18
-    for step in steps_across(cell, window):
+    for step in cell.steps():
         for error, scale in zip(step.errors, (1, 1 / balance, balance, 1), strict=True):
             assert error.overlaps(expansion.error * scale)
 
@@ -143,7 +145,7 @@ def test_the_error_of_a_derivative_grows_towards_the_edge_of_the_window():
 
 def test_a_sliver_encloses_the_matrix_of_constant_coefficients():
     window, P, K = Window(arb(0), arb(1)), arb(0.25), arb(2)
-    steps = steps_across(Sliver(End(ZERO, 1), arb(1), P, K), window)
+    steps = [short_step(P, K)]
     (matrix,) = next(Transfer(steps, window).at([arb(1)]))
     sinh, cosh = (root := (P * K).sqrt()).sinh_cosh()
     for entry, true in zip(matrix, (cosh, P * sinh / root, K * sinh / root, cosh), strict=True):
@@ -152,10 +154,10 @@ def test_a_sliver_encloses_the_matrix_of_constant_coefficients():
 
 def test_no_stretch_between_checkpoints_can_hold_two_zeros():
     step = Step([], [arb(1)] * 4, arb(0.5), arb(0.5))
-    assert checkpoints([step] * 8) == [3, 6, 8]
+    assert checkpoints([step.size] * 8) == [3, 6, 8]
     for lam in range(200, 400, 20):
-        (cells,) = build_mesh([Section(equation().pieces[0])], Window(arb(lam - 1), arb(lam)), 400)
-        assert all(cell.patch.step * 2 * arb(lam).sqrt() < arb.pi() for cell in cells)
+        cells = build_mesh([Section(equation().pieces[0])], Window(arb(lam - 1), arb(lam)), 400)
+        assert all(cell.coefficients.step * 2 * arb(lam).sqrt() < arb.pi() for cell in cells)
 
 
 @pytest.mark.parametrize("spread", [0, 2**-12])
@@ -167,7 +169,7 @@ def test_directions_hold_the_slope_for_every_matrix_in_the_balls(spread):
     nodes = [*range(2, 61, 2), 61]
     found = directions([first, *exact], (arb(1), arb(0)), nodes)
     for shear in (-spread, spread):
-        truth = sweep(exact, (arb(1), arb(shear)))
+        truth = propagate(exact, (arb(1), arb(shear)))
         for node, (y, f) in zip(nodes, found, strict=True):
             true_y, true_f = truth[node - 1]
             assert y * true_y > 0 and (f / y).overlaps(true_f / true_y)
@@ -182,17 +184,18 @@ def test_a_barrier_holds_for_the_whole_window_and_up_to_the_end(options, highest
     barriers = [
         s for s in survey([Section(equation(**options).pieces[0])], Window(arb(0), arb(5000))) if s.is_barrier
     ]
-    assert barriers and all(stretch.start >= highest for stretch in barriers)
-    assert (barriers[-1].stop == 1) == bool(highest)
+    assert barriers and all(stretch.start[1] >= highest for stretch in barriers)
+    assert (barriers[-1].stop[1] == 1) == bool(highest)
 
 
 @pytest.mark.parametrize(("alpha", "kept"), [(200, False), (0, False), (-200, True)])
 def test_an_end_that_adds_negative_energy_stays(alpha, kept):
     well = equation(q="x^2", interval="-100,100", left=(alpha, -1), right=(alpha, 1))
-    parts = choose_parts(WkbPhase(replace(well, symmetric=False)), Window(arb(0), arb(4)), 64)
+    whole = replace(well, symmetric=False)
+    parts = partition_of(whole, WkbPhase(whole), Window(arb(0), arb(4)), 64).parts
     assert len(parts) == (3 if kept else 1)
     assert parts[0].left.is_cut == parts[-1].right.is_cut != kept
-    halves = choose_parts(WkbPhase(well), Window(arb(0), arb(4)), 64)
+    halves = partition_of(well, WkbPhase(well), Window(arb(0), arb(4)), 64).parts
     assert [(part.copies, part.mirrored) for part in halves] == [(2, False)] * kept + [(1, True)]
 
 
@@ -200,12 +203,12 @@ def starved_mode(problem, lam, bits, k=1):
     equation, window = equation_of(problem), Window((lam - 1).mid(), (lam + 1).mid())
     parity = (-1) ** (k - 1) if equation.symmetric else 0
     part = with_parity(equation, domain_of(equation, window, halved=equation.symmetric), parity)
-    return mode.Mode(equation, part, parity, lam, window, bits)
+    return mode.Mode(equation, part, parity, lam, bits)
 
 
 def test_a_point_in_a_cell_gets_the_error_of_the_series(monkeypatch):
     sine = starved_mode(mpsl.Problem(interval="0,pi"), arb(1), 100)
-    monkeypatch.setattr(mode, "expand_cell", lambda c, w: series.expand_cell(replace(c, terms=6), w))
+    monkeypatch.setattr(taylor_cell, "expand_cell", lambda cell: series.expand_cell(replace(cell, terms=6)))
     x = Fraction(1, 7)
     truths = [(2 / arb.pi()).sqrt() * value for value in to_arb(x).sin_cos()]
     for ball, truth in zip(sine.at(Number(x)), truths, strict=True):
@@ -240,13 +243,13 @@ def test_a_cell_of_a_mode_holds_for_every_lambda_and_every_point_in_their_balls(
     sine._epsilon = arb(2**-12, 2**-11)
     truth = (2 / arb.pi()).sqrt() * (arb(1) / 7).sin()
     for offset, limit in ((arb(1) / 7, 1e-3), (arb(0, 9), 2)):
-        y, _ = sine._inside(0, offset)
+        y, _ = sine._solution(0)(offset)
         assert y.contains(truth) and y.rad() < limit
 
 
 def test_a_blurred_point_gets_every_cell_that_it_may_lie_in(monkeypatch):
     sine = starved_mode(mpsl.Problem(interval="0,pi"), arb(121), 100)
-    monkeypatch.setattr(sine, "_inside", lambda i, _: (arb(i), arb(-i)))
+    monkeypatch.setattr(sine, "_solution", lambda i: lambda _: (arb(i), arb(-i)))
     monkeypatch.setattr(mode, "constant", lambda _: arb(0, 9))
     y, f = sine.at(ZERO)
     last = len(sine._cells) - 1
@@ -260,7 +263,7 @@ def test_a_tail_cut_too_early_leaves_a_wide_ball_around_the_truth(cut):
     part = Part(
         [Section(well.pieces[0], stop=cut)], Boundary((DIRICHLET,)), barrier_cut(), Window(arb(2), arb(4))
     )
-    early = mode.Mode(well, part, 0, arb(3), part.window, 100)
+    early = mode.Mode(well, part, 0, arb(3), 100)
     for x in (Fraction(1, 2), 44 * cut):
         y, _ = early.at(Number(x))
         assert y.contains(2 * to_arb(x) * to_arb(-x * x / 2).exp() / arb.pi().root(4))
@@ -278,20 +281,20 @@ def test_the_norm_counts_what_may_lie_beyond_a_cut():
         barrier_cut(),
         Window(arb(2), arb(3 + 2**-20)),
     )
-    y, _ = mode.Mode(well, part, 0, arb(3), part.window, 100).at(Number(Fraction(1)))
+    y, _ = mode.Mode(well, part, 0, arb(3), 100).at(Number(Fraction(1)))
     assert 1e-8 < y.rad() < 1e-5
 
 
 def test_a_sliver_holds_for_the_whole_window():
     piece = equation(w="x^(-1/2)", interval="0,1").pieces[0]
-    assert 2 <= bound_sliver(piece, piece.left, arb(1) / 64, Window(arb(-8), arb(8))).K < 2.01
+    assert 2 <= sliver_integrals(piece, piece.left, arb(1) / 64, Window(arb(-8), arb(8)))[1] < 2.01
 
 
 def test_a_cell_counts_the_tails_of_its_coefficients():
     # Eight terms of x^8 are all zero, so nothing but Cauchy's estimate knows of q.
     window = Window(arb(-(2**-90)), arb(2**-90))
-    ((cell,),) = build_mesh([Section(equation(q="1e-9*x^8").pieces[0])], window, 60)
-    assert 1e-9 / 9 < series.expand_cell(replace(cell, terms=8), window).error < 1
+    (cell,) = build_mesh([Section(equation(q="1e-9*x^8").pieces[0])], window, 60)
+    assert 1e-9 / 9 < series.expand_cell(replace(cell, terms=8)).error < 1
 
 
 def test_a_lambda_outside_the_window_is_refused():

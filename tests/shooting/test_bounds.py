@@ -12,16 +12,18 @@ from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.precision import working_precision
 from mpsl.problem.problem import equation_of
 from mpsl.shooting import retry
-from mpsl.shooting.cells.sliver import bound_sliver
+from mpsl.shooting.cells import taylor_cell
+from mpsl.shooting.cells.sliver import short_step, sliver_integrals
 from mpsl.shooting.charts.system import shifted
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.partition import Partition
 from mpsl.shooting.counting.probe import Baseline
-from mpsl.shooting.crossing import crossing, transfer
+from mpsl.shooting.crossing import crossing
 from mpsl.shooting.crossing.mesh import Section, build_mesh
-from mpsl.shooting.crossing.transfer import Transfer, steps_across
+from mpsl.shooting.crossing.transfer import Transfer
 from mpsl.shooting.ends.domain import domain_of
-from mpsl.shooting.search.steer_cuts import choose_parts
+from mpsl.shooting.search.partitions import partition_of
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.search.steer_search import close_in
 from mpsl.shooting.series import expansion as series
@@ -78,11 +80,12 @@ def test_each_step_encloses_the_exact_matrix(name, packed, terms, bits, precisio
     problem, truth = EXACT_STEPS[name]
     window, widest = Window(arb(0.9), arb(9.2)), 0.0
     with working_precision(128):
-        (cells,) = build_mesh([Section(equation_of(problem).pieces[0])], window, 90)
+        cells = build_mesh([Section(equation_of(problem).pieces[0])], window, 90)
     for cell in cells:
         with working_precision(precision):
-            steps = steps_across(replace(cell, terms=terms or cell.terms, bits=bits), window)
-        nodes = [2 * s - 1 for s in (cell.patch.limits[0], sum(cell.patch.limits) / 2, cell.patch.limits[1])]
+            steps = replace(cell, terms=terms or cell.terms, bits=bits).steps()
+        near, far = cell.coefficients.near, cell.coefficients.far
+        nodes = [2 * s - 1 for s in (near, (near + far) / 2, far)]
         for lam in (window.lower, arb(4), window.upper):
             with working_precision(128):
                 matrices = next(Transfer(steps, window).at([lam]))
@@ -99,11 +102,11 @@ def test_each_step_encloses_the_exact_matrix(name, packed, terms, bits, precisio
 def test_the_derivative_in_lambda_encloses_the_exact_one():
     window, lam = Window(arb(1), arb(9)), arb(8)
     with working_precision(128):
-        cell = build_mesh([Section(equation_of(mpsl.Problem()).pieces[0])], window, 90)[0][0]
-        length = to_arb(cell.patch.limits[1] - cell.patch.limits[0])
+        cell = build_mesh([Section(equation_of(mpsl.Problem()).pieces[0])], window, 90)[0]
+        length = to_arb(cell.coefficients.far - cell.coefficients.near)
         truth = -length * (lam.sqrt() * length).sin() / (2 * lam.sqrt())
         for terms, limit in ((5, 100), (cell.terms, 1e-20)):
-            steps = steps_across(replace(cell, terms=terms), window)
+            steps = replace(cell, terms=terms).steps()
             slope = Transfer(steps, window).derivative_at(lam)[0][0]
             assert slope.contains(truth) and slope.rad() < limit
 
@@ -113,10 +116,10 @@ def test_a_sliver_bounds_its_integrals():
     with working_precision(64):
         window, reach = Window(arb(-5), arb(1)), arb(2) ** -36
         piece = shifted(equation_of(problem).pieces[0], window.centre)
-        sliver = bound_sliver(piece, piece.left, reach, window)
-        assert 2 * reach.sqrt() <= sliver.P < 2.001 * reach.sqrt()
-        assert 12 * arb(2) ** -9 + 1.5 * arb(2) ** -24 <= sliver.K < 12.01 * arb(2) ** -9
-        assert sliver.errors[1] > sliver.P and sliver.errors[2] > sliver.K
+        P, K = sliver_integrals(piece, piece.left, reach, window)
+        assert 2 * reach.sqrt() <= P < 2.001 * reach.sqrt()
+        assert 12 * arb(2) ** -9 + 1.5 * arb(2) ** -24 <= K < 12.01 * arb(2) ** -9
+        assert short_step(P, K).errors[1] > P and short_step(P, K).errors[2] > K
 
 
 def test_fixed_point_series_count_what_they_lose():
@@ -134,7 +137,7 @@ def test_fixed_point_series_count_what_they_lose():
 def test_a_starved_search_gives_a_wide_bracket_around_the_truth(name, terms, bits, precision, monkeypatch):
     def short_mesh(*arguments):
         shorten = partial(replace, terms=terms) if terms else replace
-        return [[shorten(c) if hasattr(c, "terms") else c for c in cells] for cells in build_mesh(*arguments)]
+        return [shorten(c) if hasattr(c, "terms") else c for c in build_mesh(*arguments)]
 
     monkeypatch.setattr(crossing, "build_mesh", short_mesh)
     entry = REFERENCE[name]
@@ -142,7 +145,7 @@ def test_a_starved_search_gives_a_wide_bracket_around_the_truth(name, terms, bit
     equation = equation_of(mpsl.Problem(**entry["problem"]))
     with working_precision(precision):
         window = Window((truth - 0.7).mid(), (truth + 0.4).mid())
-        counter = Counter([domain_of(equation, window, halved=equation.even)], window, bits, Baseline())
+        counter = Counter(Partition(domain_of(equation, window, halved=equation.even)), bits, Baseline())
         below, above = (probe.count for probe in counter.probe([window.lower, window.upper]))
         assert below == 0 and above in (1, 2)
         bracket = close_in(
@@ -157,13 +160,13 @@ def test_too_short_a_barrier_leaves_the_count_undecided():
     equation = equation_of(mpsl.Problem(q="x^2", interval="0,100"))
     with working_precision(128):
         window = Window(arb(2), arb(4))
-        counter = Counter(choose_parts(WkbPhase(equation), window, 1), window, 100, Baseline())
+        counter = Counter(partition_of(equation, WkbPhase(equation), window, 1), 100, Baseline())
         points = [arb(2), 3 - arb(2) ** -70, 3 + arb(2) ** -70, arb(4)]
         assert [probe.count for probe in counter.probe(points)] == [0, None, None, 1]
 
 
 def test_solve_refuses_when_more_bits_do_not_help(monkeypatch):
-    monkeypatch.setattr(transfer, "end_values", lambda c, w: series.end_values(replace(c, terms=12), w))
+    monkeypatch.setattr(taylor_cell, "end_values", lambda cell: series.end_values(replace(cell, terms=12)))
     monkeypatch.setattr(retry, "MAX_EXTRA_BITS", 80)
     with pytest.raises(mpsl.CertificationError, match="could not certify"):
         mpsl.solve(CHEBYSHEV, 2, 30)

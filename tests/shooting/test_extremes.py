@@ -138,8 +138,8 @@ def random_problem(rng, is_rational):
 @pytest.mark.parametrize(
     ("method", "switch", "k", "digits"),
     [
-        ((PhaseCell, "rotation_at"), (steer_mesh, "phase_cell", lambda *_: None), "300", 15),
-        ((LongCell, "matrix_at"), (steer_plan, "_LONG_CELLS_FROM_BITS", 10**9), "3", 130),
+        ((PhaseCell, "passage_at"), (steer_mesh, "phase_cell", lambda *_: None), "300", 15),
+        ((LongCell, "passage_at"), (steer_plan, "_LONG_CELLS_FROM_BITS", 10**9), "3", 130),
         ((BlockTree, "whole_at"), (steer_plan, "_LONG_LIST", 10**9), "1-52", 10),
     ],
     ids=["phase", "long", "blocks"],

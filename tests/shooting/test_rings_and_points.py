@@ -8,8 +8,8 @@ from flint import arb
 
 import mpsl
 from mpsl import Problem
-from mpsl.shooting.cells.step import Step
 from mpsl.shooting.counting.counter import checkpoints
+from mpsl.shooting.step import Step
 from tests.reference import COUPLED, SINGULAR, assert_encloses, assert_promise, assert_rounds_to
 
 pytestmark = pytest.mark.bits(600)
@@ -167,7 +167,7 @@ def test_no_sign_is_asked_before_y_can_leave_a_dirichlet_end():
     one, zero = arb(1), arb(0)
     link = Step([[one, zero, one, one]], [zero] * 4, arb(2), arb(2))
     cell = Step([[one, one, zero, one]], [zero] * 4, arb(0.5), arb(0.5))
-    assert checkpoints([link, cell, cell, link, cell]) == [2, 3, 4, 5]
+    assert checkpoints([step.size for step in (link, cell, cell, link, cell)]) == [2, 3, 4, 5]
 
 
 @pytest.mark.parametrize(

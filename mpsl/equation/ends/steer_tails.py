@@ -86,10 +86,10 @@ def first_octave(
     return -below if holds(-below) else 0
 
 
-def best_tail(
+def best_origin(
     tail_from: Callable[[Expr], Tail], formulas: Iterable[Expr], inner: Expr | None, way: int
-) -> tuple[Tail, int]:
-    """Return the infinite tail whose leading terms take over soonest, and an octave beyond `inner`."""
+) -> tuple[Expr, int]:
+    """Return the origin from which the leading terms take over soonest, and an octave beyond `inner`."""
     centres = [centre for formula in formulas for centre in _centres(formula)]
     centres.sort(key=lambda centre: -way * loose_ball(centre).mid())
     origins: list[Expr] = []
@@ -106,7 +106,7 @@ def best_tail(
             tail = tail_from(origin)
             octave = first_octave(tail, lowest)
             led = first_octave(tail, octave, _is_led) if len(origins) > 1 else octave
-            found.append(((way * loose_ball(origin) + arb((1, led))).mid(), tail, octave))
+            found.append(((way * loose_ball(origin) + arb((1, led))).mid(), origin, octave))
         except UnsupportedError as error:
             failure = failure or error
             if tail is None and not found and origin is ZERO:  # no other origin will change its kind

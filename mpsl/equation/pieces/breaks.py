@@ -92,6 +92,8 @@ def _cut_at(formula: Piecewise, propose: Callable[..., list[Expr]], of_data: int
     points, branches = formula.points[:1], []
     for span, branch in formula.pieces():
         zeros = sorted(propose(branch, span), key=cmp_to_key(order))
+        if zeros and not order(span.a, zeros[0]) == order(zeros[-1], span.b) == -1:
+            raise AssertionError("a break point lies outside its span")
         for point in (*zeros, span.b):
             if point is span.b or order(points[-1], point):
                 points.append(point)

@@ -12,7 +12,7 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.asymptotics.expander import Approach
 from mpsl.asymptotics.expansion import LIMIT_BITS
 from mpsl.asymptotics.far_form import far_form
-from mpsl.equation.ends.steer_tails import best_tail
+from mpsl.equation.ends.steer_tails import best_origin
 from mpsl.equation.ends.tail import Tail, tail_of
 from mpsl.equation.equation import OpenEnd, Piece, Section, Term, first_u
 from mpsl.equation.pieces.assembly import common_branches, pieces_of
@@ -33,6 +33,7 @@ def infinite_end(trees: Mapping[str, Expr], inner: Expr | None, way: int, zero_f
         formulas = power(trees["p"], MINUS_ONE), trees["q"], trees["w"]
     where = f"as x tends to {'inf' if way > 0 else '-inf'}"
 
+    @cache
     def tail_from(origin: Expr) -> Tail:
         try:
             tail = tail_of(Approach(End(origin, way)), *formulas, where)
@@ -49,7 +50,8 @@ def infinite_end(trees: Mapping[str, Expr], inner: Expr | None, way: int, zero_f
             ) from None
         return tail
 
-    tail, octave = best_tail(tail_from, [*trees.values(), *zero_free], inner, way)
+    origin, octave = best_origin(tail_from, [*trees.values(), *zero_free], inner, way)
+    tail = tail_from(origin)
     with working_precision(LIMIT_BITS):
         tail.beyond(arb((1, octave)))  # so the formulas are real, finite and of the right signs from there on
     near = first_u(octave)

@@ -1,72 +1,75 @@
-"""A cell, which cannot be made unless the hypotheses of its series and of the count hold."""
+"""What every kind of cell offers to the count and to an eigenfunction.
 
-from dataclasses import dataclass
-from fractions import Fraction
+A kind either has `steps`, which are polynomials in λ and are found once, or is solved anew for each λ
+by `passage_at`. Its constructor checks its hypotheses, so the steering code may make any cell it likes.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import to_arb
-from mpsl.shooting.charts.coefficient_bounds import CoefficientBounds
-from mpsl.shooting.charts.system import Segment
+from mpsl.formulas.expression import End
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients
+from mpsl.shooting.matrices import Matrix, Vector
+from mpsl.shooting.step import Step, StepSize
 from mpsl.shooting.window import Window
 
-# Sturm's comparison keeps zeros π/√(P K) apart in z, so this must stay below π². In a barrier, where
-# V + ε G > 0, a solution has at most one zero however long the cell is.
-MAX_OSCILLATION = 9
+# A point, as an end of a piece and x minus that end. Unlike x itself, it stays sharp beside the end.
+Edge = tuple[End, arb]
 
-# log2 of the sizes of P and of K against which a cell's errors count.
-Scales = tuple[float, float]
-
-
-class Patch:
-    """The s from `near` to `far` in a segment, or s = centre ± step · z with |z| <= 1."""
-
-    def __init__(self, segment: Segment, near: Fraction, far: Fraction, window: Window) -> None:
-        if not (near < far and segment.shift is not None and segment.shift == window.centre):
-            raise AssertionError("a patch is empty, or is not shifted to the centre of its window")
-        self.segment, self.limits, self.window = segment, (near, far), window
-        self.centre, self.step = to_arb((near + far) / 2), to_arb((far - near) / 2)
-        self._known: dict[float, CoefficientBounds] = {}
-
-    def bounds(self, rho: float) -> CoefficientBounds:
-        """Bound the coefficients on |z| <= rho, or raise NotAnalytic."""
-        if rho not in self._known:
-            discs = self.segment.enclose(self.centre, self.step, arb(rho))
-            self._known[rho] = CoefficientBounds(arb(rho), discs, self.window)
-        return self._known[rho]
-
-    def forget_all_but(self, *radii: float) -> None:
-        self._known = {rho: self._known[rho] for rho in radii}
+# Encloses (y, f) at a point of a cell, given as x minus the end from which its edges are measured.
+Solution = Callable[[arb], Vector]
 
 
-@dataclass(frozen=True)
-class Cell:
-    """A patch with at most one zero of a solution in each half, and analytic out to |z| = rho.
+class Passage(NamedTuple):
+    """Matrices that cross a cell in turn, and the even number of `zeros` that their signs do not show."""
 
-    `terms`, `bits` and `scales` only steer: that many terms should leave 2^-bits of the scales.
-    """
+    matrices: list[Matrix]
+    zeros: int = 0
 
-    patch: Patch
-    rho: float
-    terms: int
-    bits: int
-    scales: Scales
 
-    def __post_init__(self) -> None:
-        if not (self.wide.rho > 1 and (self.P * self.K < MAX_OSCILLATION or self.patch.bounds(1).is_barrier)):
-            raise AssertionError("a cell is too long, or its disc too small")
-        self.patch.forget_all_but(1, self.rho)
+class Cell(ABC):
+    """A way to carry (y, f) across a short part of the interval, for the λ of one window."""
 
-    @property
-    def P(self) -> arb:
-        """A bound on |P| over the cell."""
-        return self.patch.bounds(1).P
+    @abstractmethod
+    def serves(self, window: Window) -> bool:
+        """Say whether its bounds were made for this window."""
 
-    @property
-    def K(self) -> arb:
-        """A bound on |V + ε G| over the cell."""
-        return self.patch.bounds(1).K
+    @abstractmethod
+    def edge(self, side: int) -> Edge:
+        """Return the left edge for side -1, and the right one for 1."""
 
-    @property
-    def wide(self) -> CoefficientBounds:
-        return self.patch.bounds(self.rho)
+    def steps(self) -> list[Step]:
+        """Return its steps from left to right, or none if it is solved anew for each λ."""
+        return []
+
+    def passage_at(self, lam: arb) -> Passage:
+        """Solve a cell that has no steps."""
+        raise self._unable("is not solved for a single λ")
+
+    def passage_sizes(self) -> Sequence[StepSize]:
+        """Return the size of each matrix of a passage. No solution may show two zeros across one."""
+        raise self._unable("gives no count")
+
+    def solution(self, nodes: Sequence[Vector], epsilon: arb) -> Solution:
+        """Return the solution that has these values before, between and after the steps."""
+        raise self._unable("gives no values inside it")
+
+    def _unable(self, what: str) -> AssertionError:
+        return AssertionError(f"a {type(self).__name__} {what}")
+
+
+class ChartCell(Cell):
+    """A cell that lies where its `coefficients` do. A mesh is made of these."""
+
+    coefficients: CellCoefficients
+
+    def serves(self, window: Window) -> bool:
+        return self.coefficients.window is window
+
+    def edge(self, side: int) -> Edge:
+        system = self.coefficients.system
+        end = system.chart.end
+        return end, end.direction * system.distance(self.coefficients.s_at(side))

@@ -14,8 +14,8 @@ from mpsl.arithmetic.bounds import estimated_log2, plus_minus, size_of
 from mpsl.arithmetic.disc import NotAnalytic
 from mpsl.arithmetic.precision import working_precision
 from mpsl.formulas.enclosures.rational import Ratio
-from mpsl.shooting.cells.cell import Patch
-from mpsl.shooting.matrices import Matrix
+from mpsl.shooting.cells.cell import ChartCell, Passage
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients
 
 _BITS_PER_GROWTH = 1.45  # log2(e), rounded up
 _SPARE_BITS = 24
@@ -23,28 +23,28 @@ _TERMS_PER_LOOK = 16
 _PARTS_OF_A_DENOMINATOR = 8
 
 
-class LongCell:
+class LongCell(ChartCell):
     """Raises NotRational, or NotAnalytic if a denominator may vanish. `bits` only steers."""
 
-    def __init__(self, patch: Patch, bits: int) -> None:
-        self.patch, own = patch, patch.bounds(1)
+    def __init__(self, coefficients: CellCoefficients, bits: int) -> None:
+        self.coefficients, own = coefficients, coefficients.bounds(1)
         self.P, self.K = own.P, own.K
         growth = math.ceil(_BITS_PER_GROWTH * float((self.P * self.K).sqrt()))
         # The terms may be e^√(P K) times the solution, and Gronwall's factor is as large again.
         self.bits, self._precision = bits + growth + _SPARE_BITS, ctx.prec + 2 * growth + _SPARE_BITS
         self.most_terms = 2 * self.bits + 4 * growth
         with working_precision(self._precision):
-            self._P, self._V, self._W = patch.segment.ratios(*patch.limits)
+            self._P, self._V, self._W = coefficients.system.ratios(coefficients.near, coefficients.far)
             self._least = _least_size(self._P.bottom), _least_size(self._V.bottom * self._W.bottom)
 
-    def matrix_at(self, lam: arb) -> Matrix:
-        window = self.patch.window
+    def passage_at(self, lam: arb) -> Passage:
+        window = self.coefficients.window
         window.epsilon(lam)  # the bound K holds only in the window
         with working_precision(self._precision):
             V = self._V + Ratio(self._W.top * (window.centre - lam), self._W.bottom)
             (a, A, c, C), (b, B, d, D) = (self._solution(V, *start) for start in ((1, 0), (0, 1)))
             # From z = -1 to the centre is the adjugate, since the determinant is 1.
-            return A * d - B * c, B * a - A * b, C * d - D * c, D * a - C * b
+            return Passage([(A * d - B * c, B * a - A * b, C * d - D * c, D * a - C * b)])
 
     def _solution(self, V: Ratio, y0: int, f0: int) -> tuple[arb, arb, arb, arb]:
         """Enclose y and then f at z = -1 and z = 1, for the solution that has these values at the centre."""

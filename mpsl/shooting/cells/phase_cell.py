@@ -5,54 +5,52 @@ terms of the size (|R₁|/2 + |R₂|)/g. Here R₂ + i R₁ = r' + P r² - V is 
 """
 
 import math
-from typing import NamedTuple
 
 from flint import arb, arb_poly, ctx
 
 from mpsl.arithmetic.bounds import estimated_log2, plus_minus, size_of
-from mpsl.shooting.cells.cell import Patch
+from mpsl.shooting.cells.cell import ChartCell, Passage
 from mpsl.shooting.cells.steer_riccati import RiccatiIteration
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients
 from mpsl.shooting.matrices import Matrix, product
+from mpsl.shooting.step import StepSize
 
-STEPS_IN_A_PHASE_CELL = 3
+_STEPS = 3
 
 _ROUNDING_BITS = 16
 
 
-class Rotation(NamedTuple):
-    """Matrices that cross the cell in turn. A solution has so many `zeros`, and up to one more in each."""
-
-    matrices: list[Matrix]
-    zeros: int
+_UNDECIDED = Passage([(arb.nan(),) * 4] * _STEPS, 0)
 
 
-_UNDECIDED = Rotation([(arb.nan(),) * 4] * STEPS_IN_A_PHASE_CELL, 0)
+class PhaseCell(ChartCell):
+    """Its coefficients are analytic out to |z| = rho. `terms` and `bits` only steer."""
 
-
-class PhaseCell:
-    """A patch that is analytic out to |z| = rho. `terms` and `bits` only steer."""
-
-    def __init__(self, patch: Patch, rho: float, terms: int, bits: int) -> None:
-        self.patch, self.terms, self.bits = patch, terms, bits
-        self._wide = patch.bounds(rho)
-        if not self._wide.rho > 1:
-            raise AssertionError("the disc of a phase cell is too small")
+    def __init__(self, coefficients: CellCoefficients, rho: float, terms: int, bits: int) -> None:
+        self.coefficients, self.terms, self.bits = coefficients, terms, bits
+        self._wide = coefficients.bounds(rho)
+        if not (self._wide.rho > 1 and terms > 0 and bits > 0):
+            raise AssertionError("the disc of a phase cell is too small, or its series is empty")
         self._series: list[arb_poly] = []
         self._riccati = RiccatiIteration()
 
-    def rotation_at(self, lam: arb) -> Rotation:
-        patch = self.patch
-        self._series = self._series or patch.segment.expand(patch.centre, patch.step, self.terms)
+    def passage_sizes(self) -> list[StepSize]:
+        # P = K = 2 keeps Lyapunov's inequality from reaching across.
+        return [StepSize(arb(2), arb(2))] * _STEPS
+
+    def passage_at(self, lam: arb) -> Passage:
+        window = self.coefficients.window
+        self._series = self._series or self.coefficients.series(self.terms)
         bits = min(self.bits, ctx.prec - _ROUNDING_BITS)
         terms = min(self.terms, math.ceil(self.terms * bits / self.bits))
         P, V, W = (series.truncate(terms) for series in self._series)
-        V -= W * (patch.window.epsilon(lam) * patch.window.radius)
+        V -= W * (window.epsilon(lam) * window.radius)
         tail_P, tail_V, tail_G = self._wide.tails(terms)
         a, g = self._riccati.solve(P, V, terms, bits)
         return rotation(P, V, tail_P, tail_V + tail_G, a, g)
 
 
-def rotation(P: arb_poly, V: arb_poly, error_P: arb, error_V: arb, a: arb_poly, g: arb_poly) -> Rotation:
+def rotation(P: arb_poly, V: arb_poly, error_P: arb, error_V: arb, a: arb_poly, g: arb_poly) -> Passage:
     """Cross -1 <= z <= 1, where the coefficients are within these errors of P and V. Any a and g will do."""
     least = g[0] - size_of(g.right_shift(1))
     if not least > 0:
@@ -80,7 +78,7 @@ def rotation(P: arb_poly, V: arb_poly, error_P: arb, error_V: arb, a: arb_poly, 
     inwards = left, arb(0), -a(arb(-1)) / left, 1 / left
     outwards = 1 / right, arb(0), a(arb(1)) / right, right
     matrices = [product(first, inwards), first, product(outwards, [entry + blur for entry in _turn(last)])]
-    return Rotation(matrices, 2 * turns)
+    return Passage(matrices, 2 * turns)
 
 
 def _turn(angle: arb) -> Matrix:

@@ -1,44 +1,43 @@
 """The last sliver at an end, which is bounded and not expanded."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided, to_arb
+from mpsl.arithmetic.bounds import Undecided, plus_minus
 from mpsl.asymptotics.expansion import Beyond
 from mpsl.equation.ends.tail import Tail
 from mpsl.equation.equation import Piece
 from mpsl.formulas.enclosures.evaluate import constant, enclose_near_end
 from mpsl.formulas.exact.algebra import subtract
 from mpsl.formulas.expression import ONE, End
-from mpsl.shooting.cells.step import Step
-from mpsl.shooting.charts.system import Segment, coefficients, exponent_at, times_power
-from mpsl.shooting.matrices import Matrix
+from mpsl.shooting.cells.cell import ChartCell, Solution
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients
+from mpsl.shooting.charts.system import ChartSystem, exponent_at, terms_of, times_power
+from mpsl.shooting.matrices import Vector, apply
+from mpsl.shooting.step import Step
 from mpsl.shooting.window import Window
 
 
-@dataclass(frozen=True)
-class Sliver:
-    """The stretch within `reach` of an end, over which ∫1/p <= P and ∫|q - λ w| <= K."""
+class Sliver(ChartCell):
+    """The cell from the end of a chart up to s = `far`, over which ∫1/p <= P and ∫|q - λ w| <= K."""
 
-    end: End
-    reach: arb
-    P: arb
-    K: arb
+    def __init__(self, system: ChartSystem, far: Fraction, window: Window) -> None:
+        self.coefficients = CellCoefficients(system, Fraction(0), far, window)
+        self.P, self.K = sliver_integrals(system.shifted, system.chart.end, system.distance(far), window)
 
-    @property
-    def errors(self) -> Matrix:
-        """Bound the difference from I of the transfer matrix over any part of it, either way."""
-        return self.step.errors
+    def steps(self) -> list[Step]:
+        return [short_step(self.P, self.K)]
 
-    @property
-    def step(self) -> Step:
-        return short_step(self.P, self.K)
+    def solution(self, nodes: Sequence[Vector], epsilon: arb) -> Solution:
+        y, f = nodes[0]
+        change = apply([plus_minus(error) for error in short_step(self.P, self.K).errors], (y, f))
+        return lambda _: (y + change[0], f + change[1])
 
 
 def short_step(P: arb, K: arb) -> Step:
-    """Return the step across a stretch with these bounds on its integrals."""
+    """Return the step, given bounds on its integrals. Its errors hold over any part of it, either way."""
     # Each pair of Picard steps multiplies the bound by at most P K.
     product = P * K
     if not product < 1:
@@ -49,13 +48,13 @@ def short_step(P: arb, K: arb) -> Step:
     )
 
 
-def bound_sliver(piece: Piece, end: End, reach: arb, window: Window) -> Sliver:
-    """Bound the integrals for a piece that is shifted to the centre of the window."""
+def sliver_integrals(piece: Piece, end: End, reach: arb, window: Window) -> tuple[arb, arb]:
+    """Bound ∫1/p and ∫|q - λ w| within `reach` of an end, for a piece shifted to the window's centre."""
     if tail := piece.tail_at(end):
         u = (constant(subtract(piece.b, piece.a)) / reach).lower()
-        return Sliver(end, reach, *tail_integrals(tail, u, window))
+        return tail_integrals(tail, u, window)
     integrals = []
-    for terms in coefficients(piece):
+    for terms in terms_of(piece):
         total = arb(0)
         for term in terms:
             exponent = exponent_at(term, end)
@@ -66,7 +65,7 @@ def bound_sliver(piece: Piece, end: End, reach: arb, window: Window) -> Sliver:
             total += size * reach**rise / rise
         integrals.append(total)
     P, V, W = integrals
-    return Sliver(end, reach, P.upper(), (V + window.radius * W).upper())
+    return P.upper(), (V + window.radius * W).upper()
 
 
 def tail_integrals(tail: Tail, u: arb, window: Window) -> tuple[arb, arb]:
@@ -75,11 +74,3 @@ def tail_integrals(tail: Tail, u: arb, window: Window) -> tuple[arb, arb]:
         raise Undecided("the start of a tail is not proved positive")
     P, Q, W = tail.integrals(Beyond(u))
     return P, (Q + window.size * W).upper()
-
-
-def sliver_below(segment: Segment, s: Fraction, window: Window) -> Sliver:
-    """Return the sliver from the end of the segment's chart up to s."""
-    if segment.shift is None or not segment.shift == window.centre:
-        raise AssertionError("the segment is not shifted to the centre of the window")
-    chart = segment.chart
-    return bound_sliver(segment.shifted, chart.end, constant(chart.length) * to_arb(s) ** chart.power, window)

@@ -5,7 +5,7 @@ from flint import arb
 _LONGEST_PAUSE = 16
 
 
-class Doubt:
+class SharpeningSchedule:
     """Tries on the discs of cells, with ever longer pauses, and on all discs for as long as that pays."""
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ from functools import cache, cached_property
 
 from flint import acb, arb, arb_poly, ctx
 
-from mpsl.arithmetic.bounds import to_fraction
+from mpsl.arithmetic.bounds import to_arb, to_fraction
 from mpsl.arithmetic.disc import Disc, NotAnalytic
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Piece, Term
@@ -23,13 +23,13 @@ from mpsl.formulas.enclosures.taylor_model import enclose_by_series
 from mpsl.formulas.exact.algebra import add, multiply, negate, subtract
 from mpsl.formulas.expression import ONE, ZERO, Distance, End, Expr, Number, Product, Sum
 from mpsl.formulas.vanishing import distance_exponents
-from mpsl.shooting.charts.steer_sharpening import Doubt
+from mpsl.shooting.charts.steer_sharpening import SharpeningSchedule
 
 _SWAMPED = 4
 _BLUR = arb((1, -8))  # a share of 1/P that V may be unknown by, at no cost in cells
 
 
-def coefficients(piece: Piece) -> tuple[tuple[Term, ...], ...]:
+def terms_of(piece: Piece) -> tuple[tuple[Term, ...], ...]:
     return piece.inverse_p, piece.q, piece.w
 
 
@@ -57,7 +57,7 @@ def is_smooth(piece: Piece, end: End) -> bool:
 
 def exponents(piece: Piece, end: End) -> Iterator[Expr]:
     """Yield the exponents at this end of the terms, and of the powers of the distance inside them."""
-    for terms in coefficients(piece):
+    for terms in terms_of(piece):
         for term in terms:
             yield exponent_at(term, end)
             yield from distance_exponents(term.g, end) if term.rough else ()
@@ -78,7 +78,7 @@ def times_power(terms: tuple[Term, ...], piece: Piece, end: End, exponent: Expr)
     return Sum(tuple(parts)) if len(parts) > 1 else parts[0] if parts else ZERO
 
 
-class Segment:
+class ChartSystem:
     """The coefficients |dx/ds| · (1/p, q - shift · w, w) of one piece, in the s of one chart.
 
     0 <= s <= 1 covers that `share` of the piece, from this end, where the distance goes like s^power.
@@ -87,6 +87,8 @@ class Segment:
     def __init__(
         self, piece: Piece, end: End, share: Fraction = Fraction(1), power: int = 1, shift: arb | None = None
     ) -> None:
+        if not (end in (piece.left, piece.right) and share > 0 and isinstance(power, int) and power > 0):
+            raise AssertionError("the chart does not run from an end into its piece")
         self.piece, self.share, self.shift = piece, share, shift
         self.shifted = piece if shift is None else shifted(piece, shift)
         self.chart = chart = Chart(end, multiply(Number(share), subtract(piece.b, piece.a)), power)
@@ -94,14 +96,18 @@ class Segment:
         root = Fraction(1, chart.power)
         self._factor = chart.power * constant(chart.length) ** constant(Number(root))
         formula = cache(lambda terms: times_power(terms, piece, chart.end, Number(1 - root)))
-        self._formulas = [formula(terms) for terms in coefficients(self.shifted)]
-        self._doubt = Doubt()
+        self._formulas = [formula(terms) for terms in terms_of(self.shifted)]
+        self._schedule = SharpeningSchedule()
         self._on_disc = OnDiscs(self._formulas, chart)
 
     def place(self, s: Fraction) -> Fraction:
         """Return the fraction of the piece that lies to the left of s."""
         distance = self.share * s**self.chart.power
         return distance if self.chart.end.direction > 0 else 1 - distance
+
+    def distance(self, s: Fraction) -> arb:
+        """Return the distance of s from the chart's end."""
+        return constant(self.chart.length) * to_arb(s) ** self.chart.power
 
     def enclose(self, centre: arb, step: arb, rho: arb) -> list[Disc]:
         """Prove the coefficients analytic in z for s = centre + step · z, |z| <= rho, and enclose them."""
@@ -111,7 +117,7 @@ class Segment:
         if (
             V.radius > _SWAMPED * V.centre.abs_upper()
             and V.radius * P.bound() > 1
-            and self._doubt.is_due(rho)
+            and self._schedule.is_due(rho)
         ):
             V = self._sharpened(V, s, factor, _BLUR / P.bound(), rho)
         return [P, V, W]
@@ -121,7 +127,7 @@ class Segment:
         sharper = V
         with suppress(NotAnalytic):
             sharper = enclose_by_series(self._formulas[1], s, self.chart, slack / factor.bound()) * factor
-        self._doubt.learn(rho, bool(_SWAMPED * sharper.radius < V.radius))
+        self._schedule.learn(rho, bool(_SWAMPED * sharper.radius < V.radius))
         return sharper if sharper.radius < V.radius else V
 
     def expand(self, centre: arb, step: arb, terms: int) -> list[arb_poly]:

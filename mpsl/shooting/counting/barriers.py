@@ -1,8 +1,8 @@
 """Where q - λ w is proved positive for a whole window of λ."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb
 
@@ -12,65 +12,58 @@ from mpsl.equation.equation import Piece, Section
 from mpsl.formulas.enclosures.evaluate import constant, enclose_near_end
 from mpsl.formulas.expression import End
 from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.charts.system import Segment, exponent_at, is_smooth, times_power
+from mpsl.shooting.charts.system import ChartSystem, exponent_at, is_smooth, times_power
 from mpsl.shooting.window import Window
 
 _MAX_STEPS = 12_000
 _SHORTEST_AT_END = Fraction(1, 2**40)
 
+# The number of a section, and a fraction of its piece's length from the left end.
+Place = tuple[int, Fraction]
 
-@dataclass(frozen=True)
-class Stretch:
-    """The part of a section between two fractions of its piece's length.
+
+class Stretch(NamedTuple):
+    """What lies between two places. `is_barrier` is proved if it comes from `survey`.
 
     `estimated_decay` is about the log of the factor by which solutions decay across a barrier.
     """
 
-    section: int
-    start: Fraction
-    stop: Fraction
-    is_barrier: bool
-    estimated_decay: arb
-
-    def within(self, start: Fraction, stop: Fraction, as_well: bool) -> "Stretch":
-        """Return a part of the stretch, which `as_well` makes no barrier."""
-        if not self.start <= start <= stop <= self.stop:
-            raise AssertionError("the part does not lie within the stretch")
-        share = to_arb((stop - start) / (self.stop - self.start))
-        return Stretch(
-            self.section, start, stop, self.is_barrier and not as_well, self.estimated_decay * share
-        )
+    start: Place
+    stop: Place
+    is_barrier: bool = False
+    estimated_decay: arb = arb(0)
 
 
 def survey(sections: Sequence[Section | Joint], window: Window) -> list[Stretch]:
-    """Cover the sections from left to right. Only `is_barrier` being set is a proved claim."""
+    """Cover the sections from left to right, with stretches that each lie in one of them."""
     stretches = []
     for index, section in enumerate(sections):
         if isinstance(section, Joint):
-            stretches.append(Stretch(index, section.start, section.stop, section.is_barrier, arb(0)))
+            stretches.append(Stretch((index, section.start), (index, section.stop), section.is_barrier))
             continue
         piece, turn = section.piece, min(max(Fraction(1, 2), section.start), section.stop)
         worst = window.lower if piece.w_sign < 0 else window.upper
-        left, right = (Segment(piece, end, shift=worst) for end in (piece.left, piece.right))
-        stretches += [Stretch(index, *found) for found in _towards_end(left, section.start, turn)][::-1]
+        left, right = (ChartSystem(piece, end, shift=worst) for end in (piece.left, piece.right))
+        for near, far, is_barrier, decay in reversed(list(_towards_end(left, section.start, turn))):
+            stretches.append(Stretch((index, near), (index, far), is_barrier, decay))
         for near, far, is_barrier, decay in _towards_end(right, 1 - section.stop, 1 - turn):
-            stretches.append(Stretch(index, 1 - far, 1 - near, is_barrier, decay))
+            stretches.append(Stretch((index, 1 - far), (index, 1 - near), is_barrier, decay))
     return stretches
 
 
 def _towards_end(
-    segment: Segment, near: Fraction, far: Fraction
+    system: ChartSystem, near: Fraction, far: Fraction
 ) -> Iterator[tuple[Fraction, Fraction, bool, arb]]:
-    """Cover these distances from the segment's end, starting with the far side."""
-    smooth = is_smooth(segment.shifted, segment.chart.end)
+    """Cover these distances from the system's end, starting with the far side."""
+    smooth = is_smooth(system.shifted, system.chart.end)
     pending, steps = [(near, far)] if near < far else [], 0
     while pending:
         near, far = pending.pop()
         middle, steps = (near + far) / 2, steps + 1
         if near or smooth:
-            verdict = _judge(segment, to_arb(middle), to_arb(far - middle))
+            verdict = _judge(system, to_arb(middle), to_arb(far - middle))
         elif far < _SHORTEST_AT_END:
-            verdict = _judge_end(segment, far)
+            verdict = _judge_end(system, far)
         else:
             verdict = None
         if verdict or steps > _MAX_STEPS:
@@ -79,10 +72,10 @@ def _towards_end(
             pending += [(near, middle), (middle, far)]
 
 
-def _judge(segment: Segment, centre: arb, step: arb) -> tuple[bool, arb] | None:
+def _judge(system: ChartSystem, centre: arb, step: arb) -> tuple[bool, arb] | None:
     """Say whether this is a barrier, and how strong; None if halves would tell more."""
     try:
-        P, V, _ = segment.enclose(centre, step, arb(1))
+        P, V, _ = system.enclose(centre, step, arb(1))
     except NotAnalytic:
         return None
     if V.real() > 0 and 4 * V.real() > V.centre.real:
@@ -90,11 +83,11 @@ def _judge(segment: Segment, centre: arb, step: arb) -> tuple[bool, arb] | None:
     return (False, arb(0)) if V.real() < 0 or P.bound() * V.bound() < 1 else None
 
 
-def _judge_end(segment: Segment, far: Fraction) -> tuple[bool, arb] | None:
+def _judge_end(system: ChartSystem, far: Fraction) -> tuple[bool, arb] | None:
     """The same for the last stretch at a singular end, where a well may be narrower still."""
-    if _is_positive_near(segment.shifted, segment.chart.end, constant(segment.chart.length) * to_arb(far)):
+    if _is_positive_near(system.shifted, system.chart.end, system.distance(far)):
         return True, arb(0)
-    outer_half = _judge(segment, to_arb(3 * far / 4), to_arb(far / 4))
+    outer_half = _judge(system, to_arb(3 * far / 4), to_arb(far / 4))
     return None if outer_half and outer_half[1] > 1 else (False, arb(0))
 
 

@@ -7,6 +7,8 @@ from flint import arb
 from mpsl.pickles import stable_pickle
 from mpsl.shooting.counting.probe import Probe
 
+_UNKNOWN = arb.nan()
+
 
 @stable_pickle
 @dataclass(frozen=True)
@@ -34,16 +36,23 @@ class Bracket:
     def width(self) -> arb:
         return (self.upper - self.lower).upper()
 
+    def holds(self, k: int) -> bool:
+        return self.below < k <= self.above
+
+    def of(self, k: int) -> "Bracket":
+        """Return the bracket, which must hold λ_k."""
+        if not self.holds(k):
+            raise AssertionError(f"the bracket does not hold eigenvalue {k}")
+        return self
+
     def around(self, k: int) -> arb:
         """Return a ball that contains λ_k."""
-        if not self.below < k <= self.above:
-            raise AssertionError(f"the bracket does not hold eigenvalue {k}")
-        return self.ball
+        return self.of(k).ball
 
     def with_bits(self, bits: int) -> "Bracket":
         return replace(self, bits=bits)
 
-    def probes(self, at_lower: arb, at_upper: arb) -> tuple[Probe, Probe]:
+    def probes(self, at_lower: arb = _UNKNOWN, at_upper: arb = _UNKNOWN) -> tuple[Probe, Probe]:
         """Return the two counts again, with these mismatches."""
         return Probe(self.lower, self.below, at_lower), Probe(self.upper, self.above, at_upper)
 

@@ -7,28 +7,29 @@ from operator import mul
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign
-from mpsl.shooting.cells.step import Step
+from mpsl.shooting.counting.ledger import Ledger
+from mpsl.shooting.counting.partition import Partition
 from mpsl.shooting.counting.probe import Baseline, Probe
 from mpsl.shooting.counting.ring import Ring
-from mpsl.shooting.counting.signs import Parity
+from mpsl.shooting.counting.signs import Signs
 from mpsl.shooting.crossing.blocks import BlockTree
-from mpsl.shooting.crossing.crossing import Crossing, Turn
-from mpsl.shooting.crossing.steer_mesh import EXPANDED, Use
+from mpsl.shooting.crossing.crossing import Crossing
+from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA, MeshPurpose
 from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.matrices import Vector, directions
-from mpsl.shooting.window import Window
+from mpsl.shooting.step import StepSize
 
 
 class Counter:
     """Proves n(λ) for any λ in a window, from one expansion of the equation."""
 
     def __init__(
-        self, parts: list[Part], window: Window, bits: int, baseline: Baseline, use: Use = EXPANDED
+        self, partition: Partition, bits: int, baseline: Baseline, purpose: MeshPurpose = FOR_ANY_LAMBDA
     ) -> None:
-        self._baseline = baseline
-        self._parts = [_PartCounter(part, window, bits, use) for part in parts]
+        self._baseline, self.ledger = baseline, Ledger()
+        self._parts = [_PartCounter(part, bits, purpose) for part in partition.parts]
 
-    def tabulated(self) -> Parity | None:
+    def tabulated(self) -> Signs | None:
         """Return the signs from trees of blocks, which pay for many λ, if all steps are polynomials."""
         if not all(own.crossing.is_polynomial for own in self._parts):
             return None
@@ -36,7 +37,7 @@ class Counter:
             (own.part, BlockTree(own.crossing.steps, own.part.window, own.part.cosine is not None).whole_at)
             for own in self._parts
         )
-        return Parity(list(trees), self._baseline)
+        return Signs(list(trees), self._baseline, self.ledger)
 
     def probe(self, lambdas: Sequence[arb]) -> list[Probe]:
         probes = []
@@ -46,31 +47,37 @@ class Counter:
             if self._baseline.from_zero and not lam > 0:
                 count = 0 if lam <= 0 else None
             probes.append(Probe(lam, count, reduce(mul, mismatches)))
-        return probes
+        return self.ledger.record(*probes)
 
 
-def parity_of(parts: list[Part], window: Window, bits: int, baseline: Baseline, use: Use) -> Parity:
+def signs_of(partition: Partition, bits: int, baseline: Baseline, purpose: MeshPurpose) -> Signs:
     """Return the signs alone, for which the mesh may have long cells."""
-    for part in parts:
-        part.require(window)
-    return Parity([(part, Crossing(part.sections, window, bits, use).whole_at) for part in parts], baseline)
+    wholes = [
+        (part, Crossing(part.sections, part.window, bits, purpose).whole_at) for part in partition.parts
+    ]
+    return Signs(wholes, baseline, Ledger())
+
+
+def quiet_count(part: Part, bits: int) -> int | None:
+    """Return the part's count, if that is proved the same for the whole window."""
+    low, high = Counter(Partition(part), bits, Baseline()).probe([part.window.lower, part.window.upper])
+    return low.count if low.count == high.count else None
 
 
 class _PartCounter:
-    def __init__(self, part: Part, window: Window, bits: int, use: Use) -> None:
-        part.require(window)
+    def __init__(self, part: Part, bits: int, purpose: MeshPurpose) -> None:
         if part.left.zeros or part.right.zeros:
             raise AssertionError("a count would miss the zeros beyond a cut")
-        self.part, self.crossing = part, Crossing(part.sections, window, bits, use)
+        self.part, self.crossing = part, Crossing(part.sections, part.window, bits, purpose)
         self._ring = None if part.cosine is None else Ring(part.cosine)
-        steps = self.crossing.outline()
-        self._checkpoints = checkpoints(steps + steps[::-1] if part.mirrored else steps)
+        sizes = self.crossing.sizes()
+        self._checkpoints = checkpoints(sizes + sizes[::-1] if part.mirrored else sizes)
 
     def counts(self, lambdas: Sequence[arb]) -> Iterator[tuple[int | None, arb]]:
         """Yield the count, if it is the same for the largest and the smallest slopes, and a mismatch."""
         part = self.part
-        left, right = part.left.starts(1), part.right.starts(-1)
-        for matrices, zeros in self.crossing.at(lambdas):
+        for lam, (matrices, zeros) in zip(lambdas, self.crossing.at(lambdas), strict=True):
+            left, right = part.left.starts(1, lam), part.right.starts(-1, lam)
             if part.mirrored:
                 # Reflection turns f into -f and runs backwards, which swaps the diagonal entries.
                 matrices += [(d, b, c, a) for a, b, c, d in reversed(matrices)]
@@ -101,7 +108,7 @@ def _count(nodes: list[Vector], right: Vector) -> tuple[int | None, arb]:
         return None, mismatch
 
 
-def checkpoints(steps: Sequence[Step | Turn]) -> list[int]:
+def checkpoints(steps: Sequence[StepSize]) -> list[int]:
     """Return nodes, ending with the last, such that no solution has two zeros between neighbours.
 
     Skipping the others avoids asking for the sign of y right beside a Dirichlet end.

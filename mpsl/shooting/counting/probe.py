@@ -1,8 +1,6 @@
 """What a count says."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from flint import arb
 
@@ -28,7 +26,3 @@ class Baseline:
 
     zeros: int = 0
     from_zero: bool = False
-
-
-class Counts(Protocol):
-    def probe(self, lambdas: Sequence[arb]) -> list[Probe]: ...

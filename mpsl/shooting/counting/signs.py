@@ -3,13 +3,14 @@
 Between two counts n(λ) rises by known steps. So once each step has a change of sign, the signs are counts.
 """
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from flint import arb
 
 from mpsl.shooting.counting.bracket import Bracket
+from mpsl.shooting.counting.ledger import Ledger
 from mpsl.shooting.counting.probe import Baseline, Probe
 from mpsl.shooting.counting.ring import Ring
 from mpsl.shooting.ends.domain import Part
@@ -20,19 +21,21 @@ WholeMatrix = Callable[[arb], Matrix]
 
 
 class Sign(NamedTuple):
-    """`is_odd` is the parity of n(λ), or None if undecided. With a parity, λ is no eigenvalue."""
+    """`is_odd` says whether n(λ) is odd, or is None if undecided. If it is decided, λ is no eigenvalue."""
 
     lam: arb
     is_odd: bool | None
     mismatch: arb
 
 
-class Parity:
-    def __init__(self, parts: Sequence[tuple[Part, WholeMatrix]], baseline: Baseline) -> None:
+class Signs:
+    """Proves whether n(λ) is odd, for any λ in a window."""
+
+    def __init__(self, parts: Sequence[tuple[Part, WholeMatrix]], baseline: Baseline, ledger: Ledger) -> None:
         if any(part.left.zeros or part.right.zeros for part, _ in parts):
             raise AssertionError("a count would miss the zeros beyond a cut")
         self._parts = [(part, whole, part.cosine and Ring(part.cosine)) for part, whole in parts]
-        self._baseline = baseline
+        self._baseline, self.ledger = baseline, ledger
 
     def at(self, lam: arb) -> Sign:
         count, total = -self._baseline.zeros, arb(1)
@@ -40,16 +43,25 @@ class Parity:
         for part, whole, ring in self._parts:
             matrix = a, b, c, d = whole(lam)
             matrix = product((d, b, c, a), matrix) if part.mirrored else matrix
-            found = [ring.count([matrix], None)[1]] if ring else _mismatches(part, matrix)
+            found = [ring.count([matrix], None)[1]] if ring else _mismatches(part, matrix, lam)
             is_decided = is_decided and (all(m > 0 for m in found) or all(m < 0 for m in found))
             count += part.copies * (found[0] < 0)
             total *= found[0] if part.copies == 1 else found[0] * found[0]
         return Sign(lam, bool(count % 2) if is_decided else None, total)
 
+    def separate(
+        self, bracket: Bracket, points: Iterable[arb]
+    ) -> tuple[list[tuple[Probe, Probe]] | None, int]:
+        """Return what `separated` makes of the signs at these points, and how often they change."""
+        signs = [self.at(lam) for lam in points]
+        pairs = separated(self.ledger.confirmed(bracket), signs)
+        self.ledger.record(*chain.from_iterable(pairs or ()))
+        return pairs, len(changes_of(bracket, signs))
 
-def _mismatches(part: Part, matrix: Matrix) -> list[arb]:
+
+def _mismatches(part: Part, matrix: Matrix, lam: arb) -> list[arb]:
     """Go from the largest slopes at the cuts to the smallest, one end at a time. Each adds 0 or 1 to n(λ)."""
-    left, right = part.left.starts(1), part.right.starts(-1)
+    left, right = part.left.starts(1, lam), part.right.starts(-1, lam)
     pairs = [(vector, right[0]) for vector in left] + [(left[-1], vector) for vector in right[1:]]
     return [f * Y - y * F for start, (Y, F) in pairs for y, f in [apply(matrix, start)]]
 
@@ -57,18 +69,18 @@ def _mismatches(part: Part, matrix: Matrix) -> list[arb]:
 class Isolated:
     """Proves n(λ) inside a bracket that holds one eigenvalue."""
 
-    def __init__(self, parity: Parity, bracket: Bracket) -> None:
+    def __init__(self, signs: Signs, bracket: Bracket) -> None:
         if bracket.n_inside != 1:
             raise AssertionError("a sign is a count only beside a single eigenvalue")
-        self._parity, self._bracket = parity, bracket
+        self._signs, self._bracket, self.ledger = signs, signs.ledger.confirmed(bracket), signs.ledger
 
     def probe(self, lambdas: Sequence[arb]) -> list[Probe]:
         below, probes = self._bracket.below, []
-        for lam, is_odd, mismatch in map(self._parity.at, lambdas):
+        for lam, is_odd, mismatch in map(self._signs.at, lambdas):
             if not self._bracket.lower <= lam <= self._bracket.upper:
                 raise AssertionError("λ lies outside the bracket")
             probes.append(Probe(lam, None if is_odd is None else below + (below + is_odd) % 2, mismatch))
-        return probes
+        return self.ledger.record(*probes)
 
 
 def changes_of(bracket: Bracket, signs: Sequence[Sign]) -> list[tuple[Sign, Sign]]:

@@ -14,8 +14,8 @@ from flint import arb, arb_mat, arb_poly, ctx
 from mpsl.arithmetic.bounds import estimated_log2, plus_minus, size_of
 from mpsl.arithmetic.precision import working_precision
 from mpsl.output.progress import track
-from mpsl.shooting.cells.step import Step
 from mpsl.shooting.matrices import Matrix, product, whole_product
+from mpsl.shooting.step import Step
 from mpsl.shooting.window import Window
 
 _MOST_CANCELLED_BITS, _SPARE_BITS = 28, 64

@@ -1,70 +1,57 @@
 """A mesh: the cells that `steer_mesh` proposes, checked to cover each section exactly once."""
 
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import overload
+from itertools import pairwise
 
 from mpsl.equation.equation import Section
 from mpsl.errors import CertificationError
 from mpsl.output.progress import tally
-from mpsl.shooting.cells.cell import Cell
+from mpsl.shooting.cells.cell import Cell, ChartCell
 from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.cells.sliver import Sliver, sliver_below
-from mpsl.shooting.crossing.steer_mesh import EXPANDED, MAX_CELLS, AnyCell, Mesher, Run, TooManyCells, Use
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients
+from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA, MAX_CELLS, Mesher, MeshPurpose, TooManyCells
 from mpsl.shooting.window import Window
 
 
-@overload
 def build_mesh(
-    sections: Sequence[Section | Joint], window: Window, bits: int
-) -> Sequence[Sequence[Cell | Sliver | Joint]]: ...
-@overload
-def build_mesh(
-    sections: Sequence[Section | Joint], window: Window, bits: int, use: Use
-) -> Sequence[Sequence[AnyCell | Sliver | Joint]]: ...
-def build_mesh(
-    sections: Sequence[Section | Joint], window: Window, bits: int, use: Use = EXPANDED
-) -> Sequence[Sequence[AnyCell | Sliver | Joint]]:
-    """Cover each section from left to right, aiming at relative errors of 2^-bits.
+    sections: Sequence[Section | Joint], window: Window, bits: int, purpose: MeshPurpose = FOR_ANY_LAMBDA
+) -> list[Cell]:
+    """Cover the sections from left to right, aiming at relative errors of 2^-bits.
 
     A caller that lowers the limit on the cells must catch TooManyCells.
     """
+    mesh: list[Cell] = []
     try:
         with tally("mesh") as tick:
-            mesher = Mesher(window, bits, use, tick)
-            return [
-                [s] if isinstance(s, Joint) else _joined(mesher.cover(s.piece, s.start, s.stop), s, window)
-                for s in sections
-            ]
+            mesher = Mesher(window, bits, purpose, tick)
+            for section in sections:
+                mesh += [section] if isinstance(section, Joint) else _covering(mesher.cover(section), section)
     except TooManyCells:
-        if use.most_cells < MAX_CELLS:
+        if purpose.most_cells < MAX_CELLS:
             raise
         raise CertificationError(
             f"the solution or a coefficient oscillates or decays too fast to follow with {MAX_CELLS} cells; "
             "a lower index or a shorter interval needs fewer"
         ) from None
-
-
-def _joined(runs: list[Run], section: Section, window: Window) -> list[AnyCell | Sliver]:
-    mesh: list[AnyCell | Sliver] = []
-    reached = section.start
-    for segment, cells, with_sliver in runs:
-        near = far = cells[0].patch.limits[1]
-        for patch in (cell.patch for cell in cells):
-            _require(patch.segment is segment and patch.window is window and patch.limits[1] == near)
-            near = patch.limits[0]
-        inwards: list[AnyCell | Sliver] = [*cells]
-        if with_sliver:
-            inwards.append(sliver_below(segment, near, window))
-            near = Fraction(0)
-        start, stop = sorted(map(segment.place, (near, far)))
-        _require(segment.piece is section.piece and near >= 0 and start == reached)
-        mesh += inwards[:: -segment.chart.end.direction]
-        reached = stop
-    _require(reached == section.stop)
+    if not all(cell.serves(window) for cell in mesh):
+        raise AssertionError("a cell was made for another window")
     return mesh
 
 
-def _require(fits: bool) -> None:
-    if not fits:
+def _covering(cells: list[ChartCell], section: Section) -> list[ChartCell]:
+    extents = [cell.coefficients for cell in cells]
+    if not (
+        extents
+        and all(extent.system.piece is section.piece for extent in extents)
+        and extents[0].place_at(-1) == section.start
+        and all(_adjoin(*pair) for pair in pairwise(extents))
+        and extents[-1].place_at(1) == section.stop
+    ):
         raise AssertionError("the cells do not cover their section exactly once")
+    return cells
+
+
+def _adjoin(left: CellCoefficients, right: CellCoefficients) -> bool:
+    if left.system is right.system:  # s^power may have millions of digits
+        return left.s_at(1) == right.s_at(-1)
+    return left.place_at(1) == right.place_at(-1)

@@ -1,4 +1,4 @@
-"""Choosing cells that are short enough for a fast series. `cell` and `mesh` check every choice."""
+"""Choosing cells that are short enough for a fast series. Each cell and `mesh` check the choice."""
 
 import math
 from collections.abc import Callable
@@ -11,18 +11,18 @@ from flint import ctx
 
 from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.arithmetic.disc import NotAnalytic
-from mpsl.equation.equation import Piece
+from mpsl.equation.equation import Piece, Section
 from mpsl.errors import CertificationError
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import subtract
 from mpsl.formulas.expression import ONE, End, Number
-from mpsl.shooting.cells.cell import MAX_OSCILLATION, Cell, Patch, Scales
-from mpsl.shooting.cells.long_cell import LongCell
-from mpsl.shooting.cells.phase_cell import PhaseCell
-from mpsl.shooting.cells.sliver import sliver_below
-from mpsl.shooting.charts.coefficient_bounds import CoefficientBounds
-from mpsl.shooting.charts.system import Segment, coefficients, exponent_at, exponents, is_smooth
+from mpsl.shooting.cells.cell import ChartCell
+from mpsl.shooting.cells.sliver import Sliver
+from mpsl.shooting.cells.taylor_cell import MAX_OSCILLATION, TaylorCell
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients, CoefficientBounds
+from mpsl.shooting.charts.system import ChartSystem, exponent_at, exponents, is_smooth, terms_of
 from mpsl.shooting.crossing.steer_shortcuts import long_cell, phase_cell
+from mpsl.shooting.series.expansion import Scales
 from mpsl.shooting.window import Window
 
 MAX_CELLS = 100_000
@@ -41,7 +41,7 @@ _BITS_BELOW_ANY_UNIT = 300
 _LOG2_OF_E, _LOG2_OF_3 = 1.443, 1.58
 
 
-class Use(NamedTuple):
+class MeshPurpose(NamedTuple):
     """What a mesh is for. Without a number of `probes`, all its cells are polynomials in λ."""
 
     probes: int | None = None  # about how many λ it will be asked for
@@ -49,16 +49,7 @@ class Use(NamedTuple):
     most_cells: int = MAX_CELLS
 
 
-EXPANDED = Use()
-AnyCell = Cell | PhaseCell | LongCell
-
-
-class Run(NamedTuple):
-    """Adjoining cells of one segment, by falling s, and whether a sliver takes the rest down to s = 0."""
-
-    segment: Segment
-    cells: list[AnyCell]
-    with_sliver: bool = False
+FOR_ANY_LAMBDA = MeshPurpose()
 
 
 class TooManyCells(Exception):
@@ -66,41 +57,44 @@ class TooManyCells(Exception):
 
 
 class Mesher:
-    def __init__(self, window: Window, bits: int, use: Use, tick: Callable[[], object]) -> None:
-        self.window, self.bits, self.use, self.most_cells = window, bits, use, use.most_cells
+    def __init__(self, window: Window, bits: int, purpose: MeshPurpose, tick: Callable[[], object]) -> None:
+        self.window, self.bits, self.purpose, self.most_cells = window, bits, purpose, purpose.most_cells
         self.rung = _FIRST_RUNG
         self.made = 0
         self.tick = tick
 
-    def cover(self, piece: Piece, start: Fraction, stop: Fraction) -> list[Run]:
-        """Cover these fractions of the piece from left to right."""
+    def cover(self, section: Section) -> list[ChartCell]:
+        """Cover the section from left to right."""
+        piece, start, stop = section.piece, section.start, section.stop
         smooth = is_smooth(piece, piece.left), is_smooth(piece, piece.right)
         turn = stop if all(smooth) else min(max(_HALF, start), stop)
-        runs = self._towards(piece, piece.left, smooth[0], start, turn)[::-1] if start < turn else []
+        cells = self._towards(piece, piece.left, smooth[0], start, turn)[::-1] if start < turn else []
         if turn < stop:
-            runs += self._towards(piece, piece.right, smooth[1], 1 - stop, 1 - turn)
-        return runs
+            cells += self._towards(piece, piece.right, smooth[1], 1 - stop, 1 - turn)
+        return cells
 
-    def _towards(self, piece: Piece, end: End, smooth: bool, near: Fraction, far: Fraction) -> list[Run]:
+    def _towards(
+        self, piece: Piece, end: End, smooth: bool, near: Fraction, far: Fraction
+    ) -> list[ChartCell]:
         """Cover these fractions of the piece, measured from the end, starting with the far side."""
-        linear = Segment(piece, end, shift=self.window.centre)
+        linear = ChartSystem(piece, end, shift=self.window.centre)
         reach = far
         while not smooth and reach > near * _WORTH_A_CHART and not self._is_calm(linear, reach / 2, reach):
             reach /= 2
             self._check_width(reach, reach if near else far)
         if smooth or reach <= near * _WORTH_A_CHART:
-            return [self._bisect(linear, near, far)]
-        runs = [self._bisect(linear, reach, far)] if reach < far else []
+            return self._bisect(linear, near, far)
+        cells = self._bisect(linear, reach, far) if reach < far else []
         if not near:
-            curved = Segment(piece, end, reach, self._chart_power(linear, reach), self.window.centre)
-            return [*runs, self._bisect(curved, Fraction(0), Fraction(1))]
+            curved = ChartSystem(piece, end, reach, self._chart_power(linear, reach), self.window.centre)
+            return cells + self._bisect(curved, Fraction(0), Fraction(1))
         # On the way to a cut, s from 1/2 to 1 acts as the logarithm of the distance.
         octaves = math.floor(reach / near).bit_length() - 1
-        runs.append(self._bisect(Segment(piece, end, reach, octaves, self.window.centre), _HALF, Fraction(1)))
+        cells += self._bisect(ChartSystem(piece, end, reach, octaves, self.window.centre), _HALF, Fraction(1))
         reach /= 2**octaves
-        return [*runs, self._bisect(linear, near, reach)] if near < reach else runs
+        return cells + self._bisect(linear, near, reach) if near < reach else cells
 
-    def _chart_power(self, linear: Segment, reach: Fraction) -> int:
+    def _chart_power(self, linear: ChartSystem, reach: Fraction) -> int:
         """Return the m for a chart t = length · s^m at this end.
 
         A common denominator of the exponents makes the coefficients analytic at s = 0. Where none is
@@ -110,15 +104,13 @@ class Mesher:
         if tail := piece.tail_at(end):
             for power in ((self.bits + 8) << i for i in range(_MOST_DOUBLINGS)):
                 with suppress(Undecided):
-                    outer, inner = (
-                        sliver_below(linear, reach / 2**n, self.window) for n in (power // 2, power)
-                    )
+                    outer, inner = (Sliver(linear, reach / 2**n, self.window) for n in (power // 2, power))
                     if estimated_log2((inner.P / outer.P).max(inner.K / outer.K)) < -self.bits / 2:
                         return power
             raise CertificationError(f"the integral of a coefficient converges too slowly {tail.where}")
         slowest = min(
             estimated_log2(constant(subtract(ONE, exponent_at(term, end))))
-            for terms in coefficients(piece)
+            for terms in terms_of(piece)
             for term in terms
         )
         logarithmic = (self.bits + 8) << math.ceil(max(0, -slowest))
@@ -126,43 +118,43 @@ class Mesher:
         denominators = [e.value.denominator for e in found if isinstance(e, Number)]
         return min(math.lcm(*denominators), logarithmic) if len(denominators) == len(found) else logarithmic
 
-    def _is_calm(self, segment: Segment, near: Fraction, far: Fraction) -> bool:
-        own = _bounds(Patch(segment, near, far, self.window), 1)
+    def _is_calm(self, system: ChartSystem, near: Fraction, far: Fraction) -> bool:
+        own = _bounds(CellCoefficients(system, near, far, self.window), 1)
         return own is not None and (own.log_P + own.log_K) / 2 < math.log2(_MAX_PHASE_IN_END_CHART)
 
-    def _bisect(self, segment: Segment, near: Fraction, far: Fraction) -> Run:
-        cells: list[AnyCell] = []
+    def _bisect(self, system: ChartSystem, near: Fraction, far: Fraction) -> list[ChartCell]:
+        cells: list[ChartCell] = []
         # Close to a regular end the coefficients fade, and errors count against the largest so far.
-        fading = segment.chart.power > 1 and not near
+        fading = system.chart.power > 1 and not near
         scales = (-math.inf, -math.inf)
         pending = [(near, far)]
         while pending:
             near, far = pending.pop()
-            if fading and not near and self._is_negligible(segment, far, scales):
-                return Run(segment, cells, with_sliver=True)
-            cell = self._cell(segment, near, far, scales)
+            if fading and not near and self._is_negligible(system, far, scales):
+                return [*cells, Sliver(system, far, self.window)]
+            cell = self._cell(system, near, far, scales)
             if isinstance(cell, int):
                 self._check_width(far - near, far if near else Fraction(1))
                 pending += pairwise(near + (far - near) * i / cell for i in range(cell + 1))
                 continue
             cells.append(cell)
-            if fading and isinstance(cell, Cell):
+            if fading and isinstance(cell, TaylorCell):
                 scales = max(scales[0], estimated_log2(cell.P)), max(scales[1], estimated_log2(cell.K))
             self.made += 1
             self.tick()
             if self.made > self.most_cells:
                 raise TooManyCells
             if pending and not self.made % _CELLS_PER_FORECAST:
-                self._forecast(segment, pending[0][0], near, scales)
-        return Run(segment, cells)
+                self._forecast(system, pending[0][0], near, scales)
+        return cells
 
-    def _forecast(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> None:
+    def _forecast(self, system: ChartSystem, near: Fraction, far: Fraction, scales: Scales) -> None:
         """Refuse early if most of what remains needs cells too short for the limit."""
 
         def cells_like_that_at(s: Fraction) -> int:
             count = 16
             while count < 16 * self.most_cells:
-                if not isinstance(self._cell(segment, s, s + (far - near) / count, scales), int):
+                if not isinstance(self._cell(system, s, s + (far - near) / count, scales), int):
                     break
                 count *= 2
             return count
@@ -172,43 +164,45 @@ class Mesher:
         if sum(counts[:-2]) / 8 > 1.5 * (self.most_cells - self.made):
             raise TooManyCells
 
-    def _is_negligible(self, segment: Segment, far: Fraction, scales: Scales) -> bool:
+    def _is_negligible(self, system: ChartSystem, far: Fraction, scales: Scales) -> bool:
         try:
-            sliver = sliver_below(segment, far, self.window)
+            sliver = Sliver(system, far, self.window)
         except Undecided:
             return False
         return max(estimated_log2(sliver.P) - scales[0], estimated_log2(sliver.K) - scales[1]) < -self.bits
 
-    def _cell(self, segment: Segment, near: Fraction, far: Fraction, scales: Scales) -> AnyCell | int:
+    def _cell(self, system: ChartSystem, near: Fraction, far: Fraction, scales: Scales) -> ChartCell | int:
         """Return the cell, or else the number of parts to split it into."""
-        patch = Patch(segment, near, far, self.window)
-        own = _bounds(patch, 1)
+        coefficients = CellCoefficients(system, near, far, self.window)
+        own = _bounds(coefficients, 1)
         if own is None:
             return 2
-        may_turn = bool(self.use.probes) and own.seems_to_oscillate and segment.chart.power == 1
-        if may_turn and (turning := phase_cell(patch, self.bits, self.use.probes or 0)):
+        may_turn = bool(self.purpose.probes) and own.seems_to_oscillate and system.chart.power == 1
+        if may_turn and (turning := phase_cell(coefficients, self.bits, self.purpose.probes or 0)):
             return turning
         if own.least_oscillation > MAX_OSCILLATION * self.most_cells**2 and not may_turn:
             raise TooManyCells
-        if not self.use.counts_zeros and segment.is_rational:
-            return long_cell(patch, self.bits) or 2
-        most = _MAX_GROWTH_IN_A_BARRIER**2 if own.is_barrier and self.use.probes else MAX_OSCILLATION
+        if not self.purpose.counts_zeros and system.is_rational:
+            return long_cell(coefficients, self.bits) or 2
+        most = _MAX_GROWTH_IN_A_BARRIER**2 if own.is_barrier and self.purpose.probes else MAX_OSCILLATION
         if not most > own.P * own.K:
             excess = (own.log_P + own.log_K - math.log2(most)) / 2
-            return 3 if 1 < excess < _LOG2_OF_3 and segment.chart.power == 1 else 2
+            return 3 if 1 < excess < _LOG2_OF_3 and system.chart.power == 1 else 2
         # The terms grow like exp √(P K), and so does Gronwall's factor.
         bits = self.bits + max(0, math.ceil(2 * _LOG2_OF_E * (2 ** ((own.log_P + own.log_K) / 2) - 3)))
         scales = _floored(max(scales[0], own.log_P), max(scales[1], own.log_K), bits)
-        terms = self._climb(patch, scales, bits)
+        terms = self._climb(coefficients, scales, bits)
         if terms > bits / _LOG_FAIR_RHO + _SPARE_TERMS:
             return 2
-        return Cell(patch, _radius(self.rung), max(_FEWEST_TERMS, math.ceil(terms)), bits, scales)
+        return TaylorCell(
+            coefficients, _radius(self.rung), max(_FEWEST_TERMS, math.ceil(terms)), bits, scales
+        )
 
-    def _climb(self, patch: Patch, scales: Scales, bits: int) -> float:
+    def _climb(self, coefficients: CellCoefficients, scales: Scales, bits: int) -> float:
         """Move from the last cell's rung to the one that promises the fewest terms, and return those."""
 
         def terms_on(rung: int) -> float:
-            wide = _bounds(patch, _radius(rung))
+            wide = _bounds(coefficients, _radius(rung))
             return math.inf if wide is None else _estimated_terms(wide, bits, scales)
 
         best = terms_on(self.rung)
@@ -233,9 +227,9 @@ def _radius(rung: int) -> float:
     return _CLEARANCE * 2 ** (rung / 2)
 
 
-def _bounds(patch: Patch, rho: float) -> CoefficientBounds | None:
+def _bounds(coefficients: CellCoefficients, rho: float) -> CoefficientBounds | None:
     try:
-        return patch.bounds(rho)
+        return coefficients.bounds(rho)
     except NotAnalytic:
         return None
 

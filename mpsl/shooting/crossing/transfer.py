@@ -1,4 +1,4 @@
-"""The transfer matrix of every half cell, as a polynomial in λ with a proved error."""
+"""The matrices of many steps, and their derivatives, at any λ of the window."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, repeat
@@ -7,37 +7,12 @@ from operator import mul
 from flint import arb, arb_mat
 
 from mpsl.arithmetic.bounds import plus_minus
-from mpsl.shooting.cells.cell import Cell
-from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.cells.sliver import Sliver
-from mpsl.shooting.cells.step import Step
 from mpsl.shooting.matrices import Matrix
-from mpsl.shooting.series.expansion import end_values
+from mpsl.shooting.step import Step
 from mpsl.shooting.window import Window
 
 _MAX_ENTRIES_AT_ONCE = 100_000
 _MAX_ROWS_AT_ONCE = 16  # FLINT's block product, used for more, is slow on entries of such unlike sizes
-
-
-def steps_across(cell: Cell | Sliver | Joint, window: Window) -> list[Step]:
-    """Return the steps into the centre of a cell and out of it, or the one across a sliver or a joint."""
-    if isinstance(cell, Joint):
-        if cell.window is not window or (cell.start, cell.stop) != (0, 1):
-            raise AssertionError("the joint was made for another window, or is cut")
-        return [cell.step]
-    if isinstance(cell, Sliver):
-        return [cell.step]
-    values = end_values(cell, window)
-    scales = [arb((1, exponent)) for exponent in (0, -values.balance, values.balance, 0)]
-    unit, upper, lower, _ = (scale * arb((1, -values.bits)) for scale in scales)
-
-    def unscaled(a: int, b: int, c: int, d: int) -> Matrix:
-        return unit * a, upper * b, lower * c, unit * d
-
-    inwards = [unscaled(d, -b, -c, a) for a, b, c, d in values.left]  # the adjugate, since det = 1
-    outwards = [unscaled(*entries) for entries in values.right]
-    errors = [values.error * scale for scale in scales]
-    return [Step(powers, errors, cell.P, cell.K) for powers in (inwards, outwards)]
 
 
 class Transfer:

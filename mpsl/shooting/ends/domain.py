@@ -35,10 +35,6 @@ class Part:
     copies: int = 1
     cosine: Expr | None = None
 
-    def require(self, window: Window) -> None:
-        if window is not self.window:
-            raise AssertionError("the part was cut for another window")
-
 
 def domain_of(equation: Equation, window: Window, cuts: Cuts = (None, None), halved: bool = False) -> Part:
     """Return the one part whose count is n(λ). A halved one needs no cut at the right."""
@@ -50,8 +46,8 @@ def domain_of(equation: Equation, window: Window, cuts: Cuts = (None, None), hal
         if halved and side and equation.symmetric:
             boundaries[1] = boundaries[0]
         elif end:
-            if u is None:
-                raise AssertionError("an open end has no cut")
+            if u is None or not (u.is_exact() and u > 0):
+                raise AssertionError("an open end has no cut at an exact point")
             sections = _up_to_cut(sections, end, side, to_fraction(u))
             if equation.coupling:  # a ring has to cross the tail, which is regular
                 tail = Joint(

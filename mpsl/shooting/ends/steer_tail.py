@@ -1,11 +1,12 @@
-"""A rough picture of a tail, in strips, and where to cut it. `cuts` proves whatever is claimed there."""
+"""A rough picture of a tail, in samples, and where to cut it. `cuts` proves whatever is claimed there."""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import count, islice, pairwise, takewhile
-from typing import NamedTuple
 
 from flint import arb
 
@@ -22,59 +23,84 @@ from mpsl.shooting.ends.boundary import Boundary
 from mpsl.shooting.ends.cuts import cut_at, funnel_rate
 from mpsl.shooting.window import Window
 
-_STRIPS_IN_AN_OCTAVE = 6
-_EVEN_OCTAVES = 48  # further out, each strip adds this share of the octaves passed
-_MOST_STRIPS = 850  # about a million octaves
+_SAMPLES_IN_AN_OCTAVE = 6
+_EVEN_OCTAVES = 48  # further out, each sample adds this share of the octaves passed
+_MOST_SAMPLES = 850  # about a million octaves
 _LONGEST_DESCENT, _LEAST_DESCENT = 200, 1e-6
 _SPARE_BITS = 12
 _BITS_PER_TURN = 2 * math.pi / math.log(2)  # by which two solutions part, in a half turn of imaginary phase
 
 
-class Strip(NamedTuple):
-    """A range of u that adds weight · √(λ - base - height) to the phase."""
+@dataclass(frozen=True)
+class TailSample:
+    """The u from `near` to `far` add weight · √(λ - level) to the phase. `height` is level - base."""
 
+    tail: "TailProfile"
     near: arb
     far: arb
     height: arb
     weight: arb
 
+    @cached_property
+    def level(self) -> arb:
+        return (self.tail.base + self.height).mid()
+
+    @property
+    def x(self) -> arb:
+        return self.tail.x_at((self.near + self.far) / 2)
+
+    @property
+    def is_usable(self) -> bool:
+        return self.height.is_finite() and self.weight > 0
+
+    def split(self) -> list["TailSample"]:
+        edges = [(self.near * (self.far / self.near) ** (arb(i) / 3)).mid() for i in range(4)]
+        return [part for pair in pairwise(edges) if (part := self.tail.between(*pair)).is_usable]
+
 
 class TailProfile:
-    """Past the strip with the number `led` there is no further well."""
+    """Past the sample with the number `led` there is no further well."""
 
     def __init__(self, end: OpenEnd) -> None:
         self.tail, self.base = end.tail, value_of(end.tail.base).mid()
         self.near = to_arb(first_u(end.octave)) if end.sections_out_to else arb((1, end.octave))
-        self._strips: list[Strip] = []
+        self._samples: list[TailSample] = []
         with working_precision(LIMIT_BITS):
             excess = self.tail.excess(Fraction(self.tail.sigma, 2))
             octaves = first_true(lambda n: self._is_led(excess, n), 0, MOST_OCTAVES) or 0
         self.led = next(i for i in count() if _octaves(i) >= octaves)
-        for strip, following in islice(pairwise(self.strips(self.led)), _LONGEST_DESCENT):
+        for sample, following in islice(pairwise(self.samples(self.led)), _LONGEST_DESCENT):
             is_above_threshold = self.tail.threshold is not None and following.height > 0
-            if is_above_threshold or not (strip.height - following.height) * strip.weight**2 > _LEAST_DESCENT:
+            if (
+                is_above_threshold
+                or not (sample.height - following.height) * sample.weight**2 > _LEAST_DESCENT
+            ):
                 break
             self.led += 1
         self.led += 1
 
-    def strips(self, first: int = 0) -> Iterator[Strip]:
-        for i in range(first, _MOST_STRIPS):
-            while len(self._strips) <= i:
+    def samples(self, first: int = 0) -> Iterator[TailSample]:
+        for i in range(first, _MOST_SAMPLES):
+            while len(self._samples) <= i:
                 with working_precision(LIMIT_BITS):
-                    self._strips.append(self._strip(len(self._strips)))
-            yield self._strips[i]
+                    self._samples.append(self._sample(len(self._samples)))
+            yield self._samples[i]
+
+    def wells(self) -> list[TailSample]:
+        """Return the samples that may hold a well."""
+        return [sample for sample in islice(self.samples(), self.led) if sample.is_usable]
 
     def cut(self, condition: Boundary, window: Window, bits: int, past: arb) -> tuple[arb, arb]:
-        """Return a cut that leaves 2^-bits of doubt at u = `past` and before, and the decay up to it."""
+        """Return a cut that leaves 2^-bits of error at u = `past` and before, and the decay up to it."""
 
         def holds(i: int) -> bool:
             with suppress(Undecided):
                 return bool(cut_at(self.tail, condition, self._cut_after(i), window))
             return False
 
-        for _ in range(2):  # the strips may have missed a well, and then the decay counts from there
+        for _ in range(2):  # the samples may have missed a well, and then the decay counts from there
             first = self._deep_enough(window, bits + _SPARE_BITS, past)
-            found = None if first is None else first_true(holds, first, _MOST_STRIPS - 1)
+            found = None if first is None else first_true(holds, first, _MOST_SAMPLES - 1)
             if found is None:
                 raise CertificationError(f"the tail {self.tail.where} settles too slowly to be cut off")
             u = self._cut_after(found)
@@ -85,26 +111,26 @@ class TailProfile:
 
     def decay(self, lam: arb, u: arb) -> arb:
         """Return about the log of the factor by which a solution decays in the tail up to u."""
-        strips = takewhile(lambda strip: strip.far <= u, self.strips())
-        return math.pi * sum((_imaginary_phase(strip, lam - self.base) for strip in strips), arb(0))
+        samples = takewhile(lambda sample: sample.far <= u, self.samples())
+        return math.pi * sum((_imaginary_phase(sample, lam - self.base) for sample in samples), arb(0))
 
     def least_cells(self, u: arb) -> arb:
         """Return about how many cells it takes to follow the gauge as far as u."""
         return (_scale_at(self.tail.gauge, u) / _scale_at(self.tail.gauge, self.near)).log().abs_lower() / 4
 
     def _deep_enough(self, window: Window, bits: int, past: arb) -> int | None:
-        """Return the first strip at whose far side a cut would do. `past` is infinite for the end itself."""
+        """Return the first sample at whose far side a cut would do. `past` is infinite for the end itself."""
         if self.tail.is_regular:
             return self._negligible_from(window, bits, past)
         offset, parted = (window.upper - self.base).mid(), arb(0)
         if self.tail.threshold is not None:
             offset = value_of(window.top - self.tail.base).mid()
         is_funnel = funnel_rate(self.tail, window) is not None
-        for i, strip in enumerate(self.strips()):
-            is_past = strip.near >= past and not strip.height < offset
-            parted = (parted + _BITS_PER_TURN * _imaginary_phase(strip, offset)).mid() if is_past else arb(0)
-            if i >= self.led and (strip.far > past or not past.is_finite()):
-                settled = max(0, -estimated_log2(self._unsettled(strip.far, window))) if is_funnel else 0
+        for i, sample in enumerate(self.samples()):
+            is_past = sample.near >= past and not sample.height < offset
+            parted = (parted + _BITS_PER_TURN * _imaginary_phase(sample, offset)).mid() if is_past else arb(0)
+            if i >= self.led and (sample.far > past or not past.is_finite()):
+                settled = max(0, -estimated_log2(self._unsettled(sample.far, window))) if is_funnel else 0
                 if not parted + min(settled, bits) < bits:
                     return i
         return None
@@ -120,7 +146,7 @@ class TailProfile:
                     return all(x <= whole * arb((1, -bits)) for x, whole in zip(found, first, strict=True))
             return False
 
-        return first_true(is_negligible, 0, _MOST_STRIPS - 1)
+        return first_true(is_negligible, 0, _MOST_SAMPLES - 1)
 
     def _unsettled(self, u: arb, window: Window) -> arb:
         """Return about how far a and b are from their limits."""
@@ -137,19 +163,20 @@ class TailProfile:
             return self.near * arb((1, math.ceil(_octaves(i + 1))))
         return self._edge(i + 1)
 
-    def _strip(self, i: int) -> Strip:
-        strip = self.between(self._edge(i), self._edge(i + 1))
-        if strip.height.is_finite() and strip.weight.is_finite():
-            return strip
+    def _sample(self, i: int) -> TailSample:
+        sample = self.between(self._edge(i), self._edge(i + 1))
+        if sample.height.is_finite() and sample.weight.is_finite():
+            return sample
         # This is far up a wall such as exp(exp(x)).
-        return Strip(strip.near, strip.far, *(self._strips[-1][2:] if self._strips else (arb(0), arb(0))))
+        before = (self._samples[-1].height, self._samples[-1].weight) if self._samples else (arb(0), arb(0))
+        return TailSample(self, sample.near, sample.far, *before)
 
-    def between(self, near: arb, far: arb) -> Strip:
+    def between(self, near: arb, far: arb) -> TailSample:
         u, tail = (near * far).sqrt().mid(), self.tail
         a, b_w = (abs(_value(f, u)) for f in (tail.a, tail.b_w))
         height = (_value(tail.b_q, u) + tail.sigma**2 / (4 * a)) / b_w
         weight = (a * b_w).sqrt() * abs(_value(tail.rate, u)) * u * (far / near).log() / math.pi
-        return Strip(near, far, height.mid(), weight.mid())
+        return TailSample(self, near, far, height.mid(), weight.mid())
 
     def x_at(self, u: arb) -> arb:
         origin, length = self.tail.approach.end, self.tail.approach.length
@@ -163,17 +190,17 @@ class TailProfile:
 
 
 def _octaves(i: int) -> float:
-    """Return how many octaves the first i strips cover."""
-    even = _STRIPS_IN_AN_OCTAVE * _EVEN_OCTAVES
+    """Return how many octaves the first i samples cover."""
+    even = _SAMPLES_IN_AN_OCTAVE * _EVEN_OCTAVES
     return (
-        i / _STRIPS_IN_AN_OCTAVE
+        i / _SAMPLES_IN_AN_OCTAVE
         if i <= even
         else math.ceil(_EVEN_OCTAVES * (1 + 1 / _EVEN_OCTAVES) ** (i - even))
     )
 
 
-def _imaginary_phase(strip: Strip, offset: arb) -> arb:
-    return (strip.weight * (strip.height - offset).sqrt()).mid() if strip.height > offset else arb(0)
+def _imaginary_phase(sample: TailSample, offset: arb) -> arb:
+    return (sample.weight * (sample.height - offset).sqrt()).mid() if sample.height > offset else arb(0)
 
 
 def _value(f: Expansion, u: arb) -> arb:

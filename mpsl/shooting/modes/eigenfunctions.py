@@ -34,7 +34,7 @@ from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.modes.points import grid, parse_points
 from mpsl.shooting.modes.steer_extent import extent
-from mpsl.shooting.modes.steer_support import part_around
+from mpsl.shooting.modes.support import support_of
 from mpsl.shooting.modes.symmetry_class import SymmetryClass, require_real, symmetry_class
 from mpsl.shooting.retry import precision_for, with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
@@ -144,7 +144,7 @@ class Eigenfunction:
         window = Window((lam.lower() - unit).lower(), (lam.upper() + unit).upper())
         equation, parity = self._class.equation, self._class.parity
         phase = finder.phase if equation is finder.equation else WkbPhase(equation)
-        return Mode(equation, part_around(phase, parity, window, bits, points), parity, lam, window, bits)
+        return Mode(equation, support_of(equation, phase, parity, window, bits, points), parity, lam, bits)
 
 
 def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:

@@ -3,32 +3,27 @@
 from bisect import bisect_left
 from functools import cache, reduce
 
-from flint import arb, arb_poly
+from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided, certified_sign, plus_minus, to_arb
+from mpsl.arithmetic.bounds import Undecided, certified_sign
 from mpsl.equation.conditions.coupling import multiplier
 from mpsl.equation.equation import Equation
 from mpsl.formulas.decisions import compare, simplify
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import add, subtract
-from mpsl.formulas.expression import End, Expr
+from mpsl.formulas.expression import Expr
 from mpsl.output.progress import track
-from mpsl.shooting.cells.cell import Cell
+from mpsl.shooting.cells.cell import Solution
 from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.cells.sliver import Sliver
 from mpsl.shooting.counting.ring import returning_vector
 from mpsl.shooting.crossing.mesh import build_mesh
-from mpsl.shooting.crossing.transfer import Step, Transfer, steps_across
+from mpsl.shooting.crossing.transfer import Transfer
 from mpsl.shooting.ends.boundary import Boundary
 from mpsl.shooting.ends.domain import Part
-from mpsl.shooting.matrices import Matrix, Vector, apply, sweep
+from mpsl.shooting.matrices import Matrix, Vector, apply, propagate, union
 from mpsl.shooting.modes.end_values import is_zero_at_end, singular_tail_at
 from mpsl.shooting.modes.steer_meeting import meeting_node
-from mpsl.shooting.series.expansion import expand_cell
-from mpsl.shooting.window import Window
-
-# A place, as an end of a piece and x minus that end. Unlike x itself, it stays sharp beside the end.
-Edge = tuple[End, arb]
+from mpsl.shooting.step import Step
 
 
 class Mode:
@@ -39,41 +34,37 @@ class Mode:
     That is 1 for an even y, -1 for an odd one, and 0 without symmetry. On a ring, λ must be simple.
     """
 
-    def __init__(
-        self, equation: Equation, part: Part, parity: int, lam: arb, window: Window, bits: int
-    ) -> None:
-        part.require(window)
+    def __init__(self, equation: Equation, part: Part, parity: int, lam: arb, bits: int) -> None:
+        window = part.window
         if part.mirrored or part.copies > 1:
             raise AssertionError("the eigenfunction needs the part that `support` gives")
-        self._equation, self._window, self._epsilon = equation, window, window.epsilon(lam)
+        self._equation, self._epsilon = equation, window.epsilon(lam)
         self._both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
         self._parity = parity
         self._cuts = {side: end for side, end in ((0, part.left), (-1, part.right)) if end.is_cut}
-        self._cells = [cell for cells in build_mesh(part.sections, window, bits) for cell in cells]
+        self._cells = build_mesh(part.sections, window, bits)
         steps, self._first_node = [], [0]
         for cell in track(self._cells, "series"):
-            steps += steps_across(cell, window)
+            steps += cell.steps()
             self._first_node.append(len(steps))
         transfer = Transfer(steps, window)
         matrices, left, right = next(transfer.at([lam])), part.left, part.right
         if equation.coupling:
             y, f = returning_vector(matrices, multiplier(equation.coupling))
             left, right = Boundary(((y, f),)), Boundary(((y, -f),))
-        nodes = _joined(matrices, steps, left, right)
+        nodes = _joined(matrices, steps, left, right, lam)
         norm = _squared_norm(nodes, transfer.derivative_at(lam))
         for side, cut in self._cuts.items():
-            # The slope falls with λ at the rate of the mass beyond, and stays above the least in the window.
-            (y, f), (Y, G) = nodes[side], cut.vectors[-1]
-            spare = y * (-f if side else f) - y * y * G / Y
-            norm += plus_minus(spare * (1 / (window.upper - lam) + 1 / (lam - window.lower)))
+            y, f = nodes[side]
+            norm += cut.mass_beyond(y, -f if side else f, lam, window)
         norm *= 2 if self._parity else 1
         if not norm > 0:
             raise Undecided("the norm of the eigenfunction is not separated from zero")
         scale = norm.rsqrt()
         self._nodes = [(y * scale, f * scale) for y, f in nodes]
-        self._edges = [*(_edge(cell, -1) for cell in self._cells), _edge(self._cells[-1], 1)]
+        self._edges = [*(cell.edge(-1) for cell in self._cells), self._cells[-1].edge(1)]
         self._joints = [i for i, cell in enumerate(self._cells) if isinstance(cell, Joint)]
-        self._polynomials = cache(self._expand)
+        self._solution = cache(self._solution_in)
 
     def at(self, point: Expr) -> Vector:
         """Enclose (y, f) at a point that is proved to lie in the closed interval.
@@ -89,7 +80,7 @@ class Mode:
         if side != -1:
             y, f = self._on_mesh(image, not from_right)
             found.append((self._parity * y, -self._parity * f))
-        return reduce(_union, found)
+        return reduce(union, found)
 
     def _on_mesh(self, point: Expr, from_right: bool) -> Vector:
         if tail := singular_tail_at(self._equation, point):
@@ -111,7 +102,7 @@ class Mode:
             if any(last <= i <= first for i in self._joints):
                 raise Undecided("a point is not told from a delta")
             return self._nodes[self._first_node[first]]
-        return reduce(_union, (self._inside(i, offset(self._edges[i][0])) for i in range(first, last)))
+        return reduce(union, (self._solution(i)(offset(self._edges[i][0])) for i in range(first, last)))
 
     def _at_singular_end(self, point: Expr, side: int) -> Vector:
         if is_zero_at_end(self._equation, point):
@@ -122,51 +113,21 @@ class Mode:
         y = self._nodes[side][0]
         return y * limit[0], y * (-limit[1] if side else limit[1])
 
-    def _inside(self, i: int, offset: arb) -> Vector:
-        """Enclose (y, f) at that offset from the end that cell i is measured from, if it lies in the cell."""
-        cell = self._cells[i]
-        if isinstance(cell, Joint):
-            return _union(*self._nodes[self._first_node[i] : self._first_node[i] + 2])
-        if isinstance(cell, Sliver):
-            y, f = self._nodes[self._first_node[i]]
-            change = apply([plus_minus(error) for error in cell.errors], (y, f))
-            return y + change[0], f + change[1]
-        chart = cell.patch.segment.chart
-        s = chart.end.direction * offset / constant(chart.length)
-        if chart.power > 1:
-            s = (s.log() / chart.power).exp()
-        z = chart.end.direction * (s - cell.patch.centre) / cell.patch.step
-        z = z if abs(z) < 2 else arb(0, 1)
-        y_of, f_of = self._polynomials(i)
-        return y_of(z), f_of(z)
-
-    def _expand(self, i: int) -> tuple[arb_poly, arb_poly]:
-        """Return ball polynomials in z that enclose y and f across cell i."""
-        cell = self._cells[i]
-        assert isinstance(cell, Cell)
-        expansion = expand_cell(cell, self._window)
-        balance = arb((1, expansion.balance))
-        y, f = self._nodes[self._first_node[i] + 1]
-        weights = y, f / balance
-        y_of = f_of = arb_poly()
-        power = arb((1, -expansion.bits))
-        for j, columns in enumerate(expansion.powers):
-            for column, weight in zip(columns, weights, strict=True):
-                y_of += arb_poly(column.y).left_shift(2 * j) * (weight * power)
-                f_of += arb_poly(column.f).left_shift(2 * j).right_shift(1) * (weight * power)
-            power *= self._epsilon
-        error = plus_minus(expansion.error * (abs(weights[0]) + abs(weights[1])))
-        return y_of + error, (f_of + error) * balance
+    def _solution_in(self, i: int) -> Solution:
+        nodes = self._nodes[self._first_node[i] : self._first_node[i + 1] + 1]
+        return self._cells[i].solution(nodes, self._epsilon)
 
 
-def _joined(matrices: list[Matrix], steps: list[Step], left: Boundary, right: Boundary) -> list[Vector]:
+def _joined(
+    matrices: list[Matrix], steps: list[Step], left: Boundary, right: Boundary, lam: arb
+) -> list[Vector]:
     """Return the eigenfunction at the nodes, from a sweep from each end to where it is largest.
 
     At an eigenvalue the two solutions are proportional. Each is used only where it has grown.
     """
     backwards = [(d, -b, -c, a) for a, b, c, d in reversed(matrices)]
-    from_left = [sweep(matrices, start) for start in left.starts(1)]
-    from_right = [sweep(backwards, start)[::-1] for start in right.starts(-1)]
+    from_left = [propagate(matrices, start) for start in left.starts(1, lam)]
+    from_right = [propagate(backwards, start)[::-1] for start in right.starts(-1, lam)]
     meeting = meeting_node(
         [one[0] * other[0] for one, other in zip(from_left[0], from_right[0], strict=True)], steps
     )
@@ -180,7 +141,7 @@ def _blended(solutions: list[list[Vector]], node: int, y: int) -> list[Vector]:
     if not factors[0] * factors[-1] > 0:
         raise Undecided("the solutions from the two ends cannot be joined")
     scaled = ([(y * c, f * c) for y, f in solution] for solution, c in zip(solutions, factors, strict=True))
-    return [reduce(_union, vectors) for vectors in zip(*scaled, strict=True)]
+    return [reduce(union, vectors) for vectors in zip(*scaled, strict=True)]
 
 
 def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:
@@ -193,18 +154,3 @@ def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:
         dy, df = apply(derivative, start)
         total += f * dy - y * df
     return total
-
-
-def _edge(cell: Cell | Sliver | Joint, side: int) -> Edge:
-    """Return the left edge of a cell for side -1, and the right one for 1."""
-    if isinstance(cell, Joint):
-        return End(cell.x, 1), arb(0)
-    if isinstance(cell, Sliver):
-        return cell.end, side * cell.reach if side == cell.end.direction else arb(0)
-    chart = cell.patch.segment.chart
-    s = to_arb(cell.patch.limits[side == chart.end.direction])
-    return chart.end, chart.end.direction * constant(chart.length) * s**chart.power
-
-
-def _union(one: Vector, other: Vector) -> Vector:
-    return one[0].union(other[0]), one[1].union(other[1])

@@ -14,7 +14,7 @@ _VISIBLE_DECAY = 5
 _TOO_STEEP = 40  # a finite end is shown unless this much decay lies before the last step to it
 _LAST_STEP = 1000
 _FAINT = 0.02  # the share of the phase that may lie beyond the stretch
-_MOST_STRIPS = 400
+_MOST_SAMPLES = 400
 
 
 class _Spot(NamedTuple):
@@ -56,10 +56,10 @@ def _spot(x: arb, weight: arb, energy: arb) -> _Spot:
 
 def _in_tail(tail: TailProfile, lam: arb) -> list[_Spot]:
     spots, decay = [], arb(0)
-    for strip in islice(tail.strips(tail.led), _MOST_STRIPS):
-        spots.append(_spot(tail.x_at(strip.far), strip.weight, lam - tail.base - strip.height))
+    for sample in islice(tail.samples(tail.led), _MOST_SAMPLES):
+        spots.append(_spot(tail.x_at(sample.far), sample.weight, lam - tail.base - sample.height))
         decay = decay - spots[-1].turns if spots[-1].turns < 0 else arb(0)
-        if decay > _TOO_STEEP or (tail.tail.approach.length is not None and strip.far > _LAST_STEP):
+        if decay > _TOO_STEEP or (tail.tail.approach.length is not None and sample.far > _LAST_STEP):
             break
     return spots
 

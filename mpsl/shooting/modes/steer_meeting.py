@@ -2,7 +2,7 @@
 
 from flint import arb
 
-from mpsl.shooting.cells.step import Step
+from mpsl.shooting.step import Step
 
 
 def meeting_node(products: list[arb], steps: list[Step]) -> int:

@@ -1,11 +1,11 @@
 """Choosing how much of the interval an eigenfunction needs for its points. `support` checks the choice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import to_fraction
+from mpsl.arithmetic.bounds import to_arb, to_fraction
 from mpsl.equation.equation import Equation, Section
 from mpsl.errors import CertificationError
 from mpsl.formulas.decisions import compare, loose_ball, short_text, simplify
@@ -13,12 +13,12 @@ from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import add, subtract
 from mpsl.formulas.expression import Expr
 from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.counting.barriers import Stretch
-from mpsl.shooting.counting.parts import Gap, Place, parts_without
+from mpsl.shooting.counting.barriers import Place, Stretch
+from mpsl.shooting.counting.counter import quiet_count
+from mpsl.shooting.counting.partition import GapChooser, Partition
 from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.modes.end_values import is_zero_at_end
-from mpsl.shooting.modes.support import quiet_count, support_in, with_parity
-from mpsl.shooting.search.steer_cuts import choose_domain, decay_for, gaps_in_barriers
+from mpsl.shooting.search.steer_partition import choose_cuts, decay_for, gaps_in_barriers, is_worth_a_survey
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.window import Window
 
@@ -27,31 +27,35 @@ _DEEPEST_DECAY = 120_000
 _ROOM_FOR_LATER_POINTS = 1.5
 
 
-def part_around(phase: WkbPhase, parity: int, window: Window, bits: int, points: list[Expr]) -> Part:
-    """Return a part that reaches well beyond the wells of λ_k and the points."""
-    equation, decay = phase.equation, _ROOM_FOR_LATER_POINTS * decay_for(bits)
-    _refuse_deep_points(phase, window, points)
-    if equation.symmetric:
-        both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
-        points = [x if compare(x, image := subtract(both_ends, x)) != 1 else image for x in points]
-    points = [x for x in points if not is_zero_at_end(equation, x)]
-    past = _furthest(equation, 0, points), _furthest(equation, 1, points)
-    domain, whole_decay = choose_domain(phase, window, bits, equation.symmetric, past)
-    domain = with_parity(equation, domain, parity)
-    if equation.coupling or equation.is_indefinite or not whole_decay > _WORTH_A_SURVEY * decay_for(bits):
-        return domain
-    parts = parts_without(domain, partial(gaps_in_barriers, decay))
-    active = [part for part in parts if len(parts) == 1 or quiet_count(part, bits) is None]
-    places = [_place(domain.sections, x) for x in points]
-    if len(parts) > 1:
-        places += [_middle(domain.sections, part) for part in active]
+class SupportChooser:
+    """Proposes `cuts` and gaps that lie well beyond the wells of λ_k and the points."""
 
-    def gaps(stretches: list[Stretch], removable: list[Place]) -> Iterator[Gap]:
-        wells = [(s.section, s.start) for s in stretches if not s.is_barrier] if len(parts) == 1 else []
-        kept = places + wells or [_middle(domain.sections, parts[0])]
-        return gaps_in_barriers(decay, list(_outside(stretches, min(kept), max(kept))), removable)
+    def __init__(self, phase: WkbPhase, window: Window, bits: int, points: list[Expr]) -> None:
+        equation = phase.equation
+        _refuse_deep_points(phase, window, points)
+        if equation.symmetric:
+            both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
+            points = [x if compare(x, image := subtract(both_ends, x)) != 1 else image for x in points]
+        self._points, self._bits = [x for x in points if not is_zero_at_end(equation, x)], bits
+        past = _furthest(equation, 0, self._points), _furthest(equation, 1, self._points)
+        self.cuts, self._whole_decay = choose_cuts(phase, window, bits, past)
 
-    return support_in(domain, gaps, bits)
+    def is_worth_a_survey(self) -> bool:
+        return is_worth_a_survey(self._whole_decay, self._bits, _WORTH_A_SURVEY)
+
+    def gap_chooser(self, domain: Part) -> GapChooser:
+        decay = _ROOM_FOR_LATER_POINTS * decay_for(self._bits)
+        parts = Partition(domain, partial(gaps_in_barriers, decay)).parts
+        places = [_place(domain.sections, x) for x in self._points]
+        if len(parts) > 1:
+            places += [_middle(domain.sections, p) for p in parts if quiet_count(p, self._bits) is None]
+
+        def gaps(stretches: Sequence[Stretch], removable: Sequence[Place]) -> Iterator[Stretch]:
+            wells = [s.start for s in stretches if not s.is_barrier] if len(parts) == 1 else []
+            kept = places + wells or [_middle(domain.sections, parts[0])]
+            return gaps_in_barriers(decay, list(_outside(stretches, min(kept), max(kept))), removable)
+
+        return gaps
 
 
 def _refuse_deep_points(phase: WkbPhase, window: Window, points: list[Expr]) -> None:
@@ -64,16 +68,15 @@ def _refuse_deep_points(phase: WkbPhase, window: Window, points: list[Expr]) -> 
             )
 
 
-def _outside(stretches: list[Stretch], first: Place, last: Place) -> Iterator[Stretch]:
+def _outside(stretches: Sequence[Stretch], first: Place, last: Place) -> Iterator[Stretch]:
     """Yield the stretches, with all from `first` to `last` as no barrier."""
     for s in stretches:
-        start, stop = (
-            min(max(place, (s.section, s.start)), (s.section, s.stop))[1] for place in (first, last)
-        )
-        touches = first <= (s.section, s.stop) and (s.section, s.start) <= last
+        start, stop = (min(max(place, s.start), s.stop) for place in (first, last))
+        touches = first <= s.stop and s.start <= last
         for low, high, kept in ((s.start, start, False), (start, stop, touches), (stop, s.stop, False)):
             if low < high or kept:
-                yield s.within(low, high, kept)
+                share = to_arb((high[1] - low[1]) / (s.stop[1] - s.start[1]))
+                yield Stretch(low, high, s.is_barrier and not kept, s.estimated_decay * share)
 
 
 def _furthest(equation: Equation, side: int, points: list[Expr]) -> arb:

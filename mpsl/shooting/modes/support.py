@@ -8,11 +8,25 @@ from dataclasses import replace
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.equation.equation import Equation, Section
-from mpsl.shooting.counting.counter import Counter
-from mpsl.shooting.counting.parts import GapChooser, parts_without
-from mpsl.shooting.counting.probe import Baseline
+from mpsl.formulas.expression import Expr
+from mpsl.shooting.counting.counter import quiet_count
+from mpsl.shooting.counting.partition import GapChooser, Partition
 from mpsl.shooting.ends.boundary import DIRICHLET, NEUMANN, Boundary, barrier_cut
-from mpsl.shooting.ends.domain import Part
+from mpsl.shooting.ends.domain import Part, domain_of
+from mpsl.shooting.modes.steer_support import SupportChooser
+from mpsl.shooting.search.steer_phase import WkbPhase
+from mpsl.shooting.window import Window
+
+
+def support_of(
+    equation: Equation, phase: WkbPhase, parity: int, window: Window, bits: int, points: list[Expr]
+) -> Part:
+    """Return a part that carries the eigenfunction, and reaches well beyond its wells and the points."""
+    chooser = SupportChooser(phase, window, bits, points)
+    domain = with_parity(equation, domain_of(equation, window, chooser.cuts, equation.symmetric), parity)
+    if equation.coupling or equation.is_indefinite or not chooser.is_worth_a_survey():
+        return domain
+    return support_in(domain, chooser.gap_chooser(domain), bits)
 
 
 def with_parity(equation: Equation, domain: Part, parity: int) -> Part:
@@ -28,7 +42,7 @@ def support_in(domain: Part, choose: GapChooser, bits: int) -> Part:
     """Return the one part between the chosen gaps that can hold an eigenvalue of the window."""
     if domain.cosine or any(isinstance(s, Section) and s.piece.w_sign < 0 for s in domain.sections):
         raise AssertionError("the mass beyond a barrier has no bound on a ring, or where w is negative")
-    parts = parts_without(domain, choose)
+    parts = Partition(domain, choose).parts
     if len(parts) == 1:
         return parts[0]
     counts = [quiet_count(part, bits) for part in parts]
@@ -41,10 +55,3 @@ def support_in(domain: Part, choose: GapChooser, bits: int) -> Part:
         left=barrier_cut(left) if i else parts[i].left,
         right=barrier_cut(right) if counts[i + 1 :] else parts[i].right,
     )
-
-
-def quiet_count(part: Part, bits: int) -> int | None:
-    """Return the part's count, if that is proved the same for the whole window."""
-    window = part.window
-    low, high = Counter([part], window, bits, Baseline()).probe([window.lower, window.upper])
-    return low.count if low.count == high.count else None

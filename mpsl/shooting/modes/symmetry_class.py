@@ -17,7 +17,7 @@ from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.support import with_parity
 from mpsl.shooting.retry import with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.steer_cuts import without_barriers
+from mpsl.shooting.search.partitions import without_barriers
 from mpsl.shooting.search.steer_search import Tolerance
 from mpsl.shooting.window import Window
 
@@ -95,8 +95,8 @@ def _even_ones(equation: Equation, bracket: Bracket) -> int:
 
 def _count_inside(equation: Equation, bracket: Bracket, bits: int) -> int:
     window = Window(max(bracket.lower, arb(0)) if equation.is_indefinite else bracket.lower, bracket.upper)
-    parts = without_barriers(with_parity(equation, domain_of(equation, window, halved=True), 1), bits)
-    low, high = Counter(parts, window, bits, Baseline()).probe([window.lower, window.upper])
+    partition = without_barriers(with_parity(equation, domain_of(equation, window, halved=True), 1), bits)
+    low, high = Counter(partition, bits, Baseline()).probe([window.lower, window.upper])
     if low.count is None or high.count is None:
         raise Undecided("the symmetry of the eigenfunction is undecided")
     return high.count - low.count

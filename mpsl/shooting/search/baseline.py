@@ -19,22 +19,22 @@ from mpsl.formulas.decisions import sign
 from mpsl.formulas.expression import ZERO
 from mpsl.shooting.cells.joint import Joint, across_jump, across_link
 from mpsl.shooting.counting.counter import Counter
+from mpsl.shooting.counting.partition import Partition
 from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary, satisfying
 from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.retry import precision_for
-from mpsl.shooting.search.steer_cuts import choose_parts, without_barriers
+from mpsl.shooting.search.partitions import partition_of, without_barriers
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.window import Window
 
 _TRIES = (24, 96, 400)
 
 
-def baseline_of(phase: WkbPhase) -> Baseline:
-    equation = phase.equation
+def baseline_of(equation: Equation, phase: WkbPhase) -> Baseline:
     if equation.is_indefinite:
         is_below = equation.threshold is None or sign(equation.threshold) == 1
-        if not is_below or _count_at_zero(phase, lambda window, bits: choose_parts(phase, window, bits)) != 0:
+        if not is_below or _count_at_zero(phase, lambda *at: [partition_of(equation, phase, *at)]) != 0:
             raise UnsupportedError(
                 "w takes both signs, and -(p y')' + q y is not proved positive definite with these "
                 "conditions; mpsl needs that to give the eigenvalues an index"
@@ -43,10 +43,7 @@ def baseline_of(phase: WkbPhase) -> Baseline:
     if all(piece.w_sign for piece in equation.pieces):
         return Baseline()
     zeros = _count_at_zero(
-        phase,
-        lambda window, bits: [
-            part for run in _weightless(equation, window) for part in without_barriers(run, bits)
-        ],
+        phase, lambda window, bits: [without_barriers(part, bits) for part in _weightless(equation, window)]
     )
     if zeros is None:
         raise UnsupportedError(
@@ -56,13 +53,14 @@ def baseline_of(phase: WkbPhase) -> Baseline:
     return Baseline(zeros)
 
 
-def _count_at_zero(phase: WkbPhase, parts: Callable[[Window, int], list[Part]]) -> int | None:
+def _count_at_zero(phase: WkbPhase, partitions: Callable[[Window, int], list[Partition]]) -> int | None:
+    """Return the sum of their counts at λ = 0, if it can be decided."""
     for bits in _TRIES:
         with suppress(Undecided), precision_for(2 * bits + phase.offset_bits):
             window = Window(arb(0), arb(0))
-            (probe,) = Counter(parts(window, bits), window, bits, Baseline()).probe([arb(0)])
-            if probe.count is not None:
-                return probe.count
+            probes = [Counter(one, bits, Baseline()).probe([arb(0)])[0] for one in partitions(window, bits)]
+            if all(probe.count is not None for probe in probes):
+                return sum(probe.count or 0 for probe in probes)
     return None
 
 

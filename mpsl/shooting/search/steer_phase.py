@@ -10,11 +10,13 @@ from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Equation
 from mpsl.formulas.enclosures.evaluate import constant
-from mpsl.shooting.ends.steer_tail import TailProfile
-from mpsl.shooting.search.steer_samples import Sample, TailSample, samples_of, tail_samples, walls_of
+from mpsl.shooting.ends.steer_tail import TailProfile, TailSample
+from mpsl.shooting.retry import with_enough_bits
+from mpsl.shooting.search.steer_samples import Sample, samples_of, walls_of
 
 # How much closer to the threshold than its size λ may come.
 CLOSEST_BITS = 512
+ROUGH_BITS = 64
 
 _SAMPLES_IN_A_WELL = 4
 _MAX_REFINEMENTS = 60
@@ -41,7 +43,7 @@ class WkbPhase:
             self.tails = [TailProfile(end) if end else None for end in equation.open_ends]
             if equation.threshold is not None:
                 self.threshold = constant(equation.threshold).mid()
-        self.samples += [sample for tail in self.tails if tail for sample in tail_samples(tail)]
+        self.samples += [sample for tail in self.tails if tail for sample in tail.wells()]
         self.samples.sort(key=attrgetter("level"))
         if any(self.tails) and self.offset_bits < ctx.prec:
             gap = (self.inverse(1.5) - self.inverse(0.5)).mid()
@@ -135,10 +137,22 @@ class WkbPhase:
         return middle
 
 
+def surveyed_phase(equation: Equation) -> WkbPhase:
+    """Return the phase, sampled with enough bits to tell eigenvalues apart."""
+
+    def attempt(bits: int) -> WkbPhase:
+        phase = WkbPhase(equation)
+        if phase.offset_bits > bits:
+            raise Undecided("q is too large beside the spacing of the eigenvalues")
+        return phase
+
+    return with_enough_bits(attempt, ROUGH_BITS)
+
+
 def _turns(tail: TailProfile, lam: arb) -> Iterator[arb]:
     offset, before = lam - tail.base, arb(0)
-    for strip in tail.strips(tail.led):
-        turns = (strip.weight * (offset - strip.height).sqrt()).mid() if strip.height < offset else arb(0)
+    for sample in tail.samples(tail.led):
+        turns = (sample.weight * (offset - sample.height).sqrt()).mid() if sample.height < offset else arb(0)
         yield turns
         if turns <= before and turns < _NEGLIGIBLE_TURNS:
             return

@@ -1,21 +1,19 @@
-"""Which indices share a window, by which method, and in what stages of precision."""
+"""Which indices share a window, and which kinds of cell serve them."""
 
 from collections.abc import Iterator
 
 from mpsl.equation.equation import Section
-from mpsl.shooting.charts.system import Segment
-from mpsl.shooting.ends.domain import Part
+from mpsl.shooting.charts.system import ChartSystem
+from mpsl.shooting.counting.partition import Partition
+from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA, MeshPurpose
 
-_DIRECT_BITS = 160  # up to here a second stage costs more than it saves
-_BITS_PER_SHARED_EIGENVALUE = 64  # a wide window costs as much as bits/64 narrow ones
-_MAX_WINDOW_BYTES = 5e8
-GAIN_PER_STAGE = 4
 _SPREAD_OF_A_GROUP, _ONE_GROUP_UP_TO = 3, 60
-_LAST_STAGE_STRETCH = 1.25
 _LONG_CELLS_FROM_BITS = 400
 _LONG_LIST, _GAPS_IN_A_LONG_LIST, _LONGEST_MESH = 48, 24, 40_000
 FAR = 1000  # from this index on, the phase may be off by many eigenvalues
 _MOST_IN_A_FAR_GROUP = 256
+_PROBES_PER_EIGENVALUE = 9
+FOR_SIGNS = MeshPurpose(_PROBES_PER_EIGENVALUE, counts_zeros=False)
 
 
 def is_long_list(indices: list[int]) -> bool:
@@ -25,23 +23,15 @@ def is_long_list(indices: list[int]) -> bool:
     )
 
 
-def suits_long_cells(parts: list[Part], bits: int) -> bool:
-    pieces = (section.piece for part in parts for section in part.sections if isinstance(section, Section))
-    return bits > _LONG_CELLS_FROM_BITS and any(Segment(piece, piece.left).is_rational for piece in pieces)
+def suits_long_cells(partition: Partition, bits: int) -> bool:
+    pieces = (s.piece for part in partition.parts for s in part.sections if isinstance(s, Section))
+    return bits > _LONG_CELLS_FROM_BITS and any(
+        ChartSystem(piece, piece.left).is_rational for piece in pieces
+    )
 
 
-def is_direct(indices: list[int], bits: int) -> bool:
-    """Say whether one wide window at full precision is the cheaper way, and fits in memory."""
-    estimated_bytes = (indices[-1] + 10) * bits * bits / 3
-    shared = len(indices) > bits / _BITS_PER_SHARED_EIGENVALUE and estimated_bytes < _MAX_WINDOW_BYTES
-    return bits <= _DIRECT_BITS or shared
-
-
-def stage(needed: int, affordable: int) -> int:
-    """Return the bits to aim at next, on a ladder that ends exactly at `needed`."""
-    while needed > affordable * _LAST_STAGE_STRETCH:
-        needed = needed // GAIN_PER_STAGE + 4
-    return needed
+def mesh_purpose(indices: list[int]) -> MeshPurpose:
+    return FOR_ANY_LAMBDA if is_long_list(indices) else MeshPurpose(_PROBES_PER_EIGENVALUE * len(indices))
 
 
 def groups(indices: list[int]) -> Iterator[list[int]]:

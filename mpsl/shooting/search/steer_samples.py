@@ -1,11 +1,9 @@
 """Samples of the coefficients on the pieces, placed where the phase gathers. Nothing here is proved."""
 
 import math
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice, pairwise
 
 from flint import arb
 
@@ -15,8 +13,7 @@ from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import add, is_constant, subtract
 from mpsl.formulas.expression import ZERO
 from mpsl.formulas.functions.elementary import divide
-from mpsl.shooting.charts.system import Segment, is_smooth
-from mpsl.shooting.ends.steer_tail import Strip, TailProfile
+from mpsl.shooting.charts.system import ChartSystem, is_smooth
 
 _SAMPLES = 16
 _GRADING = 3
@@ -31,49 +28,21 @@ class Sample:
 
     level: arb
     weight: arb
-    segment: Segment
+    system: ChartSystem
     centre: arb
     width: arb
     with_gauge: bool
 
     @property
     def x(self) -> arb:
-        chart = self.segment.chart
+        chart = self.system.chart
         return (
             constant(chart.end.point)
             + chart.end.direction * constant(chart.length) * self.centre**chart.power
         )
 
     def split(self) -> list["Sample"]:
-        return _evenly(self.segment, self.centre, self.width, 3, self.with_gauge)
-
-
-@dataclass(frozen=True)
-class TailSample:
-    """A strip of a tail that may hold a well."""
-
-    level: arb
-    weight: arb
-    tail: TailProfile
-    strip: Strip
-
-    @property
-    def x(self) -> arb:
-        return self.tail.x_at((self.strip.near + self.strip.far) / 2)
-
-    def split(self) -> list["TailSample"]:
-        near, far = self.strip.near, self.strip.far
-        edges = [(near * (far / near) ** (arb(i) / 3)).mid() for i in range(4)]
-        return _in_tail(self.tail, (self.tail.between(*pair) for pair in pairwise(edges)))
-
-
-def tail_samples(tail: TailProfile) -> list[TailSample]:
-    return _in_tail(tail, islice(tail.strips(), tail.led))
-
-
-def _in_tail(tail: TailProfile, strips: Iterable[Strip]) -> list[TailSample]:
-    finite = (strip for strip in strips if strip.height.is_finite() and strip.weight > 0)
-    return [TailSample((tail.base + strip.height).mid(), strip.weight, tail, strip) for strip in finite]
+        return _evenly(self.system, self.centre, self.width, 3, self.with_gauge)
 
 
 def samples_of(equation: Equation) -> list[Sample]:
@@ -88,14 +57,16 @@ def samples_of(equation: Equation) -> list[Sample]:
     count = max(2, _SAMPLES // (2 * len(pieces)))
     for piece in pieces:
         for side, end in enumerate((piece.left, piece.right)):
-            segment, open_end = Segment(piece, end, Fraction(1, 2)), equation.open_ends[side]
+            system, open_end = ChartSystem(piece, end, Fraction(1, 2)), equation.open_ends[side]
             if open_end and open_end.tail is piece.tails[side]:
                 for octave in range(min(open_end.octave - 1, _MOST_OCTAVES)):
                     width = arb((1, -octave - 1))
-                    samples += _evenly(segment, 1.5 * width, width, _SAMPLES_IN_AN_OCTAVE, with_gauge)
+                    samples += _evenly(system, 1.5 * width, width, _SAMPLES_IN_AN_OCTAVE, with_gauge)
             else:
-                segment = segment if is_smooth(piece, end) else Segment(piece, end, Fraction(1, 2), _GRADING)
-                samples += _evenly(segment, arb(0.5), arb(1), count, with_gauge and segment.chart.power == 1)
+                system = (
+                    system if is_smooth(piece, end) else ChartSystem(piece, end, Fraction(1, 2), _GRADING)
+                )
+                samples += _evenly(system, arb(0.5), arb(1), count, with_gauge and system.chart.power == 1)
     return _with_nothing_hidden(samples, is_open) if samples and (varies or is_open) else samples
 
 
@@ -103,11 +74,11 @@ def walls_of(equation: Equation) -> list[tuple[arb, arb, arb]]:
     """Return the integrals of 1/p, q and w over short stretches where w is not positive."""
     walls = []
     for piece in (piece for piece in equation.pieces if piece.w_sign <= 0):
-        segment, width = Segment(piece, piece.left), arb(1) / _SAMPLES
+        system, width = ChartSystem(piece, piece.left), arb(1) / _SAMPLES
         for i in range(_SAMPLES):
             with suppress(NotAnalytic):
                 P, Q, W = (
-                    disc.centre.real.mid() for disc in segment.enclose((i + 0.5) * width, width, arb(0))
+                    disc.centre.real.mid() for disc in system.enclose((i + 0.5) * width, width, arb(0))
                 )
                 walls.append((P, Q, W))
     return walls
@@ -122,24 +93,24 @@ def _smeared(equation: Equation) -> list[Sample]:
     return samples_of(Equation(spread, equation.left, equation.right, even=False, symmetric=False))
 
 
-def _evenly(segment: Segment, centre: arb, width: arb, count: int, with_gauge: bool) -> list[Sample]:
+def _evenly(system: ChartSystem, centre: arb, width: arb, count: int, with_gauge: bool) -> list[Sample]:
     samples, part = [], (width / count).mid()
     for i in range(count):
         middle = (centre + (i - (count - 1) / 2) * part).mid()
         try:
-            P, Q, W = (disc.centre.real for disc in segment.enclose(middle, part, arb(0)))
-            level = Q / W + (_gauge_term(segment, middle, part) if with_gauge else 0)
+            P, Q, W = (disc.centre.real for disc in system.enclose(middle, part, arb(0)))
+            level = Q / W + (_gauge_term(system, middle, part) if with_gauge else 0)
         except NotAnalytic:
             continue
         if P > 0 and W > 0 and level.is_finite():
             weight = ((P * W).sqrt() / math.pi).mid()
-            samples.append(Sample(level.mid(), weight, segment, middle, part, with_gauge))
+            samples.append(Sample(level.mid(), weight, system, middle, part, with_gauge))
     return samples
 
 
-def _gauge_term(segment: Segment, centre: arb, step: arb) -> arb:
+def _gauge_term(system: ChartSystem, centre: arb, step: arb) -> arb:
     """Return what Liouville's transformation adds to q/w. It is all of the potential for Hermite's weight."""
-    P, _, W = segment.expand(centre, step, 3)
+    P, _, W = system.expand(centre, step, 3)
     (dP, ddP), (dW, ddW) = ((f[1] / f[0], 2 * f[2] / f[0] - f[1] * f[1] / (f[0] * f[0])) for f in (P, W))
     slope = (dW - dP) / 4
     # Its negative part is like -1/(4x²) beside a zero of p or w, and binds nothing.
@@ -163,10 +134,10 @@ def _with_nothing_hidden(samples: list[Sample], with_wells: bool) -> list[Sample
 
 
 def _may_hide(sample: Sample, total: arb, bottom: arb | None) -> bool:
-    if sample.segment.chart.power > 1 and sample.centre < sample.width:
+    if sample.system.chart.power > 1 and sample.centre < sample.width:
         return False  # no disc can hold a rough end
     try:
-        P, Q, W = sample.segment.enclose(sample.centre, sample.width, arb(0.5))
+        P, Q, W = sample.system.enclose(sample.centre, sample.width, arb(0.5))
     except NotAnalytic:
         return True
     if (P.bound() * W.bound()).sqrt() > _HIDDEN_WEIGHT * math.pi * total:

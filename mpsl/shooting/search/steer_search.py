@@ -7,7 +7,8 @@ from flint import arb, ctx
 from mpsl.arithmetic.precision import working_precision
 from mpsl.output.progress import track
 from mpsl.shooting.counting.bracket import Bracket
-from mpsl.shooting.counting.probe import Counts, Probe
+from mpsl.shooting.counting.ledger import Counts
+from mpsl.shooting.counting.probe import Probe
 from mpsl.shooting.search.steer_plan import FAR
 
 SLACK = 64  # a bracket this many tolerances wide still leaves more than one guard digit
@@ -48,6 +49,10 @@ def close_in_between(
                 _run_together(counter, [searches[k].run(lambda _: rough) for k in group])
         _run_together(counter, [searches[k].run(tolerance) for k in group])
     return {k: search.bracket(bits) for k, search in searches.items()}
+
+
+def is_progress(before: Bracket, after: Bracket, tolerance: Tolerance) -> bool:
+    return after.width < (before.width / 16).max(SLACK * tolerance(after.ball))
 
 
 def _run_together(counter: Counts, runs: list[Generator[arb, Probe, None]]) -> None:

@@ -16,10 +16,10 @@ from mpsl.formulas.expression import Expr, Number
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter
-from mpsl.shooting.crossing.steer_mesh import TooManyCells, Use
+from mpsl.shooting.crossing.steer_mesh import MeshPurpose, TooManyCells
 from mpsl.shooting.retry import precision_for, with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.steer_cuts import choose_parts
+from mpsl.shooting.search.partitions import partition_of
 from mpsl.shooting.search.steer_threshold import (
     BITS_ON_A_RUNG,
     FAR_TAIL_BITS,
@@ -77,9 +77,9 @@ def continuum_of(finder: EigenvalueFinder, needed: int, digits: int) -> Continuu
 def _first_decided(
     finder: EigenvalueFinder, known: Continuum, edges: list[Decimal], needed: int
 ) -> Continuum:
-    for edge in edges:
-        if (count := count_below(finder, number(Fraction(edge)), needed)) is not None:
-            return Continuum(known.start, None, str(edge).lower(), count)
+    for text in (str(edge).lower() for edge in edges):
+        if (count := count_below(finder, number(Fraction(Decimal(text))), needed)) is not None:
+            return Continuum(known.start, None, text, count)
     return known
 
 
@@ -99,8 +99,8 @@ def _count_at(finder: EigenvalueFinder, point: Expr, tries: tuple[int, ...], mos
             # q - λ w may cancel over a very long tail.
             with suppress(Undecided), precision_for(3 * bits + FAR_TAIL_BITS):
                 window = PointWindow(point)
-                parts, use = choose_parts(phase, window, bits, most_cells), Use(1, most_cells=most_cells)
-                counter = Counter(parts, window, bits, finder.baseline, use)
+                partition = partition_of(finder.equation, phase, window, bits, most_cells)
+                counter = Counter(partition, bits, finder.baseline, MeshPurpose(1, most_cells=most_cells))
                 if (count := counter.probe([window.ball])[0].count) is not None:
                     return count
     return None

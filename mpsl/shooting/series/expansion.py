@@ -13,15 +13,50 @@ from operator import add
 from flint import arb
 
 from mpsl.arithmetic.bounds import estimated_log2
-from mpsl.shooting.cells.cell import Cell
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients, CoefficientBounds
 from mpsl.shooting.series.fixed_series import FixedSeries
 from mpsl.shooting.series.packed import Powers, packed_end_values
 from mpsl.shooting.series.recurrence import Recurrence
-from mpsl.shooting.window import Window
 
 _NEGLIGIBLE_BITS = 10  # a term with this many bits before it is integrated is not worth computing
 _MAX_PACKED_BITS, _MAX_PACKED_NORM, _MIN_PACKED_POWERS = 700, 16, 8
 _COARSEN_BY = 29  # Python's integers have digits of 30 bits
+
+
+# log2 of the sizes of P and of K against which a cell's errors count.
+Scales = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class SeriesPlan:
+    """Coefficients that are analytic out to |z| = rho, where rho > 1.
+
+    `terms`, `bits` and `scales` only steer: that many terms should leave 2^-bits of the scales.
+    """
+
+    coefficients: CellCoefficients
+    rho: float
+    terms: int
+    bits: int
+    scales: Scales
+
+    def __post_init__(self) -> None:
+        if not (self.wide.rho > 1 and self.terms > 1 and self.bits > 0):
+            raise AssertionError("the disc of a cell is too small, or its series is empty")
+
+    @property
+    def P(self) -> arb:
+        """A bound on |P| over the cell."""
+        return self.coefficients.bounds(1).P
+
+    @property
+    def K(self) -> arb:
+        """A bound on |V + ε G| over the cell."""
+        return self.coefficients.bounds(1).K
+
+    @property
+    def wide(self) -> CoefficientBounds:
+        return self.coefficients.bounds(self.rho)
 
 
 @dataclass(frozen=True)
@@ -52,19 +87,17 @@ class EndValues:
 class _FixedCell:
     """A cell's coefficients in fixed point, with `noise` bits to spare for rounding."""
 
-    def __init__(self, cell: Cell, window: Window) -> None:
-        if window is not cell.patch.window:
-            raise AssertionError("the cell was bounded for another window")
+    def __init__(self, cell: SeriesPlan) -> None:
         self.cell = cell
         # Scaling f makes P and V alike in size, which keeps ‖M‖ near √(P K).
         self.balance = balance = round((cell.scales[1] - cell.scales[0]) / 2)
         self.noise = 2 * cell.terms.bit_length()
         self.bits = cell.bits + self.noise + max(0, math.ceil(-sum(cell.scales) / 2))
-        P, V, W = cell.patch.segment.expand(cell.patch.centre, cell.patch.step, cell.terms)
+        P, V, W = cell.coefficients.series(cell.terms)
         self.P, self.V, self.G = (
             FixedSeries.of(series, tail, self.bits, scale)
             for series, tail, scale in zip(
-                (P, V, W * -window.radius),
+                (P, V, W * -cell.coefficients.window.radius),
                 cell.wide.tails(cell.terms),
                 (balance, -balance, -balance),
                 strict=True,
@@ -84,12 +117,12 @@ class _FixedCell:
         return balanced and self.bits <= _MAX_PACKED_BITS and fade * _MIN_PACKED_POWERS < self.bits
 
 
-def expand_cell(cell: Cell, window: Window) -> CellSeries:
-    return _power_by_power(_FixedCell(cell, window))
+def expand_cell(cell: SeriesPlan) -> CellSeries:
+    return _power_by_power(_FixedCell(cell))
 
 
-def end_values(cell: Cell, window: Window) -> EndValues:
-    fixed = _FixedCell(cell, window)
+def end_values(cell: SeriesPlan) -> EndValues:
+    fixed = _FixedCell(cell)
     if fixed.suits_packing():
         left, right, residual = packed_end_values(fixed.P, fixed.V, fixed.G, fixed.noise - 2, 2 * cell.terms)
         return EndValues(left, right, fixed.bits, fixed.balance, fixed.error(residual))

@@ -13,16 +13,17 @@ from mpsl.arithmetic.disc import NotAnalytic
 from mpsl.formulas.enclosures.rational import Ratio
 from mpsl.problem.problem import equation_of
 from mpsl.shooting.cells import phase_cell
-from mpsl.shooting.cells.cell import Cell, Patch
 from mpsl.shooting.cells.long_cell import LongCell, _least_size, _Unknown
 from mpsl.shooting.cells.phase_cell import PhaseCell, rotation
-from mpsl.shooting.charts.system import Segment
+from mpsl.shooting.cells.taylor_cell import TaylorCell
+from mpsl.shooting.charts.cell_coefficients import CellCoefficients
+from mpsl.shooting.charts.system import ChartSystem
 from mpsl.shooting.crossing import blocks
 from mpsl.shooting.crossing.blocks import Block, BlockTree, real_size
 from mpsl.shooting.crossing.crossing import Crossing
 from mpsl.shooting.crossing.mesh import Section
-from mpsl.shooting.crossing.steer_mesh import EXPANDED
-from mpsl.shooting.matrices import sweep, whole_product
+from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA
+from mpsl.shooting.matrices import propagate, whole_product
 from mpsl.shooting.window import Window
 
 pytestmark = pytest.mark.bits(192)
@@ -32,10 +33,10 @@ def piece_of(**options):
     return equation_of(mpsl.Problem(**options)).pieces[0]
 
 
-def patch_of(lam, from_right=False, **options):
+def coefficients_of(lam, from_right=False, **options):
     piece, window = piece_of(**options), Window(arb(lam) - 1, arb(lam) + 3)
-    segment = Segment(piece, piece.right if from_right else piece.left, shift=window.centre)
-    return Patch(segment, Fraction(0), Fraction(1), window)
+    system = ChartSystem(piece, piece.right if from_right else piece.left, shift=window.centre)
+    return CellCoefficients(system, Fraction(0), Fraction(1), window)
 
 
 def between(solutions, a, b):
@@ -88,7 +89,9 @@ def test_each_part_of_the_residual_of_a_phase_counts(a, g, error_P, error_V):
 @pytest.mark.parametrize("start", [0, 0.75, 3])
 def test_a_phase_cell_shows_every_zero(k, start):
     found = rotation(arb_poly([1]), arb_poly([-k * k]), arb(0), arb(0), arb_poly(), arb_poly([k]))
-    signs = [True] + [y > 0 for y, _ in sweep(found.matrices, (arb(start).sin(), k * arb(start).cos()))[1:]]
+    signs = [True] + [
+        y > 0 for y, _ in propagate(found.matrices, (arb(start).sin(), k * arb(start).cos()))[1:]
+    ]
     changes = sum(one != other for one, other in pairwise(signs))
     assert found.zeros + changes == int(float((start + 2 * k) / arb.pi()))
 
@@ -115,22 +118,22 @@ def test_an_error_in_p_enters_both_residuals_and_the_phase():
 )
 def test_the_tail_of_each_coefficient_reaches_the_phase(lam, options, least_P, least_V, monkeypatch):
     monkeypatch.setattr(phase_cell, "rotation", lambda _P, _V, error_P, error_V, *_: (error_P, error_V))
-    error_P, error_V = PhaseCell(patch_of(lam, **options), 4, 8, 150).rotation_at(arb(lam + 3))
+    error_P, error_V = PhaseCell(coefficients_of(lam, **options), 4, 8, 150).passage_at(arb(lam + 3))
     assert least_P <= 2**10 * error_P < 2 and least_V <= 2**10 * error_V < 3
 
 
 @pytest.mark.parametrize("from_right", [False, True])
 @pytest.mark.parametrize(("terms", "share"), [(8, 0.1), (20, 1e-9), (70, 1e-36)])
 def test_a_phase_cell_holds_bessels_matrix(terms, share, from_right):
-    cell = PhaseCell(patch_of(10**6, from_right, p="x", w="x", interval="3,4"), 6, terms, 150)
-    assert_holds(whole_product(cell.rotation_at(arb(10**6)).matrices), bessel(10**6, 3, 4), share)
+    cell = PhaseCell(coefficients_of(10**6, from_right, p="x", w="x", interval="3,4"), 6, terms, 150)
+    assert_holds(whole_product(cell.passage_at(arb(10**6)).matrices), bessel(10**6, 3, 4), share)
 
 
 def test_a_phase_cell_covers_the_terms_that_it_never_saw():
     # To first order, a bump that small adds its integral over 2k to the phase.
     lam, bump = 10**4, arb(2) ** -20
-    cell = PhaseCell(patch_of(lam, q="x^8/2^20", interval="-1,1"), 8, 8, 150)
-    matrix = whole_product(cell.rotation_at(arb(lam)).matrices)
+    cell = PhaseCell(coefficients_of(lam, q="x^8/2^20", interval="-1,1"), 8, 8, 150)
+    matrix = whole_product(cell.passage_at(arb(lam)).matrices)
     assert matrix[0].contains((200 - bump / 900).cos()) and matrix[0].rad() < 1e-2
 
 
@@ -144,9 +147,9 @@ def test_a_long_cell_holds_the_true_matrix(terms, precision, share, from_right):
         (60, {"q": "x", "interval": "0,2"}, airy(60, 0, 2)),
         (30, {"p": "x", "w": "x", "interval": "2,4"}, bessel(30, 2, 4)),
     ):
-        cell = LongCell(patch_of(lam, from_right, **options), 150)
+        cell = LongCell(coefficients_of(lam, from_right, **options), 150)
         cell.most_terms, cell._precision = terms, precision
-        assert_holds(cell.matrix_at(arb(lam)), truth, share)
+        assert_holds(cell.passage_at(arb(lam)).matrices[0], truth, share)
 
 
 def test_the_residual_of_a_series_holds_its_rounding():
@@ -164,7 +167,7 @@ def test_the_residual_of_a_series_holds_its_rounding():
 
 def test_each_residual_of_a_long_cell_grows_by_gronwalls_factor(monkeypatch):
     monkeypatch.setattr(_Unknown, "residual", lambda *_: arb(1))
-    cell = LongCell(patch_of(0, q="15"), 100)  # P = 1 and K = 16
+    cell = LongCell(coefficients_of(0, q="15"), 100)  # P = 1 and K = 16
     cell._least = arb(1), arb(1)
     _, y, _, f = cell._solution(cell._V, 1, 0)
     assert 2 <= y.rad() / arb(4).cosh() < 2.01 and 17 <= f.rad() / arb(4).cosh() < 17.01
@@ -177,10 +180,10 @@ def test_the_least_size_of_a_denominator():
 
 
 def test_only_a_cell_in_a_barrier_may_be_long():
-    assert Cell(patch_of(0, q="100"), 2, 10, 10, (0, 0)).K > 100
+    assert TaylorCell(coefficients_of(0, q="100"), 2, 10, 10, (0, 0)).K > 100
     for q in ("-100", "2"):  # the second is no barrier at the top of the window
         with pytest.raises(AssertionError, match="too long"):
-            Cell(patch_of(0, q=q, interval="0,20"), 2, 10, 10, (0, 0))
+            TaylorCell(coefficients_of(0, q=q, interval="0,20"), 2, 10, 10, (0, 0))
 
 
 def test_the_real_size_of_a_polynomial_sees_cancellation():
@@ -217,7 +220,7 @@ def test_a_levelled_block_is_a_multiple_by_a_true_exponential(monkeypatch):
 @pytest.mark.parametrize(("bits", "share"), [(64, 1e-3), (120, 1e-20)])
 def test_a_tree_of_blocks_holds_a_positive_multiple(bits, share, keeps_scale):
     window = Window(arb(10), arb(50))
-    steps = Crossing([Section(piece_of(q="x", interval="0,60"))], window, bits, EXPANDED).steps
+    steps = Crossing([Section(piece_of(q="x", interval="0,60"))], window, bits, FOR_ANY_LAMBDA).steps
     tree = BlockTree(steps, window, keeps_scale)
     for lam in (10, 20, 23.125, 30, 50):
         matrix, truth = tree.whole_at(arb(lam)), airy(lam, 0, 60)

@@ -7,10 +7,10 @@ from flint import arb, fmpq, fmpq_poly, fmpz
 
 import mpsl
 from mpsl.arithmetic.precision import working_precision
-from mpsl.shooting.crossing.transfer import Step
 from mpsl.shooting.series import packed
 from mpsl.shooting.series.fixed_series import FixedSeries
 from mpsl.shooting.series.slots import Slots
+from mpsl.shooting.step import Step
 from tests.reference import assert_encloses
 
 

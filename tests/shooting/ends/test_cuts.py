@@ -14,7 +14,7 @@ from mpsl.formulas.expression import ZERO, End
 from mpsl.notation.constants import Parameters
 from mpsl.notation.parser import Parser
 from mpsl.problem.problem import equation_of
-from mpsl.shooting.cells.sliver import bound_sliver
+from mpsl.shooting.cells.sliver import sliver_integrals
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary
 from mpsl.shooting.ends.cuts import funnel_cut, regular_cut, riccati_cut
 from mpsl.shooting.ends.domain import domain_of
@@ -142,9 +142,9 @@ def test_a_regular_tail_must_hold_no_zero(g, lam, cause):
 def test_a_sliver_with_a_logarithm_holds_its_integrals():
     (piece,) = equation_of(mpsl.Problem(q="log(x)", w="3", p="1/2", interval="0,4")).pieces
     t = arb(2) ** -20
-    sliver = bound_sliver(piece, piece.left, t, window(-8, 2))
-    assert 2 * t <= sliver.P < 2.01 * t
-    assert t * (1 - t.log() + 24) <= sliver.K < 1.1 * t * (1 - t.log() + 24)
+    P, K = sliver_integrals(piece, piece.left, t, window(-8, 2))
+    assert 2 * t <= P < 2.01 * t
+    assert t * (1 - t.log() + 24) <= K < 1.1 * t * (1 - t.log() + 24)
 
 
 def test_a_domain_checks_its_cuts():

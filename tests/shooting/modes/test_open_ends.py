@@ -65,7 +65,7 @@ def test_a_cut_that_is_too_close_leaves_the_mass_beyond_it_in_the_norm():
     # The window is so narrow that the slopes at the cut agree closely, and only the mass is in doubt.
     equation = equation_of(Problem(p="x", w="x", interval="0,2", right="neumann"))
     window = Window(arb(-(2**-60)), arb(2**-60))
-    y, _ = Mode(equation, domain_of(equation, window, (arb(16), None)), 0, arb(0), window, 200).at(ONE)
+    y, _ = Mode(equation, domain_of(equation, window, (arb(16), None)), 0, arb(0), 200).at(ONE)
     assert y.contains(arb(2).rsqrt()) and y.rad() < 0.1
 
 

@@ -8,10 +8,10 @@ from mpsl.shooting.search.steer_phase import WkbPhase
 
 _MOST_COUNTS = 24
 _NEAR = 40  # eigenvalues, over which their gaps hardly change
-_SLOPE_DOUBT = 0.05
+_SLOPE_ERROR = 0.05
 
 
-class Aim:
+class FarIndexGuesser:
     def __init__(self, phase: WkbPhase, count_at: Callable[[arb], int]) -> None:
         self._phase, self._count_at = phase, count_at
         self._bottom = phase.samples[0].level
@@ -26,7 +26,7 @@ class Aim:
             lam = self._towards(k) if self._known else self._phase.inverse(k)
             self._known.append((lam, self._count_at(lam)))
         nearest = min(abs(count - k) for _, count in self._known)
-        return self._towards(k - 0.5 + side * (0.8 + _SLOPE_DOUBT * nearest))
+        return self._towards(k - 0.5 + side * (0.8 + _SLOPE_ERROR * nearest))
 
     def _towards(self, goal: float) -> arb:
         """Move from the nearest count, along the power law through another, or else along the phase."""

@@ -1,11 +1,20 @@
 """The matrix that carries the solution from one node to the next."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import arb, ctx
 
 from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.shooting.matrices import Matrix
+
+
+class StepSize(NamedTuple):
+    """Over a step, ∫1/p <= P and ∫|q - λ w| <= K. If it `moves_y`, a zero y may be nonzero after it."""
+
+    P: arb
+    K: arb
+    moves_y: bool = True
 
 
 @dataclass(frozen=True)
@@ -21,9 +30,9 @@ class Step:
     K: arb
 
     @property
-    def moves_y(self) -> bool:
-        """Say whether a y that is zero may be nonzero after the step."""
-        return not (self.errors[1].is_zero() and all(power[1].is_zero() for power in self.powers))
+    def size(self) -> StepSize:
+        keeps_zero = self.errors[1].is_zero() and all(power[1].is_zero() for power in self.powers)
+        return StepSize(self.P, self.K, not keeps_zero)
 
     def shortened(self) -> "Step":
         """Move the powers of ε that the working precision cannot see into the errors."""
