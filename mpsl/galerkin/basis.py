@@ -42,6 +42,11 @@ class Basis:
     def __len__(self) -> int:
         return len(self.degrees)
 
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether each R_n begins with P_n."""
+        return bool(np.all(self.degrees[:, 0] == np.arange(len(self))))
+
     def halves(self) -> list["Basis"]:
         """Return the even functions and, if there are any, the odd ones, for mirrored conditions."""
         parities = range(min(2, len(self)))
@@ -117,18 +122,21 @@ def _combine(matrix: np.ndarray, degrees: np.ndarray, coefficients: np.ndarray) 
     return reduce(iadd, (matrix[d] * c[:, None] for d, c in zip(degrees.T, coefficients.T, strict=True)))
 
 
-def galerkin_basis(model: Model, N: int, arithmetic: Arithmetic) -> Basis:
-    """Return R_0, ..., R_(N-1). For mirrored conditions R_n has two terms and the parity of n."""
+def galerkin_basis(model: Model, N: int, arithmetic: Arithmetic, *, as_printed: bool = False) -> Basis:
+    """Return R_0, ..., R_(N-1). For mirrored conditions R_n has two terms and the parity of n.
+
+    `as_printed` keeps to the paper's functions wherever ξ_n is proved nonzero, however small it is.
+    """
 
     def attempt(_bits: int) -> tuple[tuple[list[list[int]], list[arb]], float]:
-        degrees, coefficients = _functions(model, N)
+        degrees, coefficients = _functions(model, N, arb(0) if as_printed else _SMALL)
         return (degrees, coefficients), missing_bits(coefficients, arithmetic.bits + 4)
 
     degrees, coefficients = with_enough_precision(arithmetic.bits + 32, attempt)
     return Basis(np.array(degrees), arithmetic.array(coefficients).reshape(N, -1), N + 2)
 
 
-def _functions(model: Model, N: int) -> tuple[list[list[int]], list[arb]]:
+def _functions(model: Model, N: int, least_share: arb) -> tuple[list[list[int]], list[arb]]:
     (alpha_left, beta_left), (alpha_right, beta_right) = model.conditions()
     # The two conditions applied to P_j, from P_j(1) = 1 and P_j'(1) = j (j + 1) / 2.
     left = [(alpha_left - beta_left * (j * (j + 1) // 2)) * (-1) ** j for j in range(N + 2)]
@@ -144,7 +152,7 @@ def _functions(model: Model, N: int) -> tuple[list[list[int]], list[arb]]:
             solution = [left[i] * right[j] - left[j] * right[i] for i, j in ((b, c), (c, a), (a, b))]
         sizes = [abs(x) for x in solution]
         size = reduce(arb.max, sizes)
-        small = size * _SMALL
+        small = size * least_share
         last_use = next((s for s, x in enumerate(sizes) if x > small), None)
         if last_use is None:
             raise Undecided("the conditions are too close to ones without a unique basis")

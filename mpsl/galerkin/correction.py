@@ -6,6 +6,7 @@ At an end where a term has the exponent δ, let δ̂ = δ - κ, with κ = 1 unde
 
 from dataclasses import dataclass
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,8 @@ LEFT, RIGHT = 0, 1
 
 def predicted_order(model: Model) -> arb | None:
     """Return the p in λ^(N) - λ = O(N^-p), or None if q is analytic at both ends."""
-    orders = [_order(model, term, end) for end in (LEFT, RIGHT) for term in _rough_terms(model, end)]
+    ends = product(model.piece.q, (LEFT, RIGHT))
+    orders = [_order(model, term, end) for term, end in ends if _is_rough(term, end)]
     return reduce(arb.min, orders) if orders else None
 
 
@@ -50,7 +52,7 @@ class Correction:
     @classmethod
     def of(cls, model: Model, N: int, arithmetic: Arithmetic) -> "Correction":
         def attempt(_bits: int) -> tuple[list[arb], float]:
-            form = _quadratic_form(model, N)
+            form = list(pair_forms(model, N).sum(axis=(0, 1), initial=arb(0)))
             size = sum(map(abs, form), arb(1))
             return form, missing_bits((c / size.mid() for c in form), arithmetic.bits + 16)
 
@@ -63,22 +65,47 @@ class Correction:
         return self.left * z_left * z_left + self.mixed * z_left * z_right + self.right * z_right * z_right
 
 
-def _quadratic_form(model: Model, N: int) -> list[arb]:
-    def decayed(end: int) -> list[tuple[arb, arb]]:
-        terms = _rough_terms(model, end)
-        orders = [_order(model, term, end) for term in terms]
-        return [(_sigma(model, t, end) * (N + 1) ** (-p / 2), p) for t, p in zip(terms, orders, strict=True)]
+def paper_sigmas(model: Model) -> np.ndarray:
+    """Return the rows (σ_iL, σ_iR) of the terms of h² q. σ is 0 at an end where the term is analytic."""
+    found = np.full((len(model.piece.q), 2), arb(0))
+    for (i, term), end in product(enumerate(model.piece.q), (LEFT, RIGHT)):
+        if _is_rough(term, end):
+            found[i, end] = _sigma(model, term, end) * _other_factor(model, end)
+    return found
 
-    def square(parts: list[tuple[arb, arb]]) -> arb:
-        return sum((2 * s * t / (p + r) for s, p in parts for t, r in parts), arb(0))
 
-    left, right = decayed(LEFT), decayed(RIGHT)
-    mixed = sum((s * t for s, _ in left for t, _ in right), arb(0)) * (-1) ** N / (N + 1)
-    return [square(left), mixed, square(right)]
+def paper_end_values(legendre: np.ndarray, model: Model, arithmetic: Arithmetic) -> np.ndarray:
+    """Return ẑ(-1) and ẑ(1), where z = (1 - t)^κ₊ (1 + t)^κ₋ ẑ."""
+    return np.array(
+        [end_value(legendre, model, end, arithmetic) / _other_factor(model, end) for end in (LEFT, RIGHT)]
+    )
+
+
+def pair_forms(model: Model, N: int) -> np.ndarray:
+    """Return F with Δ̂_ij = F[i, j] · (Z_L², Z_L Z_R, Z_R²), for Z from `end_value`."""
+
+    def decayed(term: Term, end: int) -> tuple[arb, arb]:
+        p = _order(model, term, end)
+        return _sigma(model, term, end) * (N + 1) ** (-p / 2) if _is_rough(term, end) else arb(0), p
+
+    def square(s: arb, p: arb, t: arb, r: arb) -> arb:
+        return 2 * s * t / (p + r)
+
+    left, right = ([decayed(term, end) for term in model.piece.q] for end in (LEFT, RIGHT))
+    forms = np.empty((len(left), len(left), 3), dtype=object)
+    for i, j in np.ndindex(forms.shape[:2]):
+        mixed = (left[i][0] * right[j][0] + right[i][0] * left[j][0]) * (-1) ** N / (2 * (N + 1))
+        forms[i, j] = square(*left[i], *left[j]), mixed, square(*right[i], *right[j])
+    return forms
+
+
+def _other_factor(model: Model, end: int) -> int:
+    """Return the 2^κ of the other end, which is Z / ẑ at this one."""
+    return 2 if model.dirichlet[1 - end] else 1
 
 
 def _sigma(model: Model, term: Term, end: int) -> arb:
-    """Return the paper's σ, divided by the 2^κ of the other end that turns Z into its ẑ."""
+    """Return the paper's σ divided by `_other_factor`, so that it multiplies Z in place of ẑ."""
     own, other = _exponents(term, end)
     kappa, room = model.dirichlet[end], nonzero_difference(ONE, own)
     g = taylor(term.g, arb(0), arb(1), 2, Chart((model.piece.left, model.piece.right)[end]))[0]
@@ -86,8 +113,8 @@ def _sigma(model: Model, term: Term, end: int) -> arb:
     return model.factor(term) * g * omega * (room + int(kappa)).gamma() * (1 - room - int(kappa)).rgamma()
 
 
-def _rough_terms(model: Model, end: int) -> list[Term]:
-    return [term for term in model.piece.q if whole(_exponents(term, end)[0]) is None]
+def _is_rough(term: Term, end: int) -> bool:
+    return whole(_exponents(term, end)[0]) is None
 
 
 def _order(model: Model, term: Term, end: int) -> arb:

@@ -97,7 +97,7 @@ def solve_galerkin(
 
     def attempt(bits: int) -> tuple[dict[int, tuple[arb, arb]], float]:
         values = values_at(model, N, indices, bits)
-        return values, max(_shortfall(x, digits) for pair in values.values() for x in pair)
+        return values, max(shortfall(x, digits) for pair in values.values() for x in pair)
 
     bits = max(_LEAST_BITS, bits_for_digits(digits + GUARD_DIGITS) + _GUARD_BITS)
     values = with_enough_precision(bits, attempt)
@@ -129,5 +129,6 @@ def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, 
         }
 
 
-def _shortfall(x: arb, digits: int) -> float:
+def shortfall(x: arb, digits: int) -> float:
+    """Return the bits that x lacks for so many significant digits."""
     return missing_bits([x], -estimated_log2(target_radius(x, digits))) if x.is_finite() else math.inf
