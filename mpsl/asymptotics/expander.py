@@ -3,6 +3,7 @@
 Wherever `Expander.check` passes, the formula is real and finite on the whole tail, and equals its expansion.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -140,6 +141,20 @@ class Expander:
         large = tuple(term for term in f.terms if term[0].growth > 0)
         return self._of_bounded("exp", Expansion(f.terms[len(large) :], f.rest)).times(1, Scale(large))
 
+    def branch_of(self, table: Interpolant, argument: Expr) -> Expr:
+        """Return the table's value on the tail, where the argument stays on one stretch by hypothesis."""
+        f, xs = self(argument), table.xs
+        i = bisect_left(xs, 0, key=lambda x: -(f - monomial(x)).eventual_sign()) - 1
+        for j, side in ((i, 1), (i + 1, -1)):
+            if 0 <= j < len(xs):
+                if (gap := f - monomial(xs[j])).is_zero:
+                    return table.at_point(j)
+                if self.signed(gap, f"the distance from a point of the data of {table.name}") != side:
+                    raise AssertionError("the argument of a table is not on the stretch that was found")
+        if i not in table.stretches:
+            raise Unbounded(f"the data of {table.name} end")
+        return table.branch(i, argument)
+
     def _compute(self, expr: Expr) -> Expansion:
         if is_constant(expr):
             return monomial(normal(expr))
@@ -158,6 +173,8 @@ class Expander:
                 return reduce(self.times, map(self, factors))
             case Power(base, exponent):
                 return self.power(self(base), normal(exponent))
+            case Call(Interpolant() as table, argument):
+                return self(self.branch_of(table, argument))
             case Call(name, argument):
                 return self._call(name, self(argument))
             case Polynomial(coefficients):
@@ -179,8 +196,6 @@ class Expander:
         if isinstance(name, Special):
             if f.limit() is None:
                 raise Unbounded(f"{name.label} has no bound there")
-            if isinstance(name, Interpolant):
-                raise Unbounded("data cannot be followed to the limit of their argument")
             return self._of_bounded(name, f)
         if name in ("exp", "log"):
             return getattr(self, name)(f)

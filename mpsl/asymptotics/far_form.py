@@ -9,6 +9,7 @@ from mpsl.asymptotics.scale import CONSTANT, LOG, Scale, Terms, by_growth
 from mpsl.formulas.exact.algebra import HALF, add, multiply, negate, number, raised
 from mpsl.formulas.exact.identities import as_tree, normal
 from mpsl.formulas.expression import ONE, ZERO, Call, Distance, Expr, Power, Product, Sum
+from mpsl.formulas.functions.interpolants import Interpolant
 
 # A scale, and the formula that multiplies it.
 Factored = tuple[Scale, Expr]
@@ -30,6 +31,8 @@ class _Writer:
         expansion = self._expand(expr)
         if expansion.rest is None:
             return self._sum(expansion.terms)
+        if isinstance(expr, Call) and isinstance(expr.name, Interpolant):
+            return self.plain(self._expand.branch_of(expr.name, expr.argument))
         if isinstance(expr, Sum):
             return add(*map(self.plain, expr.terms))
         scale, factor = self._factored(expr)
@@ -51,6 +54,8 @@ class _Writer:
             case Power(base, exponent):
                 scale, factor = self._factored(base)
                 return scale ** normal(exponent), raised(factor, exponent)
+            case Call(Interpolant() as table, argument):
+                return self._factored(self._expand.branch_of(table, argument))
         assert isinstance(expr, Call)
         return self._call(expr.name, expr.argument)
 

@@ -16,8 +16,8 @@ from mpsl.equation.pieces.steer_zeros import (
     proposed_value,
     proposed_zeros,
 )
-from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.decisions import compare, decided, show, sign
+from mpsl.errors import UnsupportedError
+from mpsl.formulas.decisions import compare, decided, sign
 from mpsl.formulas.exact.algebra import add, is_constant, multiply, number, rational_line, subtract
 from mpsl.formulas.exact.factoring import factored, split_exponential
 from mpsl.formulas.expression import Call, Expr, Number, Power, Product, Sum, children, whole
@@ -47,21 +47,13 @@ def piecewise(expr: Expr, a: Expr, b: Expr) -> Piecewise:
     if tables_in(expr):
         for span, branch in formula.pieces():
             for table in tables_in(branch):
-                raise leaves_the_data(table, str(span))
+                raise table.is_left(str(span))
     return formula
 
 
 def tables_in(expr: Expr) -> set[Interpolant]:
     own = {expr.name} if isinstance(expr, Call) and isinstance(expr.name, Interpolant) else set()
     return own.union(*map(tables_in, children(expr)))
-
-
-def leaves_the_data(table: Interpolant, where: str) -> InputError:
-    name, _, xs, _, (first, last) = table.parameters
-    return InputError(
-        f"the interval leaves the data of {name} {where}: they run from {show(number(xs[0]))} ({first}) to "
-        f"{show(number(xs[-1]))} ({last})"
-    )
 
 
 def is_zero_free(expr: Expr, a: Expr, b: Expr) -> bool:
@@ -206,9 +198,10 @@ def _between_points(table: Interpolant, u: Expr, span: Span) -> Expr:
     i = bisect_right(xs, proposed_value(u, span)) - 1
     sides = {j: _sign_inside(subtract(u, number(xs[j])), span) for j in (i, i + 1) if 0 <= j < len(xs)}
     for j, side in sides.items():
-        if not side:  # u rests on a point, where every interpolant has that point's value
-            return number(table.ys[j])
-    return table.branch(i, u) if list(sides.values()) == [1, -1] else Call(table, u)
+        if not side:  # u rests on a point
+            return table.at_point(j)
+    is_on_stretch = all(side == (1 if j == i else -1) for j, side in sides.items())
+    return table.branch(i, u) if is_on_stretch and i in table.stretches else Call(table, u)
 
 
 def _level(u: Expr, span: Span) -> Expr:

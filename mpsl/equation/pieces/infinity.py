@@ -16,14 +16,13 @@ from mpsl.equation.ends.steer_tails import best_origin
 from mpsl.equation.ends.tail import Tail, tail_of
 from mpsl.equation.equation import OpenEnd, Piece, Section, Term, first_u
 from mpsl.equation.pieces.assembly import common_branches, pieces_of
-from mpsl.equation.pieces.breaks import leaves_the_data, tables_in
+from mpsl.equation.pieces.breaks import tables_in
 from mpsl.errors import CertificationError, InputError, UnsupportedError
 from mpsl.formulas.decisions import compare
 from mpsl.formulas.exact.algebra import MINUS_ONE, add, is_constant, number
 from mpsl.formulas.exact.factoring import factored
 from mpsl.formulas.expression import ZERO, End, Expr
 from mpsl.formulas.functions.elementary import power
-from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.messages import about
 
 
@@ -38,8 +37,9 @@ def infinite_end(trees: Mapping[str, Expr], inner: Expr | None, way: int, zero_f
         try:
             tail = tail_of(Approach(End(origin, way)), *formulas, where)
         except UnsupportedError as error:
-            if Interpolant.label in str(error):
-                raise leaves_the_data(min(set.union(*map(tables_in, formulas))), where) from None
+            for table in sorted(set().union(*map(tables_in, formulas))):
+                if f"the data of {table.name} end" in str(error):
+                    raise table.is_left(where) from None
             raise
         try:
             for argument in zero_free:

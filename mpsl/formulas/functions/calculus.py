@@ -14,6 +14,7 @@ from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, add, is_constant, multi
 from mpsl.formulas.exact.special import Special
 from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Pi, Power, Product, Sum, X, children, whole
 from mpsl.formulas.functions.elementary import call, divide, power
+from mpsl.formulas.functions.interpolants import Interpolant
 
 _TWO = number(2)
 
@@ -55,6 +56,8 @@ def _outer_derivative(name: str, u: Expr) -> Expr:
     if partner := {"exp": "exp", "sin": "cos", "sinh": "cosh", "cosh": "sinh", "abs": "sign"}.get(name):
         return call(partner, u)
     match name:
+        case Interpolant():
+            return Call(name.slope(), u)
         case "cos":
             return negate(call("sin", u))
         case "log":
@@ -65,9 +68,7 @@ def _outer_derivative(name: str, u: Expr) -> Expr:
             return divide(ONE, add(ONE, power(u, _TWO)))
         case "erf":
             return divide(multiply(_TWO, call("exp", negate(power(u, _TWO)))), power(Pi(), HALF))
-    raise UnsupportedError(
-        "a step, a table or a special function cannot be differentiated; write (p y')' whole"
-    )
+    raise UnsupportedError("a step or a special function cannot be differentiated; write (p y')' whole")
 
 
 class Primitive(Special):
