@@ -1,0 +1,1 @@
+"""Formulas as fast floating-point functions, for other solvers. Nothing here is proved."""
