@@ -52,7 +52,7 @@ class Correction:
     @classmethod
     def of(cls, model: Model, N: int, arithmetic: Arithmetic) -> "Correction":
         def attempt(_bits: int) -> tuple[list[arb], float]:
-            form = list(pair_forms(model, N).sum(axis=(0, 1), initial=arb(0)))
+            form = [sum(part, arb(0)) for part in pair_forms(model, N).reshape(-1, 3).T]
             size = sum(map(abs, form), arb(1))
             return form, missing_bits((c / size.mid() for c in form), arithmetic.bits + 16)
 

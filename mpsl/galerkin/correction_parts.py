@@ -56,4 +56,4 @@ def _corrected(model: Model, pair: Eigenpair, forms: np.ndarray, balls: Balls) -
     unit = model.half_length() ** -2
     value, deltas = pair.value * unit, forms @ np.array([left * left, left * right, right * right]) * unit
     z_hat = paper_end_values(pair.legendre, model, balls)
-    return CorrectedPair(value, value - deltas.sum(initial=arb(0)), deltas, z_hat, pair.legendre)
+    return CorrectedPair(value, value - sum(deltas.flat, arb(0)), deltas, z_hat, pair.legendre)

@@ -18,7 +18,7 @@ _FAINTEST = 1000
 _SPARE_BITS = 32
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MatrixStages:
     """Each method computes its stage at the working precision, which should be at least `bits`."""
 

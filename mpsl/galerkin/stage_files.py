@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Mapping
 from decimal import Decimal
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -71,10 +72,8 @@ def write_binary(path: PathLike, suffix: str, arrays: Mapping[str, np.ndarray]) 
     if suffix == ".npz":
         np.savez_compressed(content, **arrays)  # type: ignore[arg-type]
     else:
-        from scipy.io import savemat
-
         doubles = {name: array.astype(float) for name, array in arrays.items()}
-        savemat(content, doubles, do_compression=True, oned_as="column")
+        import_module("scipy.io").savemat(content, doubles, do_compression=True, oned_as="column")
     write_atomically(path, content.getvalue())
 
 

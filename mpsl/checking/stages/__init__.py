@@ -1,0 +1,1 @@
+"""`check -N`: another implementation of the Galerkin method, judged stage by stage."""

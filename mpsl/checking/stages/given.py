@@ -1,0 +1,200 @@
+"""The stages that the user gave, by name and in the shapes that N demands."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from mpsl.checking.entries import Choices, Column, Entry
+from mpsl.checking.stages.given_array import GivenArray, as_cells
+from mpsl.errors import InputError
+from mpsl.galerkin.stages import PARTS, STAGES, matrix_shapes
+from mpsl.messages import about, suggestion
+from mpsl.number_files.arrays import read_arrays
+from mpsl.number_files.numerals import Numeral
+from mpsl.number_files.sources import values_name
+
+# Reads a table as `check` does without N, and returns its columns and the notes on it.
+ColumnReader = Callable[[Any, Choices], tuple[list[Column], list[str]]]
+
+EIGENVALUES = ("lambda_N", "mu_N")
+
+_SETTINGS = ("k", "index_base", "N", "format", "problem", "digits")
+_COLUMN_NAMES = {"lambda": "lambda_N", "approx_lambda_N": "lambda_N", "approx_mu_N": "mu_N"}
+# `galerkin --enclose` prints these beside lambda_N.
+_TRUE_EIGENVALUE = ("lambda", "lambda_lower", "lambda_upper")
+
+
+@dataclass
+class GivenStages:
+    """`arrays` holds the moments and the matrices, and `eigenvalues` the entries of λ^(N) and μ^(N)."""
+
+    arrays: dict[str, GivenArray] = field(default_factory=dict)
+    eigenvalues: dict[str, list[Entry]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def numbers(self, name: str) -> dict[int, Numeral]:
+        """Return the finite values of λ^(N) or μ^(N), by index counted from 1."""
+        entries = self.eigenvalues.get(name, [])
+        return {entry.k: entry.value for entry in entries if isinstance(entry.value, Numeral)}
+
+
+def read_stages(values: Any, N: int, choices: Choices, read_columns: ColumnReader) -> GivenStages:
+    chosen = [str(name) for name in choices.values]
+    named = read_arrays(values, [*chosen, *_SETTINGS] if chosen else ())
+    table = read_columns(values, choices) if named is None or _is_table(named) else None
+    with about(values_name(values)):
+        if named is not None and "N" in named:
+            _check_stated_size(named["N"], N)
+        given = _from_columns(*table, N) if table else _from_arrays(named or {}, N, choices, read_columns)
+        for name, entries in given.eigenvalues.items():
+            _check_indices(name, entries, N, choices.index_base)
+    if choices.k is not None and not given.eigenvalues:
+        raise InputError("k gives the indices of lambda_N and mu_N, but neither is there; leave k out")
+    return given
+
+
+def _is_table(named: dict[str, Any]) -> bool:
+    """Say whether the names are those of rows, or of a document such as `galerkin` prints."""
+    if any(name in STAGES for name in named):
+        return False
+    return "eigenvalues" in named or all(any(map(str.isdigit, str(name))) for name in named)
+
+
+def _check_stated_size(entry: Any, N: int) -> None:
+    with about("N"):
+        stated = set(GivenArray.of(as_cells(entry)).floats.flat)
+    if stated != {N}:
+        sizes = ", ".join(f"{x:g}" for x in sorted(stated)[:5])
+        raise InputError(f"it states N = {sizes}, but is to be checked at N = {N}")
+
+
+def _from_arrays(named: dict[str, Any], N: int, choices: Choices, read_columns: ColumnReader) -> GivenStages:
+    if absent := [name for name in choices.values if name not in named]:
+        raise InputError(f"it holds no array {absent[0]!r:.40}")
+    names = [name for name in named if name in (choices.values or named) and name not in _SETTINGS]
+    for name in names:
+        if name not in STAGES + PARTS:
+            raise _unknown("array", name)
+    if not set(names) & set(STAGES):
+        raise InputError(f"it holds no stage; the stages are {', '.join(STAGES)}")
+    given = GivenStages()
+    if parts := [name for name in names if name in PARTS]:
+        given.notes.append(f"Not judged, as they depend on how q is split into terms: {', '.join(parts)}.")
+    indexing: dict[str, Any] = {key: _as_vector(named[key]) for key in ("k", "index_base") if key in named}
+    for name in (name for name in STAGES if name in names):
+        with about(name):
+            if name in EIGENVALUES:
+                column = _eigenvalue_column(name, named[name], indexing, N, choices, read_columns)
+                _add_eigenvalues(given, name, column.entries)
+            else:
+                given.arrays[name] = GivenArray.of(_shaped(name, as_cells(named[name]), N))
+    return given
+
+
+def _as_vector(entry: Any) -> Any:
+    """Flatten MATLAB's rows and columns. Whatever carries its own indices stays as it is."""
+    if hasattr(entry, "keys") or hasattr(entry, "dims"):
+        return entry
+    cells = as_cells(entry)
+    return cells.ravel() if cells.size == max(cells.shape, default=1) else cells
+
+
+def _eigenvalue_column(
+    name: str, entry: Any, indexing: dict[str, Any], N: int, choices: Choices, read_columns: ColumnReader
+) -> Column:
+    vector = _as_vector(entry)
+    if isinstance(vector, np.ndarray) and vector.ndim != 1:
+        if vector.ndim != 2 or not GivenArray.of(vector).is_diagonal:
+            raise InputError(f"it is {_size(vector.shape)}, but should be a list of at most {N} values")
+        vector = vector.diagonal()
+    table = {name: vector} | ({"k": indexing["k"]} if "k" in indexing else {})
+    if "k" in table and len(table["k"]) != len(vector):
+        raise InputError(f"it has {len(vector)} values, but k has {len(table['k'])}")
+    if "k" in table and len(indexing.get("index_base", ())) == 1:
+        table["index_base"] = indexing["index_base"][0]
+    columns, _ = read_columns(table, replace(choices, values=[name]))
+    return columns[0]
+
+
+def _from_columns(columns: list[Column], notes: list[str], N: int) -> GivenStages:
+    given = GivenStages(notes=list(notes))
+    if any(column.name == "lambda_N" for column in columns):
+        aside = [column for column in columns if column.name in _TRUE_EIGENVALUE]
+        given.notes += [f"The column {column.name!r} is no stage, and is not judged." for column in aside]
+        columns = [column for column in columns if column not in aside]
+    by_stage = {_COLUMN_NAMES.get(column.name, column.name): column for column in columns}
+    if len(by_stage) < len(columns):
+        raise InputError("two columns hold the same stage; choose with --column")
+    for name, column in by_stage.items():
+        if name in EIGENVALUES:
+            _add_eigenvalues(given, name, column.entries)
+        elif name == "moments":
+            given.arrays[name] = _moments(column.entries, N)
+        else:
+            raise _unknown("column", name)
+    return given
+
+
+def _add_eigenvalues(given: GivenStages, name: str, entries: list[Entry]) -> None:
+    given.eigenvalues[name] = entries
+    if any(entry.claimed_error is not None for entry in entries):
+        given.notes.append(f"The claimed errors of {name} are not judged.")
+
+
+def _moments(entries: list[Entry], N: int) -> GivenArray:
+    indices = [entry.k for entry in entries]
+    if indices[0] > 2 or indices != list(range(indices[0], indices[0] + len(indices))):
+        raise InputError(f"moments: the rows should be m = 0, 1, ..., {2 * N + 2}, in that order")
+    with about("moments"):
+        return GivenArray.of(_shaped("moments", np.array([entry.value for entry in entries]), N))
+
+
+def _shaped(name: str, cells: np.ndarray, N: int) -> np.ndarray:
+    """Return the array in the stage's shape. A dimension of 1 may have been added or dropped."""
+
+    def fits(shape: tuple[int, ...], size: int) -> bool:
+        return [n for n in shape if n != 1] == [n for n in matrix_shapes(size)[name] if n != 1]
+
+    wanted = matrix_shapes(N)[name]
+    if fits(cells.shape, N):
+        return cells.reshape(wanted)
+    message = f"it is {_size(cells.shape)}, but should be {_size(wanted)} at N = {N}"
+    longest = max(cells.shape, default=1)
+    if fits(cells.shape[::-1], N):
+        message += "; it looks transposed"
+    elif other := [n for n in (longest, longest - 2, (longest - 3) // 2) if n > 0 and fits(cells.shape, n)]:
+        message += f"; its size belongs to N = {other[0]}"
+    elif name == "moments":
+        message += f", for m = 0 to {2 * N + 2}"
+    raise InputError(message)
+
+
+def _size(shape: tuple[int, ...]) -> str:
+    if len(shape) == 1:
+        return f"a list of {shape[0]}"
+    return " x ".join(map(str, shape)) or "one number"
+
+
+def _check_indices(name: str, entries: list[Entry], N: int, index_base: int) -> None:
+    indices = [entry.k for entry in entries]
+    if min(indices) == 0:
+        raise InputError(f"{name} has the index 0; to count from 0, give --index-base 0")
+    if max(indices) > N:
+        raise InputError(
+            f"{name} goes up to k = {max(indices) - 1 + index_base}, but the method with N = {N} has only "
+            f"{N} eigenvalue{'s' * (N > 1)}"
+        )
+    if len(set(indices)) < len(indices):
+        twice = next(k for k in indices if indices.count(k) > 1)
+        raise InputError(f"{name} has two values for k = {twice - 1 + index_base}")
+
+
+def _unknown(kind: str, name: object) -> InputError:
+    spellings = {stage.casefold(): stage for stage in STAGES} | {"lambda": "lambda_N", "mu": "mu_N"}
+    close = spellings.get(str(name).casefold())
+    return InputError(
+        f"the {kind} {name!r:.40} is no stage; the stages are {', '.join(STAGES)}. Rename it, or choose "
+        f"the others with --column{f'; did you mean {close}?' if close else suggestion(str(name), STAGES)}"
+    )
