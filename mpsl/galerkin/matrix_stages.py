@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from flint import arb
 
 from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
@@ -62,13 +63,13 @@ class MatrixStages:
         return self._unscaled(self.assembly.q_hat)
 
     def R(self) -> np.ndarray:
-        return self.basis.matrix()
+        return self.basis.matrix() + arb(0)  # its zeros are integers
 
     def A(self) -> np.ndarray:
         return self._unscaled(self.basis.stiffness(self.assembly.arithmetic))
 
     def B(self) -> np.ndarray:
-        return self.basis.mass(self.assembly.arithmetic)
+        return self.basis.mass(self.assembly.arithmetic) + arb(0)
 
     def Q(self) -> np.ndarray:
         return self._unscaled(self.basis.project(self.assembly.q_hat))

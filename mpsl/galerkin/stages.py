@@ -241,7 +241,7 @@ class GalerkinMatrices(Result):
     def _matrix(self, compute: Callable[[], np.ndarray]) -> arb_mat:
         def attempt(_bits: int) -> tuple[np.ndarray, float]:
             array = compute()
-            return array, missing_bits(array[np.nonzero(array)], self._places)
+            return array, missing_bits(array.flat, self._places)
 
         array = with_enough_precision(2 * self._stages.bits, attempt)
         return arb_mat(array.shape[0], array.shape[1], array.ravel().tolist())
