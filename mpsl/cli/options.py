@@ -88,6 +88,7 @@ _EQUATION_OPTIONS = {
     "right": ("CONDITION", "The condition at the right end.  [default: dirichlet]"),
     "bc": ("CONDITION", "The condition at both ends, or periodic, antiperiodic, bloch(theta)."),
     "equation": ("TEXT", "The whole equation in place of --q, --p and --w, as in \"y''+y'/r+lambda*y=0\"."),
+    "eigenvalue": ("NAME", "Its name in --equation.  [default: lambda, or the one name without a value]"),
     "var": ("NAME", "The variable.  [default: x, or the one usual name without a value]"),
     "interpolate": ("KIND", "What holds between the points of --data: linear, spline or step."),
     "extrapolate": ("KIND", "Beyond --data, the end pieces go on (polynomial) or values hold (constant)."),

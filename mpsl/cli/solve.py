@@ -5,10 +5,9 @@ from typing import Any
 import click
 
 from mpsl.cli import options, streams
-from mpsl.problem.problem import equation_of
 from mpsl.request import parse_indices
 from mpsl.shooting.solve import DEFAULT_COUNT, solve
-from mpsl.shooting.spectrum import remarks
+from mpsl.shooting.spectrum import remarks_on
 from mpsl.sweeps.levels import levels_of, plotted_parameter
 from mpsl.sweeps.members import plan_one, spelt_out
 
@@ -21,6 +20,7 @@ from mpsl.sweeps.members import plan_one, spelt_out
       mpsl solve --q "a*exp(x)" --set a=1/2 --interval 0,pi --right "y'=y" -k 3
       mpsl solve --q "-2/x" --interval 0,inf
       mpsl solve --equation "T'' + T'/r + lambda*(1-r^2)*T = 0" --interval 0,1
+      mpsl solve --equation "u'' + (5 + 6 sech(x)^2 - beta^2) u = 0" --interval -inf,inf
       mpsl solve mathieu --set r=1,5,25 -k 1-4 --plot levels.png
       mpsl solve paper-intro --between 0,500
       mpsl solve string.toml -k 0-4 --index-base 0 --format json""",
@@ -70,5 +70,5 @@ def command(
     options.emit(spectrum, format)
     is_undecided = spectrum.continuum is not None and spectrum.continuum.complete_below is not None
     asked = 0 if between else DEFAULT_COUNT if k is None else len(parse_indices(k, index_base))
-    if format in ("csv", "latex") and (is_undecided or len(spectrum) < asked):
-        streams.tell(" ".join(remarks(equation_of(problem), spectrum.continuum)))
+    if format in ("csv", "latex") and (is_undecided or spectrum.near_zero or len(spectrum) < asked):
+        streams.tell(" ".join(remarks_on(spectrum)))

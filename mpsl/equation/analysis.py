@@ -7,7 +7,8 @@ from functools import cmp_to_key
 from mpsl.equation.conditions.parse import Setting, parse_conditions
 from mpsl.equation.ends.steer_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
 from mpsl.equation.equation import Equation, Jump, OpenEnd, Piece
-from mpsl.equation.operator.coefficients import choose_variable, read_coefficients, require_no_zeros
+from mpsl.equation.operator.coefficients import read_coefficients, require_no_zeros
+from mpsl.equation.operator.roles import assign_roles
 from mpsl.equation.pieces.assembly import common_branches, inverse_p_at_end, pieces_of
 from mpsl.equation.pieces.breaks import order, tables_in
 from mpsl.equation.pieces.deltas import at_the_seam, jumps_between, split_deltas, without_ends
@@ -22,7 +23,7 @@ from mpsl.notation.constants import Parameters, as_texts, infinite_sign, parse_c
 
 def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
     """Return the Equation for the texts of a Problem's options."""
-    choose_variable(options, parameters)
+    assign_roles(options, parameters)
     a, b = points = _interval(options["interval"], parameters)
     stated, trees, deltas = read_coefficients(options, parameters, points), {}, {}
     for name, tree in stated.trees.items():
@@ -49,7 +50,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         return inverse_p_at_infinity() if points[side] is None else inverse_p_at_end(formulas["p"], side)
 
     setting = Setting(
-        points, (left_tail, right_tail), inverse_p, stated.unknown, stated.has_own_p, stated.lambda_sign
+        points, (left_tail, right_tail), inverse_p, stated.unknown, stated.has_own_p, stated.eigenvalue.sign
     )
     left, right, masses, coupling = parse_conditions(options, parameters, setting)
     if unused := parameters.unused():
@@ -73,7 +74,7 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
         )
     return _with_weight(
         Equation(
-            pieces, left, right, even, symmetric, open_ends, jumps, coupling, stated.trees, stated.lambda_sign
+            pieces, left, right, even, symmetric, open_ends, jumps, coupling, stated.trees, stated.eigenvalue
         )
     )
 
@@ -85,10 +86,10 @@ def _by_break(points: list[Expr], jumps: list[Jump]) -> dict[int, Jump]:
 
 
 def _with_weight(equation: Equation) -> Equation:
-    if equation.lambda_sign < 0 and (equation.threshold is not None or equation.is_indefinite):
+    if equation.eigenvalue.sign < 0 and equation.is_indefinite:
         raise UnsupportedError(
-            "equation: as it is written, the eigenvalues fall, towards a continuum or without a first one; "
-            "write -lambda for lambda"
+            "equation: as it is written, the eigenvalues fall without a first one; write -lambda for "
+            f"{equation.eigenvalue.raised}"
         )
     if equation.total == 0 and equation.is_indefinite:
         raise UnsupportedError(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
+from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.equation.ends.tail import Tail
 from mpsl.formulas.decisions import compare, decided
 from mpsl.formulas.expression import ONE, ZERO, End, Expr
@@ -137,7 +138,11 @@ class Equation:
     jumps: Mapping[int, Jump] = field(default_factory=dict)
     coupling: Coupling | None = None
     formulas: Mapping[str, Expr] = field(default_factory=dict)  # p, q and w as parsed
-    lambda_sign: int = 1  # if -1, the user's λ is the negative of this one
+    eigenvalue: Eigenvalue = field(default_factory=Eigenvalue)  # what the user asks for in place of λ
+
+    @property
+    def lambda_sign(self) -> int:
+        return self.eigenvalue.sign
 
     @property
     def is_indefinite(self) -> bool:

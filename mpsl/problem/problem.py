@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from mpsl.equation.analysis import analyse
 from mpsl.equation.conditions.coupling import is_named_coupling
 from mpsl.equation.conditions.parse import ProblemParameters, condition_text
+from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
 from mpsl.formulas.decisions import sign
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from mpsl.problem.approx_problem import ApproxProblem
 
 OPTIONS = (
-    *("q", "p", "w", "interval", "left", "right", "bc", "set", "var", "equation"),
+    *("q", "p", "w", "interval", "left", "right", "bc", "set", "var", "equation", "eigenvalue"),
     *("data", "data_columns", "data_lines", "interpolate", "extrapolate"),
 )
 _SIDES = ("left", "right")
@@ -49,7 +50,8 @@ class Problem:
     `bc` may also join the ends: "periodic", "antiperiodic", "bloch(theta)" or "coupled(k11,k12,k21,k22)".
 
     A whole `equation` such as "y'' + y'/r + lambda*y = 0" may take the place of q, p and w. `var` names the
-    variable.
+    variable, and `eigenvalue` the eigenvalue, if that is not lambda or the one name without a value. It may
+    enter as one fixed power, such as beta^2, and the results are then the positive root.
 
     `data` maps names of functions to files, pairs (xs, ys), lists of points or data frames, and
     `interpolate` is then "linear", "spline" or "step". `data_columns` and `data_lines` choose a part of
@@ -67,6 +69,7 @@ class Problem:
         "_remarks",
         "_set",
         "_unstated",
+        "eigenvalue",
         "equation",
         "extrapolate",
         "interpolate",
@@ -88,6 +91,7 @@ class Problem:
     right: str
     var: str
     equation: str | None
+    eigenvalue: str
     interpolate: str | None
     extrapolate: str | None
     name: str | None  # the catalogue name or file stem; no part of equality
@@ -110,13 +114,14 @@ class Problem:
         set: Mapping[str, Formula] | str | None = None,
         var: str | None = None,
         equation: str | None = None,
+        eigenvalue: str | None = None,
         data: Mapping[str, Any] | str | None = None,
         interpolate: str | None = None,
         extrapolate: str | None = None,
         data_columns: Mapping[str, Any] | str | None = None,
         data_lines: Mapping[str, str | range] | str | None = None,
     ) -> None:
-        given = {"q": q, "p": p, "w": w, "var": var, "equation": equation}
+        given = {"q": q, "p": p, "w": w, "var": var, "equation": equation, "eigenvalue": eigenvalue}
         texts = {
             name: as_text(value, name)
             for name, value in given.items()
@@ -145,6 +150,7 @@ class Problem:
             "equation": None,
             **texts,
             "var": parameters.variable,
+            "eigenvalue": analysed.eigenvalue.name,
             "interpolate": interpolate,
             "extrapolate": extrapolate,
             "_data": tables,
@@ -153,7 +159,7 @@ class Problem:
             "name": None,
             "_set": tuple(sorted(parameters.texts.items())),
             "_equation": analysed,
-            "_unstated": tuple(name for name in (*_SIDES, "var") if name not in texts),
+            "_unstated": tuple(name for name in (*_SIDES, "var", "eigenvalue") if name not in texts),
         }
         for name, field in fields.items():
             object.__setattr__(self, name, field)
@@ -190,6 +196,7 @@ class Problem:
         options |= ({"set": self.set} if self._set else {}) | (
             {} if "var" in self._unstated else {"var": self.var}
         )
+        options |= {} if self.eigenvalue == "lambda" else {"eigenvalue": self.eigenvalue}
         if self._data:
             options["data"] = {name: [list(table.xs), list(table.ys)] for name, table in self._data.items()}
             options["interpolate"] = self.interpolate
@@ -199,7 +206,8 @@ class Problem:
     def __str__(self) -> str:
         shown = [f"{name} = {text}" for name, text in (("p", self.p), ("w", self.w)) if text != "1"]
         equation = f"{self.equation or ', '.join([f'q = {self.q}', *shown])} on ({', '.join(self.interval)})"
-        inferred = [f"variable: {self.var}"] * (self.var != "x") + list(self._remarks)
+        inferred = [f"variable: {self.var}"] * (self.var != "x")
+        inferred += [*_on_eigenvalue(self._equation.eigenvalue), *self._remarks]
         inferred += [table.read_back for table in self._data.values()]
         values = (f"{name} = {text}" for name, text in self._set)
         ends = (
@@ -233,6 +241,13 @@ class Problem:
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Problem is immutable; use replace()")
+
+
+def _on_eigenvalue(eigenvalue: Eigenvalue) -> list[str]:
+    if eigenvalue.is_root:
+        kind = "real" if eigenvalue.may_be_negative else "positive"
+        return [f"eigenvalue: {eigenvalue.name}, the {kind} root from {eigenvalue.raised}"]
+    return [f"eigenvalue: {eigenvalue.name}"] * (eigenvalue.name != "lambda")
 
 
 def _on_default_conditions(texts: Mapping[str, str], analysed: Equation) -> list[str]:
@@ -301,6 +316,8 @@ def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
             raise InputError(f"unknown option {key!r:.40}; the options are {', '.join(OPTIONS)}")
     given = {key: value for key, value in overrides.items() if value is not None}
     if "equation" in given:
+        if base.get("eigenvalue") not in NAME.findall(as_text(given["equation"], "equation")):
+            base = {key: value for key, value in base.items() if key != "eigenvalue"}
         base = {key: value for key, value in base.items() if key not in _DEFAULTS} | {
             "equation": " ".join(str(base.get(key, "")) for key in (*_DEFAULTS, "equation"))
         }

@@ -3,20 +3,18 @@
 from collections.abc import Iterable
 from os import PathLike
 
-from mpsl.arithmetic.ball import GUARD_DIGITS, certified_ball
-from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import InputError
-from mpsl.formulas.exact.algebra import negate
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
-from mpsl.shooting.search.between import find_between, parse_edges
+from mpsl.shooting.search.between import parse_edges
 from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.roots import find_roots
+from mpsl.shooting.search.roots_between import find_roots_between
+from mpsl.shooting.search.stated_continuum import stated_continuum
 from mpsl.shooting.search.threshold import find_indexed
 from mpsl.shooting.spectrum import Spectrum
 
 DEFAULT_COUNT = 10
-
-_OTHER_EDGE = {"lower": "upper", "upper": "lower"}
 
 
 def solve(
@@ -34,28 +32,32 @@ def solve(
     index and has a radius of at most 10^-digits · max(|λ|, 10^-digits).
 
     Only eigenvalues below a continuous spectrum count, so fewer may come back; see `Spectrum.continuum`.
+    If the equation holds a power of its eigenvalue, such as beta^2, the balls and the window are for the
+    positive root, and an index without one is left out; see `Spectrum.no_root`.
 
     Raises InputError for bad or unsupported input, and CertificationError if the proof fails.
     """
     digits, index_base = check_digits(digits), check_index_base(index_base)
     problem = as_problem(problem)
+    equation, shift = equation_of(problem), index_base - 1
     at_edge: dict[int, str] = {}
-    texts, sign = None, equation_of(problem).lambda_sign
     if between is None:
         indices = parse_indices(range(index_base, index_base + DEFAULT_COUNT) if k is None else k, index_base)
-        brackets, continuum = find_indexed(EigenvalueFinder(equation_of(problem)), indices, digits)
+        brackets, continuum = find_indexed(finder := EigenvalueFinder(equation), indices, digits)
+        texts, roots = None, find_roots(finder, brackets, digits)
     elif k is None:
         texts, edges = parse_edges(between, problem)
-        if sign < 0:
-            lower, upper = (None if edge is None else negate(edge) for edge in edges)
-            edges = upper, lower
-        brackets, at_edge, continuum = find_between(EigenvalueFinder(equation_of(problem)), edges, digits)
+        roots, at_edge, continuum = find_roots_between(finder := EigenvalueFinder(equation), edges, digits)
     else:
         raise InputError("give either indices (-k) or a window (--between), not both")
-    shift = index_base - 1
-    with working_precision(bits_for_digits(digits + GUARD_DIGITS) + 64):
-        balls = {
-            i + shift: certified_ball(sign * bracket.around(i), digits) for i, bracket in brackets.items()
-        }
-    at_edge = {i + shift: edge if sign > 0 else _OTHER_EDGE[edge] for i, edge in at_edge.items()}
-    return Spectrum(problem, balls, digits, index_base, texts, at_edge, continuum=continuum)
+    return Spectrum(
+        problem,
+        {i + shift: ball for i, ball in roots.balls.items()},
+        digits,
+        index_base,
+        texts,
+        {i + shift: edge for i, edge in at_edge.items()},
+        continuum=stated_continuum(finder, continuum, digits),
+        no_root=tuple(i + shift for i in roots.no_root),
+        near_zero=tuple(i + shift for i in roots.near_zero),
+    )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.errors import InputError, MpslError
 from mpsl.formulas.decisions import loose_ball
 from mpsl.notation.constants import parse_constant
@@ -17,7 +18,7 @@ from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, parse_indices
 from mpsl.shooting.solve import solve
-from mpsl.shooting.spectrum import Spectrum, remarks
+from mpsl.shooting.spectrum import Spectrum, remarks_on
 from mpsl.sweeps.members import Source, Sweep, plan_one
 
 MAX_POINTS = 10_000
@@ -48,11 +49,15 @@ class Levels(Result):
             *sorted(zip(values, self.spectra, strict=True), key=lambda pair: pair[0]), strict=True
         )
         figure, (axes,) = new_figure()
+        eigenvalue = self._eigenvalue
+        label = "λ" if eigenvalue.name == "lambda" else plain_text(eigenvalue.name)
         indices = sorted({k for spectrum in spectra for k in spectrum})
         for k in indices:
             ys = [float(spectrum[k]) if k in spectrum else float("nan") for spectrum in spectra]
-            axes.plot(xs, ys, marker="." if len(xs) <= _MOST_MARKED else "", label=f"k = {k}")
-        axes.set(title=plain_text(self._title(), 70), xlabel=plain_text(name), ylabel="λ")
+            axes.plot(
+                xs, ys, marker="." if len(xs) <= _MOST_MARKED else "", label=f"{eigenvalue.index_name} = {k}"
+            )
+        axes.set(title=plain_text(self._title(), 70), xlabel=plain_text(name), ylabel=label)
         if 0 < len(indices) <= _MOST_IN_LEGEND:
             axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
         save_figure(figure, path)
@@ -61,14 +66,19 @@ class Levels(Result):
         """Say for which values a list ends early, or needs a remark."""
         found: dict[str, list[str]] = {}
         shared = self._title().split("; ")
-        for spectrum in self.spectra:
+        first, *others = map(remarks_on, self.spectra)
+        common = [remark for remark in first if all(remark in other for other in others)]
+        for spectrum, remarks in zip(self.spectra, (first, *others), strict=True):
             own = [f"{part}." for part in self._statement(spectrum) if part not in shared]
-            if said := " ".join(own + remarks(equation_of(spectrum.problem), spectrum.continuum)):
+            if said := " ".join(own + [remark for remark in remarks if remark not in common]):
                 found.setdefault(said, []).append(", ".join(self._settings(spectrum)))
-        return [
-            said if len(at) == len(self.spectra) else f"At {'; '.join(at)}: {said}"
-            for said, at in found.items()
+        return [" ".join(common)] * bool(common) + [
+            f"At {'; '.join(at)}: {said}" for said, at in found.items()
         ]
+
+    @property
+    def _eigenvalue(self) -> Eigenvalue:
+        return equation_of(self.spectra[0].problem).eigenvalue
 
     def _settings(self, spectrum: Spectrum) -> list[str]:
         return [f"{name} = {spectrum.problem.set[name]}" for name in self.parameters]
@@ -83,7 +93,7 @@ class Levels(Result):
 
     def _sheet(self) -> Sheet:
         has_edges = any(spectrum.at_edge for spectrum in self.spectra)
-        own = ["k", "lambda", *["at_edge"] * has_edges]
+        own = [self._eigenvalue.index_name, self._eigenvalue.name, *["at_edge"] * has_edges]
         header = [*(f"set_{name}" if name in own else name for name in self.parameters), *own]
         rows = [
             (*(spectrum.problem.set[name] for name in self.parameters), k, ball, spectrum.at_edge.get(k))[

@@ -141,7 +141,7 @@ class Folder:
         existing = tuple(
             k for k in self.request.indices if is_listed(k + 1 - base, equation_of(problem), continuum)
         )
-        if (tuple(table), table.index_base) != (existing, base):
+        if (tuple(sorted({*table, *table.no_root, *table.near_zero})), table.index_base) != (existing, base):
             return "a table of other indices"
         return None
 

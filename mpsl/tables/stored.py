@@ -4,7 +4,7 @@ import json
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
@@ -24,6 +24,7 @@ MAX_TABLE_BYTES = 64 * 10**6
 # An eigenvalue at 0 has a radius near 10^(-2·digits). Exact sums of far larger exponents are slow.
 _MAX_PLACES = 3 * MAX_DIGITS
 _MAX_COUNT = 10**9
+_COUNT_KEYS = {"complete_below", "count_below", "complete_above", "count_above"}
 # A table holds just the points that were chosen.
 _PROBLEM_KEYS = [key for key in OPTIONS if key not in ("data_columns", "data_lines")]
 _JSON_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
@@ -50,6 +51,8 @@ class StoredTable:
     continuum: Continuum | None
     total: int | None
     positive_only: bool
+    no_root: tuple[int, ...]
+    near_zero: tuple[int, ...]
 
     def flaws(self) -> Iterator[tuple[int, str]]:
         """Yield an index and a reason for each fault that shows without any eigenvalue."""
@@ -60,6 +63,8 @@ class StoredTable:
                 yield k, f"the index stands in {count} rows"
             elif self.continuum and not self.continuum.lists(k + 1 - self.index_base):
                 yield k, "the index lies past the table's own count of eigenvalues"
+            elif k in self.no_root:
+                yield k, "the index has a row, though the table says that it has no root"
         for k, ball, _ in self.rows:
             if self.digits is not None and not keeps_promise(ball, self.digits):
                 yield k, f"the radius {ball.rad:.40} is too large for the {self.digits} digits claimed"
@@ -97,7 +102,8 @@ def parse_stored(document: object) -> StoredTable:
     entries = _field(document, "eigenvalues", list)
     with about("continuum"):
         continuum = _continuum(document, digits)
-    if not entries and between is None and continuum is None and "total" not in document:
+    no_root, near_zero = (_indices(document, key) for key in ("no_root", "near_zero"))
+    if not (entries or between or no_root or near_zero) and continuum is None and "total" not in document:
         raise InputError("the table holds no eigenvalues")
     if len(entries) > MAX_INDICES:
         raise InputError(f"the table has {len(entries)} rows; the limit is {MAX_INDICES}")
@@ -113,6 +119,8 @@ def parse_stored(document: object) -> StoredTable:
         continuum,
         whole_number(document["total"], "'total'", 0, _MAX_COUNT) if "total" in document else None,
         document.get("positive_only") is True,
+        no_root,
+        near_zero,
     )
 
 
@@ -159,6 +167,14 @@ def _problem(options: dict[str, Any]) -> Problem:
     return Problem(**options)
 
 
+def _indices(document: dict[str, Any], key: str) -> tuple[int, ...]:
+    listed = _field(document, key, list) if key in document else []
+    if len(listed) > MAX_INDICES:
+        raise InputError(f"{key!r} has {len(listed)} indices; the limit is {MAX_INDICES}")
+    lowest = check_index_base(document.get("index_base", 1))
+    return tuple(sorted({whole_number(k, repr(key), lowest, MAX_INDEX) for k in listed}))
+
+
 def _window(document: dict[str, Any]) -> tuple[str, str] | None:
     match document.get("between"):
         case None:
@@ -175,11 +191,18 @@ def _continuum(document: dict[str, Any], digits: int | None) -> Continuum | None
     start, count = _ball(_field(entries, "from", dict), digits), entries.get("count")
     if count not in (None, "infinite"):
         count = whole_number(count, "'count'", 0, _MAX_COUNT)
-    if entries.get("complete_below") is None and entries.get("count_below") is None:
-        return Continuum(start, count)
-    edge = _ball({"mid": _field(entries, "complete_below", str), "rad": "0"}, None).mid
-    return Continuum(
-        start, count, edge, whole_number(entries.get("count_below"), "'count_below'", 0, _MAX_COUNT)
+    of = _field(entries, "of", str) if "of" in entries else None
+    found = Continuum(start, count, falls=entries.get("falls") is True, of=of)
+    edge_key, count_key = f"complete_{found.side}", f"count_{found.side}"
+    for key in sorted(_COUNT_KEYS - {edge_key, count_key}):
+        if entries.get(key) is not None:
+            raise InputError(f"{key!r} does not fit eigenvalues that {'fall' if found.falls else 'rise'}")
+    if entries.get(edge_key) is None and entries.get(count_key) is None:
+        return found
+    return replace(
+        found,
+        complete_below=_ball({"mid": _field(entries, edge_key, str), "rad": "0"}, None).mid,
+        count_below=whole_number(entries.get(count_key), repr(count_key), 0, _MAX_COUNT),
     )
 
 

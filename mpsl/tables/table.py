@@ -1,7 +1,7 @@
 """A table in memory: made by the solver, read from a file, or shipped with mpsl."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -32,10 +32,7 @@ class Table(Spectrum):
 def as_table(spectrum: Spectrum) -> Table:
     """Record which software has just computed the spectrum."""
     versions = {"mpsl": __version__, "flint": flint.__FLINT_VERSION__, "python-flint": flint.__version__}
-    rows, continuum = dict(spectrum), spectrum.continuum
-    return Table(
-        spectrum.problem, rows, spectrum.digits, spectrum.index_base, versions=versions, continuum=continuum
-    )
+    return Table(**{own.name: getattr(spectrum, own.name) for own in fields(Spectrum)}, versions=versions)
 
 
 def load_table(path: PathLike) -> Table:
@@ -61,6 +58,8 @@ def table_of(stored: StoredTable) -> Table:
         {row.k: row.at_edge for row in rows if row.at_edge},
         stored.versions,
         continuum=stored.continuum,
+        no_root=stored.no_root,
+        near_zero=stored.near_zero,
     )
 
 

@@ -19,11 +19,10 @@ from mpsl.formulas.expression import Expr
 from mpsl.messages import about
 from mpsl.output.files import PathLike, as_path, source_name
 from mpsl.output.progress import track
-from mpsl.problem.problem import equation_of
 from mpsl.request import MAX_DIGITS
 from mpsl.shooting.search.between import parse_edges
 from mpsl.shooting.solve import solve
-from mpsl.shooting.spectrum import Spectrum, remarks
+from mpsl.shooting.spectrum import Spectrum, remarks_on
 from mpsl.tables.stored import Row, StoredTable, parse_stored, promised_digits, read_stored
 from mpsl.tables.table import reference_path
 from mpsl.tables.verify_continuum import continuum_faults
@@ -71,6 +70,7 @@ def _verdict(name: str, table: StoredTable) -> TableVerdict:
     try:
         with about(name):
             findings += _uncontained_rows(table)
+            findings += _rootless_faults(table)
             findings += _window_faults(table)
             findings += continuum_faults(table)
     except CertificationError as error:
@@ -90,11 +90,14 @@ def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:
         for row in batch:
             if row.k not in fresh:
                 is_sure = fresh.continuum is None or fresh.continuum.count is not None
-                remark = " ".join(remarks(equation_of(table.problem), fresh.continuum))
+                is_sure = row.k in fresh.no_root or (is_sure and row.k not in fresh.near_zero)
+                remark = " ".join(remarks_on(fresh))
                 reason = f"no eigenvalue of this index was found. {remark}"
                 yield Finding(row.k, "wrong" if is_sure else "undecided", reason)
                 continue
             if _inside(fresh[row.k], row.ball):
+                if row.k in fresh.near_zero and row.k not in table.near_zero:
+                    yield Finding(row.k, "undecided", "the root is not proved real; list it in 'near_zero'")
                 continue
             if _apart(fresh[row.k], row.ball):
                 yield Finding(row.k, "wrong", _miss(row, fresh))
@@ -103,6 +106,20 @@ def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:
             else:
                 reason = f"at {digits} digits the eigenvalue is still on the ball's edge; widen the radius"
                 yield Finding(row.k, "undecided", reason)
+
+
+def _rootless_faults(table: StoredTable) -> Iterator[Finding]:
+    """Check what the table says of the indices that it leaves out for want of a root."""
+    left_out = sorted({*table.no_root, *table.near_zero} - {row.k for row in table.rows})
+    if not left_out:
+        return
+    fresh = solve(table.problem, left_out, table.digits or _LEAST_DIGITS, index_base=table.index_base)
+    for k in left_out:
+        if k in fresh.near_zero and (k in table.no_root or k in fresh):
+            yield Finding(k, "undecided", "it is left out, but is not proved to have no root")
+        elif k not in (*fresh.no_root, *fresh.near_zero):
+            found = f"is {fresh[k]}" if k in fresh else "was not found"
+            yield Finding(k, "wrong", f"it is said to have no root, but the eigenvalue {found}")
 
 
 def _first_digits(ball: Ball) -> int:
@@ -169,5 +186,7 @@ def _window_faults(table: StoredTable) -> Iterator[Finding]:
         and not (table.continuum and table.continuum.complete_below)
     ):
         yield Finding(None, "undecided", f"the window is not proved complete. {fresh.continuum}")
+    for k in set(fresh.near_zero) - fresh.keys() - set(table.near_zero):
+        yield Finding(k, "undecided", "the eigenvalue may be too large to be found; list it in 'near_zero'")
     for k in fresh.at_edge.keys() - (listed - claimed_inside):
         yield Finding(k, "undecided", "the eigenvalue cannot be separated from an edge of the window")

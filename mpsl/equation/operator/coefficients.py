@@ -7,8 +7,9 @@ from typing import NamedTuple
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.conditions.linear import Ends
+from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.equation.operator.self_adjoint import self_adjoint
-from mpsl.equation.operator.whole_equation import read_operator, unknown_of, with_primes
+from mpsl.equation.operator.whole_equation import read_equation
 from mpsl.equation.pieces.breaks import is_zero_free, piecewise
 from mpsl.equation.pieces.deltas import split_deltas
 from mpsl.errors import UnsupportedError
@@ -16,14 +17,15 @@ from mpsl.formulas.enclosures.evaluate import constant, value_at
 from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.messages import about
-from mpsl.notation.names import Names
+from mpsl.notation.names import Names, is_lambda
 from mpsl.notation.parser import Parser
 
+_HIGHEST_POWER = 8  # at 0, a root needs that many times the digits
 _SHARES = (0.03125, 0.28125, 0.53125, 0.78125, 0.96875)
 
 
 class Coefficients(NamedTuple):
-    """`trees` may hold deltas. With `lambda_sign` -1, the user's λ is the negative of theirs.
+    """`trees` may hold deltas. Their λ is a power of the user's `eigenvalue`, or minus that.
 
     They state the problem only if no formula of `zero_free` vanishes inside the interval.
     """
@@ -31,17 +33,8 @@ class Coefficients(NamedTuple):
     trees: dict[str, Expr]
     unknown: str | None = None
     has_own_p: bool = True
-    lambda_sign: int = 1
+    eigenvalue: Eigenvalue = Eigenvalue()
     zero_free: tuple[Expr, ...] = ()
-
-
-def choose_variable(options: Mapping[str, str], names: Names) -> None:
-    if "equation" not in options:
-        return names.choose_variable(options.get("var"), [options[name] for name in "qpw"])
-    text = with_primes(options["equation"])
-    with about("equation"):
-        unknown = unknown_of(text, names)
-    return names.choose_variable(options.get("var"), [text], unknown)
 
 
 def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> Coefficients:
@@ -52,9 +45,12 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
                 trees[name] = Parser(options[name], names, with_x=True, with_deltas=name != "p").formula()
         return Coefficients(trees)
     with about("equation"):
-        text, (a, b) = with_primes(options["equation"]), _finite_stretch(ends)
-        unknown = unknown_of(text, names)
-        operator = read_operator(text, names, unknown)
+        operator, (a, b) = read_equation(options["equation"], names), _finite_stretch(ends)
+        if max(abs(names.eigenvalue_power), 1 / abs(names.eigenvalue_power)) > _HIGHEST_POWER:
+            raise UnsupportedError(
+                f"the power of the eigenvalue must lie between 1/{_HIGHEST_POWER} and {_HIGHEST_POWER} in "
+                f"size; write lambda for {names.linear_eigenvalue:.40}"
+            )
         p, q, w, has_own_p, found = self_adjoint(operator, multiply(HALF, add(a, b)))
     zero_free = tuple(u for u in dict.fromkeys(found) if not is_constant(u))
     require_no_zeros(zero_free, a, b)
@@ -67,7 +63,9 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
         smooth, masses = split_deltas(w)
         is_flipped = _is_negative(add(*(mass.factor for mass in masses)) if smooth is ZERO else smooth, a, b)
     trees = {"q": q, "p": p, "w": negate(w) if is_flipped else w}
-    return Coefficients(trees, unknown, has_own_p, -1 if is_flipped else 1, zero_free)
+    name = "lambda" if is_lambda(names.eigenvalue) else names.eigenvalue
+    eigenvalue = Eigenvalue(name, names.eigenvalue_power, -1 if is_flipped else 1)
+    return Coefficients(trees, names.unknown, has_own_p, eigenvalue, zero_free)
 
 
 def require_no_zeros(formulas: Iterable[Expr], a: Expr, b: Expr) -> None:

@@ -7,10 +7,12 @@ from flint import arb
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.equation.conditions.parse import ProblemParameters
+from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.equation.equation import Equation
 from mpsl.errors import CertificationError, InputError, UnsupportedError
 from mpsl.formulas.decisions import compare, decided, show, sign
 from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.exact.algebra import multiply, number
 from mpsl.formulas.expression import Expr
 from mpsl.messages import about
 from mpsl.notation.constants import as_texts, infinite_sign, parse_constant
@@ -20,6 +22,7 @@ from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.retry import precision_for, with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.stated_continuum import stated_continuum
 from mpsl.shooting.search.steer_phase import CLOSEST_BITS
 from mpsl.shooting.search.steer_search import Tolerance
 from mpsl.shooting.search.threshold import continuum_of
@@ -62,10 +65,14 @@ def find_between(
         return tolerance(lam).min(unit / 10**_DIGITS_TO_SEPARATE).mid()
 
     bits = 2 * bits_for_digits(digits + _DIGITS_TO_SEPARATE) + 128 + finder.phase.offset_bits
-    threshold = finder.equation.threshold
+    threshold, eigenvalue = finder.equation.threshold, finder.equation.eigenvalue
+    remedy = "raise its lower edge" if eigenvalue.falls else "lower its upper edge"
     if threshold is not None and _is_in_continuum(edges[0], finder.equation):
+        start = show(threshold)
+        if eigenvalue != Eigenvalue():
+            start = f"{eigenvalue.raised} = {show(multiply(number(eigenvalue.sign), threshold))}"
         raise UnsupportedError(
-            f"the window lies in the continuous spectrum, which starts at {show(threshold)}; "
+            f"the window lies in the continuous spectrum, which starts at {start}; "
             "eigenvalues inside it are not supported"
         )
     if finder.equation.is_indefinite and (edges[0] is None or sign(edges[0]) not in (0, 1)):
@@ -76,19 +83,18 @@ def find_between(
     lower = arb.neg_inf() if edges[0] is None else _enclose_edge(edges[0], sharp, bits)
     if edges[1] is None or _is_in_continuum(edges[1], finder.equation):
         continuum = continuum_of(finder, MAX_INDEX + 1, digits)
-        upper, last = arb.pos_inf(), finder.equation.total or _count_of_all(continuum)
+        upper, last = arb.pos_inf(), finder.equation.total or _count_of_all(continuum, remedy)
         if continuum and continuum.complete_below and not lower < arb(continuum.complete_below):
-            raise CertificationError(
-                f"the window lies too close to the continuum to be searched. {continuum}"
-            )
+            stated = stated_continuum(finder, continuum, digits)
+            raise CertificationError(f"the window lies too close to the continuum to be searched. {stated}")
     else:
         continuum, upper = continuum_of(finder, 0, digits), _enclose_edge(edges[1], sharp, bits)
         with working_precision(bits):
             if not finder.equation.total and finder.phase.at(upper.mid()) > _SURELY_TOO_HIGH * MAX_INDEX:
-                raise _too_high()
+                raise _too_high(remedy)
         last = _count(finder, upper, 1)
     if last > MAX_INDEX:
-        raise _too_high()
+        raise _too_high(remedy)
     first = 1 if edges[0] is None or not last else _count(finder, lower, -1) + 1
     if last - first >= MAX_INDICES:
         raise InputError(
@@ -115,9 +121,9 @@ def _is_in_continuum(edge: Expr | None, equation: Equation) -> bool:
     return decided(compare(edge, equation.threshold), "an edge is the start of the continuum") >= 0
 
 
-def _count_of_all(continuum: Continuum | None) -> int:
+def _count_of_all(continuum: Continuum | None, remedy: str) -> int:
     if continuum is None or continuum.count == "infinite":
-        raise InputError("the window holds infinitely many eigenvalues; lower its upper edge")
+        raise InputError(f"the window holds infinitely many eigenvalues; {remedy}")
     count = continuum.count if isinstance(continuum.count, int) else continuum.count_below
     return MAX_INDEX + 1 if count is None else count
 
@@ -158,5 +164,5 @@ def _touched(bracket: Bracket, lower: arb, upper: arb) -> str | None:
     return None
 
 
-def _too_high() -> InputError:
-    return InputError(f"the window reaches past eigenvalue {MAX_INDEX}, the limit; lower its upper edge")
+def _too_high(remedy: str) -> InputError:
+    return InputError(f"the window reaches past eigenvalue {MAX_INDEX}, the limit; {remedy}")
