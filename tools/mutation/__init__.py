@@ -1,0 +1,1 @@
+"""Mutation testing of the bounds; `mutate_bounds.py` runs it."""
