@@ -1,13 +1,17 @@
 """The examples in the README and the docs run, and print what they show."""
 
+import ast
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 import pytest
+from trusted_files import FILES, tree_of
 
 from mpsl.cli.main import main
 
@@ -66,3 +70,31 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), flags=re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], anchor
+
+
+@cache
+def names_in(scope):
+    """Map each name in a tree to the nodes that bear it."""
+    found = defaultdict(list)
+    for node in ast.walk(scope):
+        found[getattr(node, "name", None) or getattr(node, "id", None) or getattr(node, "attr", None)].append(
+            node
+        )
+    return found
+
+
+def defines(scope, names):
+    """Say whether the tree has a class, a function or a variable of the first name, that has the others."""
+    return any(not names[1:] or defines(node, names[1:]) for node in names_in(scope)[names[0]])
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if p.name.startswith(("proofs", "dev"))], ids=lambda p: p.name
+)
+def test_the_code_that_a_proof_names_exists(page):
+    for cited in set(re.findall(r"`(?:\w+/)*(\w+(?:\.\w+)+)`", page.read_text(encoding="utf-8"))):
+        first, *others = names = cited.split(".")
+        if first != "mpsl" and others[-1] not in ("py", "md", "json", "toml", "txt"):
+            in_file = (defines(tree_of(name), others) for name in FILES if name.rpartition(".")[2] == first)
+            in_class = (defines(tree_of(name), names) for name in FILES if first.lstrip("_")[0].isupper())
+            assert any(in_file) or any(in_class), cited

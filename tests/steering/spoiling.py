@@ -65,7 +65,7 @@ def spoilt(value, spoil):
 
 
 def steering_functions():
-    """Map a name to the owner and the key of each function of a steering file, and each estimate elsewhere."""
+    """Give the owner and the key of each function of a steering file, and of each estimate elsewhere."""
     found = {}
     for name in (*filter(is_steering, FILES), *(n for n in trusted() if not n.startswith("number_files."))):
         module = import_module(f"mpsl.{name}")
