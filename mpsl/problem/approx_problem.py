@@ -18,6 +18,7 @@ class ApproxProblem:
 
     A condition is None at a singular end, and with a `coupling`, which is the matrix that takes
     (y, p y') from a to b; it is complex for a Bloch condition. `deltas` holds (x, size in q, mass in w).
+    The eigenvalue that the problem asks for is the root μ of λ = μ^`power`.
     """
 
     name: str | None
@@ -31,11 +32,12 @@ class ApproxProblem:
     right: tuple[float, float] | None
     deltas: tuple[tuple[float, float, float], ...]
     coupling: np.ndarray | None
+    power: float = 1.0
 
 
 def approx_problem(name: str | None, equation: Equation) -> ApproxProblem:
     formulas = {letter: split_deltas(equation.formulas[letter])[0] for letter in "pqw"}
-    if equation.lambda_sign < 0:
+    if equation.eigenvalue.sign < 0:
         formulas["w"] = negate(formulas["w"])
     p, q, w = map(to_function, formulas.values())
     a, b = (
@@ -48,7 +50,8 @@ def approx_problem(name: str | None, equation: Equation) -> ApproxProblem:
     )
     breaks = tuple(to_float(piece.a) for piece in equation.pieces[1:])
     deltas = tuple((to_float(j.x), to_float(j.q), to_float(j.w)) for _, j in sorted(equation.jumps.items()))
-    return ApproxProblem(name, p, q, w, a, b, breaks, left, right, deltas, _matrix(equation))
+    power = float(equation.eigenvalue.power)
+    return ApproxProblem(name, p, q, w, a, b, breaks, left, right, deltas, _matrix(equation), power)
 
 
 def _matrix(equation: Equation) -> np.ndarray | None:

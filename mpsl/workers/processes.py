@@ -37,6 +37,8 @@ def map_in_processes(
 
     def give(worker: Worker, task: Task) -> None:
         running[worker] = task
+        if not worker.is_alive:
+            worker.start()
         worker.send(task)
 
     def take(worker: Worker) -> tuple[Task, Answer | Exception]:

@@ -1,5 +1,6 @@
 """A user's function in a worker process, which is killed when a call takes too long."""
 
+import multiprocessing
 import pickle
 import sys
 from collections.abc import Callable, Iterator
@@ -27,6 +28,11 @@ class TimedWorker(Generic[Task, Answer]):
     """
 
     def __init__(self, prepare: Prepare[Task, Answer]) -> None:
+        if multiprocessing.current_process().daemon:
+            raise InputError(
+                "a timeout needs another process, which a worker of multiprocessing.Pool may not start; "
+                "use concurrent.futures.ProcessPoolExecutor, or leave the timeout out"
+            )
         self._is_forked = start_method() == "fork"
         self._worker = Worker(partial(_serve, prepare if self._is_forked else _packed(prepare)), foreign=True)
 

@@ -25,7 +25,7 @@ class WorkerDied(Exception):
 
 
 class Worker:
-    """A process that runs `serve` on its end of a pipe. It is started when needed, and again after it died.
+    """A process that runs `serve` on its end of a pipe. It can be started again after it died.
 
     A worker that runs `foreign` code may start processes of its own. On POSIX they end when it does.
     """
@@ -42,8 +42,6 @@ class Worker:
         return self._process is not None and self._process.is_alive()
 
     def send(self, message: object) -> None:
-        if not self.is_alive:
-            self.start()
         with suppress(OSError):  # it has just died, which `receive` will report
             self.connection.send(message)
 

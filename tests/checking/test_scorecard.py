@@ -91,3 +91,12 @@ def test_a_problem_as_floats():
     assert Problem().approx().w(x).tolist() == [1, 1] and isinstance(Problem().approx().q(0), float)
     assert Problem(bc="coupled(1,2,0,1)").approx().coupling.tolist() == [[1, 2], [0, 1]]
     assert Problem(bc="bloch(1)").approx().coupling[0, 0] == pytest.approx(np.exp(1j))
+
+
+def test_a_solver_returns_the_root_that_the_equation_asks_for():
+    def solver(problem, k):
+        return [(i * i / problem.w(0)) ** (1 / problem.power) for i in k]
+
+    equations = ("u''+4 beta^2 u=0", "u''+u/R^2=0", "u''+lambda u=0")
+    card = mpsl.scorecard(solver, [Problem(equation=text, interval="0,pi") for text in equations], "1-2")
+    assert [score.status for score in card.scores] == ["passed"] * 3

@@ -107,6 +107,12 @@ def test_a_timeout_changes_no_verdict(forking):
     assert [s.status for s in there] == [*["passed"] * 3, "failed", "declined", "error", "error"]
 
 
+def test_a_daemon_process_is_told_why_it_gets_no_timeout(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    with pytest.raises(mpsl.InputError, match="may not start"):
+        outcomes({"quick": squares}, timeout=1)
+
+
 def test_the_clock_leaves_out_the_start(forking, monkeypatch):
     approx = mpsl.Problem.approx
     monkeypatch.setattr(mpsl.Problem, "approx", lambda problem: time.sleep(0.8) or approx(problem))

@@ -14,8 +14,10 @@ from scipy.interpolate import CubicSpline
 from mpsl import Problem
 from mpsl.formulas.exact.algebra import VARIABLE, add, multiply, number
 from mpsl.formulas.expression import Call, Sum
+from mpsl.formulas.functions.calculus import derivative
 from mpsl.formulas.size_limits import MAX_DEPTH
 from mpsl.problem.float64.translate import to_function
+from mpsl.problem.problem import equation_of
 
 POINTS = [0.11, 0.3, 0.52, 0.89]
 ELEMENTARY = {
@@ -110,6 +112,16 @@ def test_tabulated_functions():
     for kind, values in expected.items():
         q = as_function("V(x)", "1000,1007", data={"V": (xs, ys)}, interpolate=kind)
         assert_values(q, [*points, 999, 1008, math.nan], [*values, math.nan, math.nan, math.nan])
+
+
+def test_slopes_and_values_beyond_the_data():
+    xs, ys, points = [0, 1, 3, 4, 7], [3, 1, 4, 1, 5], np.array([-1, 0, 2, 7, 7.5])
+    spline, options = CubicSpline(xs, ys), {"data": {"V": (xs, ys)}, "interpolate": "spline"}
+    problem = Problem(q="V(x)", interval="-1,8", extrapolate="polynomial", **options)
+    assert_values(problem.approx().q, points, spline(points))
+    assert_values(to_function(derivative(equation_of(problem).formulas["q"])), points, spline(points, 1))
+    q = as_function("V(x)", "-1,8", extrapolate="constant", **options)
+    assert_values(q, [*points, -math.inf, math.inf], [*spline(points.clip(0, 7)), 3, 5])
 
 
 @pytest.mark.slow

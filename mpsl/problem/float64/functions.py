@@ -25,6 +25,7 @@ from mpsl.formulas.functions.interpolants import Interpolant
 Function = Callable[[Any], Any]
 
 _BITS = 128
+_LARGEST = float(np.finfo(float).max)
 _HIGHEST_SCIPY_ORDER = 50  # beyond it, scipy's hyp0f1 loses digits
 _HIGHEST_SCIPY_M = 0.999999  # nearer to 1, scipy's ellipj does
 
@@ -61,7 +62,7 @@ def _piecewise_cubic(table: Interpolant) -> Kernels:
             series = taylor(table.branch(i, VARIABLE), to_arb(origin), arb(1), 4)
             rows.append((float(origin), *map(float, series)))
     joints = [row[0] for row in rows[1:]]
-    lowest, highest = (-math.inf, math.inf) if table.rule.beyond else (rows[0][0], float(table.xs[-1]))
+    lowest, highest = (-_LARGEST, _LARGEST) if table.rule.beyond else (rows[0][0], float(table.xs[-1]))
     columns, joint_array = np.array(rows).T.copy(), np.array(joints)
 
     def for_floats(u: float) -> float:
@@ -72,6 +73,8 @@ def _piecewise_cubic(table: Interpolant) -> Kernels:
         return a + t * (b + t * (c + t * d))
 
     def for_arrays(u: Any) -> Any:
+        if table.rule.beyond:
+            u = np.clip(u, lowest, highest)  # since 0 · inf would spoil a constant
         origin, a, b, c, d = columns.take(joint_array.searchsorted(u, "right"), axis=1)
         t = u - origin
         return np.where((lowest <= u) & (u <= highest), a + t * (b + t * (c + t * d)), math.nan)
