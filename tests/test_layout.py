@@ -101,7 +101,7 @@ def test_what_steers_makes_no_claim_and_records_no_count():
 
 def test_the_proofs_list_every_file_that_a_certified_digit_depends_on():
     assert {
-        "problem.data",
+        "problem.data.points",
         "number_files.numerals",
         "shooting.search.finder",
         "shooting.cells.phase_cell",

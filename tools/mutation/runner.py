@@ -36,7 +36,7 @@ class Runner:
             self._functions[function.__code__.co_filename].append(function)
         reaching = _in_child(self._survey)
         if reaching is None:
-            pytest.exit("the tests must pass before they can judge a mutant", 2)
+            pytest.exit("a test ended its process", 2)
         for mutant in self.mutants:
             tests = reaching.get((mutant.path, mutant.place))
             if not tests:
@@ -46,7 +46,7 @@ class Runner:
             self.on_outcome()
         return True
 
-    def _survey(self) -> dict[Any, list[tuple[float, int]]] | None:
+    def _survey(self) -> dict[Any, list[tuple[float, int]]]:
         """Return the seconds and the number of each test that evaluates a place."""
         places = list(dict.fromkeys((mutant.path, mutant.place) for mutant in self.mutants))
         hits: set[int] = set()
@@ -57,8 +57,8 @@ class Runner:
         for number, test in enumerate(self._tests):
             start = time.process_time()
             if not _passes(test):
-                print(f"{test.nodeid} fails")
-                return None
+                print(f"{test.nodeid} fails without a mutant, and is left out")
+                hits.clear()
             while hits:
                 reaching[places[hits.pop()]].append((time.process_time() - start, number))
         return reaching

@@ -13,7 +13,7 @@ from mpsl.formulas.expression import Expr
 from mpsl.request import MAX_DIGITS
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.threshold import _ball_around, count_below
+from mpsl.shooting.search.threshold import ball_around, count_below
 
 _SHARE = Fraction(1, 1000)
 
@@ -53,7 +53,7 @@ def stated_continuum(finder: EigenvalueFinder, found: Continuum | None, digits: 
     start = scale.exact_root(equation.threshold)
     assert start is not None
     of = None if scale == equation.eigenvalue else scale.name
-    return replace(found, start=_ball_around(start, digits), falls=scale.falls, of=of)
+    return replace(found, start=ball_around(start, digits), falls=scale.falls, of=of)
 
 
 def _decimal_root(scale: Eigenvalue, point: Expr, threshold: Expr) -> str:
@@ -62,7 +62,7 @@ def _decimal_root(scale: Eigenvalue, point: Expr, threshold: Expr) -> str:
     assert root is not None
     near = [add(multiply(number(1 - s), point), multiply(number(s), threshold)) for s in (-_SHARE, _SHARE)]
     for digits in range(1, MAX_DIGITS):
-        text = str(Ball(_ball_around(root, digits).mid, "0", digits))
+        text = str(Ball(ball_around(root, digits).mid, "0", digits))
         lam = scale.exact_lambda(number(Fraction(text)))
         if compare(lam, point) == 0 or (
             scale.is_root and compare(near[0], lam) == compare(lam, near[1]) == -1

@@ -50,7 +50,7 @@ def continuum_of(finder: EigenvalueFinder, needed: int, digits: int) -> Continuu
     equation = finder.equation
     if equation.threshold is None:
         return None
-    start = _ball_around(equation.threshold, digits)
+    start = ball_around(equation.threshold, digits)
     if _has_infinitely_many(equation):
         return Continuum(start, "infinite")
     phase, threshold, found = finder.phase, equation.threshold, Continuum(start)
@@ -117,7 +117,7 @@ def _has_infinitely_many(equation: Equation) -> bool:
     )
 
 
-def _ball_around(threshold: Expr, digits: int) -> Ball:
+def ball_around(threshold: Expr, digits: int) -> Ball:
     value = simplify(threshold)
     if sign(value) == 0:
         return Ball("0", "0", digits)
