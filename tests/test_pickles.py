@@ -14,6 +14,7 @@ from mpsl import pickles
 
 FROZEN = Path(__file__).with_name("frozen_pickles")
 CONTENTS = json.loads((FROZEN / "contents.json").read_text())
+SECOND = json.loads((FROZEN / "second_release" / "contents.json").read_text())
 KINDS = sorted(path.stem for path in FROZEN.glob("*.pickle"))
 
 
@@ -32,6 +33,12 @@ def test_a_released_pickle_opens_whole(kind):
     result = frozen(kind)
     assert contents(result) == CONTENTS[kind]
     assert not hasattr(result, "render") or result.render("latex")
+
+
+@pytest.mark.parametrize("kind", SECOND)
+def test_a_pickle_of_the_second_release_opens_whole(kind):
+    result = frozen(f"second_release/{kind}")
+    assert contents(result) == SECOND[kind] and result.render("text")
 
 
 def test_released_pickles_still_compute():
