@@ -17,7 +17,9 @@ def paper_piece(problem: Problem | str | os.PathLike[str], command: str) -> Piec
     pieces = equation.pieces
     if any(equation.open_ends):
         reason = "the method needs a finite interval with regular ends"
-    elif equation.lambda_sign < 0:
+    elif equation.eigenvalue.is_root:
+        reason = f"the method needs an equation that is linear in lambda, not in {equation.eigenvalue.raised}"
+    elif equation.eigenvalue.falls:
         reason = "the method needs eigenvalues that rise"
     elif equation.coupling or equation.jumps:
         reason = "the method needs separated conditions, and no delta or mass"
