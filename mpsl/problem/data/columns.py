@@ -12,7 +12,7 @@ from mpsl.errors import InputError
 from mpsl.number_files.numerals import is_blank
 
 _COORDINATE = re.compile(
-    r"[xXrRzZt]s?|(?i:depth|distance|dist|position|pos|radius|height|altitude|time|coordinate|length|grid)"
+    r"[xXrRzZt]s?|(?i:depth|distance|dist|position|pos|radius|height|altitude|time|coordinate|length)"
 )
 _UNIT = re.compile(r"[(\[].*?[)\]]|/.*| in .*")
 _MOST_LISTED = 10
@@ -92,20 +92,24 @@ def _header(table: Columns, wanted: Wanted) -> Sequence[str]:
 
     def hits(names: Sequence[str]) -> tuple[int, int]:
         chosen = sum(bool(_named(choice, names)) for choice in wanted.columns or () if not choice.isdigit())
-        return chosen, sum(bool(_role(name, wanted)) for name in names)
+        return chosen, len({_role(name, wanted) for name in names} - {""})
 
     return max(table.headers, key=hits, default=[""] * len(table.cells))
 
 
 def _role(name: str, wanted: Wanted) -> str:
     """Return "function", "variable" or "coordinate" if the name of a column says so, as V_eV and r/Å do."""
-    tokens = re.findall(r"\w+", _UNIT.sub(" ", name))
+    tokens = re.findall(r"\w+(?:\.\w+)*", _UNIT.sub(" ", name))
     words = {word for token in tokens for word in (token, token.partition("_")[0])}
     for spelt in (str, str.casefold):  # R may be the function of r
         for role, own in (("function", {wanted.function}), ("variable", wanted.variables)):
             if set(map(spelt, words)) & set(map(spelt, own)):
                 return role
     return "coordinate" if any(map(_COORDINATE.fullmatch, words)) else ""
+
+
+def names_x(name: str, wanted: Wanted) -> bool:
+    return _role(name, wanted) in ("variable", "coordinate")
 
 
 def _is_x_first(first: str, second: str, is_ordered: bool) -> bool | None:

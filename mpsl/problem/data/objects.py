@@ -58,10 +58,15 @@ def _from_frame(frame: Any) -> Columns:
         names = list(frame.columns)
         check_size(len(names), MAX_COLUMNS, "columns")
         cells = [frame.iloc[:, i] if hasattr(frame, "iloc") else frame[name] for i, name in enumerate(names)]
-    if not hasattr(frame, "index"):
+    index = getattr(frame, "index", None)
+    if index is None or (len(names) > 1 and _is_default(index)):
         return _table(list(map(_items, cells)), names)
-    table = _table(list(map(_items, [*cells, frame.index])), [*names, frame.index.name or "index"])
+    table = _table(list(map(_items, [*cells, index])), [*names, index.name or "index"])
     return replace(table, index=len(names))
+
+
+def _is_default(index: Any) -> bool:
+    return index.name is None and (getattr(index, "start", None), getattr(index, "step", None)) == (0, 1)
 
 
 def _from_mapping(source: Mapping[Any, Any], is_from_file: bool) -> Columns:
@@ -104,10 +109,11 @@ def _with_index(table: Columns, index: list[Any]) -> Columns:
 def _table(columns: Sequence[Sequence[Any]], names: Sequence[object] = ()) -> Columns:
     check_size(len(columns), MAX_COLUMNS, "columns")
     lengths = list(dict.fromkeys(map(len, columns)))
-    if len(lengths) != 1:
-        raise InputError(
-            f"its columns differ in length: {', '.join(map(str, lengths))}" if lengths else _USAGE
-        )
+    if not lengths:
+        raise InputError(_USAGE)
+    if len(lengths) > 1:
+        remedy = "; choose two by name, with --data-columns" * (len(names) > 2)
+        raise InputError(f"its columns differ in length: {', '.join(map(str, lengths))}{remedy}")
     header = ["" if name is None else " ".join(str(name).split()) for name in names]
     return Columns(columns, [f"row {i + 1}" for i in range(lengths[0])], [header] if header else [])
 

@@ -97,7 +97,7 @@ def _from_text(text: str, wanted: Wanted, chosen: list[range] | None) -> Points:
     lines = text_lines(text, _Outside(chosen) if chosen else ())
     if (nested := load_nested(lines)) is not None:
         return _from_object(nested, wanted, None, is_from_file=True)
-    table, span, has_semicolons = read_text(lines, wanted.function, _above(text, chosen) if chosen else None)
+    table, span, has_semicolons = read_text(lines, wanted, _above(text, chosen) if chosen else None)
     choice = choose_columns(table, wanted)
     grid = Grid([], [[x, y] for x, y, _ in _chosen(table, choice)], list(table.places))
     read_cells(grid, None, semicolons=has_semicolons)

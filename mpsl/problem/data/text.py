@@ -14,11 +14,11 @@ from mpsl.errors import InputError
 from mpsl.number_files.grid import MAX_COLUMNS, MAX_ROWS, check_size
 from mpsl.number_files.lines import SPACES, Line, find_delimiter, unquoted
 from mpsl.number_files.numerals import decimal_marks, is_blank, read_number
-from mpsl.problem.data.columns import Columns
+from mpsl.problem.data.columns import Columns, Wanted, names_x
 
 _HEADER_REACH = 4  # lines above the points
 _BEGINS_LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]+(?![^\W\d]{2}|[DdSsPp]\b)")  # but not "1D" or "2nd"
-_SPACED_NAME = re.compile(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])*(?: / \S+)?")  # with its unit
+_SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])*(?: / \S+)?')  # with its unit
 _INTRODUCTION = re.compile(r"^[^\W\d][\w ]{0,30}: ")  # "columns: x V"
 
 
@@ -34,7 +34,7 @@ class TextTable(NamedTuple):
     has_semicolons: bool
 
 
-def read_text(lines: list[Line], function: str, unchosen: list[Line] | None) -> TextTable:
+def read_text(lines: list[Line], wanted: Wanted, unchosen: list[Line] | None) -> TextTable:
     """Find the table in the lines. If the user chose them, the `unchosen` ones may still hold its header."""
     check_size(sum(not line.is_comment for line in lines) - 100, MAX_ROWS, "rows")  # before the slow work
     delimiter, _ = find_delimiter(lines, None, has_columns=True)
@@ -49,15 +49,17 @@ def read_text(lines: list[Line], function: str, unchosen: list[Line] | None) -> 
     width = Counter(len(rows[i].cells) for i in found).most_common(1)[0][0]
     headers = list(_headers(sorted(before, key=lambda line: line.number), delimiter, width))
     points = [row for row in rows[first : last + 1] if row.cells not in headers]  # joined files repeat it
-    option = f"--data-lines {function}="
-    if unchosen is None and not (headers and (rows[:first] or function in " ".join(headers[0]))):
+    option = f"--data-lines {wanted.function}="
+    if unchosen is None and not any(names_x(name, wanted) for names in headers for name in names):
         points = _without_false_first(points, delimiter, option)
     span = f"{points[0].line.number}-{points[-1].line.number}"
     _check_points(points, lead, delimiter, width, option)
     _check_others(rows[:first], rows[last + 1 :], points, headers, option + span)
     cells = list(zip_longest(*(row.cells for row in points), fillvalue=""))
     check_size(len(cells), MAX_COLUMNS, "columns")
-    headers = [(names + [""] * len(cells))[: len(cells)] for names in headers] + _labels(cells)
+    headers = [(names + [""] * len(cells))[: len(cells)] for names in headers]
+    if lead and all(re.search("[=:]", row.line.text) for row in points):
+        cells, headers = _without_labels(cells)
     has_index = any(re.fullmatch("|Unnamed: 0", names[0]) for names in headers) and not lead
     places = [f"line {row.line.number}" for row in points]
     return TextTable(Columns(cells, places, headers, 0 if has_index else None), span, delimiter == ";")
@@ -87,10 +89,12 @@ def _headers(above: list[Line], delimiter: str, width: int) -> Iterator[list[str
         if not (row := _row(line, delimiter)).numbers or _is_pandas_header(row) or _has_spaced_units(row)
     ]
     for line in reversed(worded[-_HEADER_REACH:]):
-        text = _INTRODUCTION.sub("", line.text.strip()) if line.is_comment else line.text.strip()
-        ways = [] if delimiter == SPACES else [line.cells(delimiter)]
+        text = _INTRODUCTION.sub("", line.text.strip()) if line.is_comment else line.text
+        ways = [] if delimiter == SPACES else [Line(line.number, text).cells(delimiter)]
         if delimiter == SPACES or line.is_comment:
-            ways += [re.split(r"\s{2,}|\t", text), re.split("[,;]", text), _SPACED_NAME.findall(text)]
+            ways += [re.split(gap, text.strip()) for gap in (r"\s{2,}|\t", "[,;|]")] + [
+                _SPACED_NAME.findall(text)
+            ]
         for names in ([unquoted(name) for name in way] for way in ways):
             if len(names) == width or (len(names) > width and not any(names[width:])):
                 yield names
@@ -105,10 +109,11 @@ def _has_spaced_units(row: _Row) -> bool:
     return not re.search(r"(?<![\w^-])[0-9]", re.sub(r"[(\[][^)\]]*[)\]]", "", row.line.text))
 
 
-def _labels(columns: Sequence[Sequence[str]]) -> list[list[str]]:
-    """Return the header that rows like "r=0.5 V=1.2" give, if any."""
+def _without_labels(columns: list[tuple[str, ...]]) -> tuple[list[tuple[str, ...]], list[list[str]]]:
+    """Return the columns of rows like "r=0.5 V=1.2", and the labels as their header."""
     labels = [cells[0] if len(set(cells)) == 1 and not decimal_marks(cells[0]) else "" for cells in columns]
-    return [["", *labels[:-1]]] if labels[0] else []
+    kept = [i for i, label in enumerate(labels) if not label]
+    return [columns[i] for i in kept], [[labels[i - 1] if i else "" for i in kept]]
 
 
 def _without_false_first(points: list[_Row], delimiter: str, option: str) -> list[_Row]:
@@ -138,7 +143,8 @@ def _has_one_form(rows: list[_Row]) -> bool:
 
 def _check_points(points: list[_Row], lead: int, delimiter: str, width: int, option: str) -> None:
     """Refuse a line among the points that is none, or whose cells cannot be matched to the columns."""
-    usual = Counter(map(_filled, points)).most_common(1)[0][0]
+    [(usual, _)] = Counter(map(_filled, points)).most_common(1)
+    [(numbers, _)] = Counter(frozenset(row.numbers) for row in points).most_common(1)
     for row in points:
         if lead not in row.numbers and not any(
             re.search("[0-9]", cell) for cell in row.cells[lead : lead + 1]
@@ -147,6 +153,8 @@ def _check_points(points: list[_Row], lead: int, delimiter: str, width: int, opt
         elif _filled(row) != usual if delimiter == SPACES else _filled(row) > width:
             cause = f"has {_filled(row)} cells where the others have {usual}"
             remedy = f"correct it, or leave it out by {option}LINES"
+        elif delimiter == SPACES and not numbers.issuperset(row.numbers):
+            cause, remedy = "has a number where the others have none", f"correct it, or give {option}LINES"
         else:
             continue
         raise InputError(f"line {row.line.number} {cause} ({row.line.text.strip()!r:.60}); {remedy}")
