@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import arb
 
-from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball
+from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, enclosing_ball
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits
 from mpsl.errors import InputError
@@ -38,9 +38,11 @@ from mpsl.shooting.modes.support import support_of
 from mpsl.shooting.modes.symmetry_class import SymmetryClass, require_real, symmetry_class
 from mpsl.shooting.retry import precision_for, with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.roots import find_roots, root_of
+from mpsl.shooting.search.stated_continuum import stated_continuum
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.search.threshold import find_indexed
-from mpsl.shooting.spectrum import remarks
+from mpsl.shooting.spectrum import remarks, rootless_keys
 from mpsl.shooting.window import Window
 
 _GRID_STEPS = 20
@@ -70,8 +72,7 @@ class Eigenfunction:
         needed = bits_for_digits(digits + GUARD_DIGITS) + _SPARE_BITS
         self._bits = needed + needed // (_BITS_PER_NARROW_BIT - 1)
         self._mode: Mode | None = None
-        with precision_for(self._bits):
-            self.eigenvalue = certified_ball(equation_of(problem).lambda_sign * bracket.around(index), digits)
+        self.eigenvalue = root_of(equation_of(problem), index, bracket, digits)
 
     def __call__(self, x: Any) -> Any:
         return self._component(x, 0)
@@ -161,8 +162,10 @@ def _balls(y: arb, f: arb, digits: int) -> tuple[Ball, Ball]:
 class Eigenfunctions(ByIndex[Eigenfunction]):
     """A mapping from each index k to its eigenfunction.
 
-    `points[k]` lists (x, y, flux) at the points that were asked for, with x as text. `continuum` is
-    as in a Spectrum. An index in `paired` has an eigenvalue that is double, or too close to its
+    `points[k]` lists (x, y, flux) at the points that were asked for, with x as text. `continuum`,
+    `no_root` and `near_zero` are as in a Spectrum.
+
+    An index in `paired` has an eigenvalue that is double, or too close to its
     neighbour to tell. The lower index of the two then gets the even function, and the higher the odd.
     """
 
@@ -173,6 +176,8 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
     points: dict[int, list[tuple[str, Ball, Ball]]]
     continuum: Continuum | None = None
     paired: tuple[int, ...] = ()
+    no_root: tuple[int, ...] = ()
+    near_zero: tuple[int, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         functions = [
@@ -186,6 +191,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         ]
         head = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "digits": self.digits}
         head |= {"index_base": self.index_base, "eigenfunctions": functions}
+        head |= rootless_keys(self.no_root, self.near_zero)
         return head | ({"continuum": self.continuum.to_dict()} if self.continuum else {})
 
     def plot(self, path: str | PathLike[str]) -> None:
@@ -194,12 +200,15 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         if not self:
             raise InputError("there is nothing to draw: none of the eigenvalues asked for was found")
         figure, panels = new_figure(2, size=(7.5, 6), sharex=True)
+        eigenvalue = equation_of(self.problem).eigenvalue
+        name = "λ" if eigenvalue.name == "lambda" else plain_text(eigenvalue.name)
         for k, function in self.items():
+            label = f"{eigenvalue.index_name} = {k}, {name} = {float(function.eigenvalue):.8g}"
             points = function._grid(max(_PLOT_STEPS, _PLOT_STEPS_PER_ZERO * k))
             values = function._enclose([point for _, point in points], min(self.digits, _PLOT_DIGITS))
             xs = [float(loose_ball(point)) for _, point in points]
             for axes, balls in zip(panels, zip(*values, strict=True), strict=True):
-                axes.plot(xs, list(map(float, balls)), label=f"k = {k}, λ = {float(function.eigenvalue):.8g}")
+                axes.plot(xs, list(map(float, balls)), label=label)
         panels[0].set(title=plain_text(str(self.problem), 70), ylabel="eigenfunction y")
         panels[1].set(xlabel="x", ylabel="flux p y′")
         if len(self) <= _MAX_CURVES_IN_LEGEND:
@@ -207,7 +216,8 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         save_figure(figure, path)
 
     def _sheet(self) -> Sheet:
-        header = ["k", "x", "y", "flux", "paired"][: 5 if self.paired else 4]
+        equation = equation_of(self.problem)
+        header = [equation.eigenvalue.index_name, "x", "y", "flux", "paired"][: 5 if self.paired else 4]
         rows = [
             (k, *point, "yes" if k in self.paired else None)[: len(header)]
             for k, points in self.points.items()
@@ -216,8 +226,8 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         below = [
             "The integral of w y^2 is 1, and flux is p y'. Every digit shown is proved, the last one rounded."
         ]
-        below = below * bool(self) + remarks(equation_of(self.problem), self.continuum)
-        if self and equation_of(self.problem).jumps:
+        below = below * bool(self) + remarks(equation, self.continuum, self.no_root, self.near_zero)
+        if self and equation.jumps:
             below.append(
                 "The integral counts the point masses, and at a delta the flux is that just to its right."
             )
@@ -250,9 +260,11 @@ def eigenfunctions(
     problem = as_problem(problem)
     require_real(equation_of(problem))
     given = None if at is None else parse_points(at, problem)
-    brackets, continuum = find_indexed(EigenvalueFinder(equation_of(problem)), indices, digits)
+    finder = EigenvalueFinder(equation_of(problem))
+    brackets, continuum = find_indexed(finder, indices, digits)
+    roots, continuum = find_roots(finder, brackets, digits), stated_continuum(finder, continuum, digits)
     functions, values, paired = {}, {}, []
-    for index, bracket in track(brackets.items(), "modes"):
+    for index, bracket in track(roots.brackets.items(), "modes"):
         function = Eigenfunction(problem, index, bracket, digits, index_base)
         named = function._grid(_GRID_STEPS) if given is None else given
         balls = function._enclose([point for _, point in named], digits)
@@ -261,4 +273,7 @@ def eigenfunctions(
         functions[function.k] = function
         if len(indices) > _MAX_CURVES_IN_LEGEND:
             function._mode = None  # many meshes would fill the memory; it is made again on demand
-    return Eigenfunctions(problem, functions, digits, index_base, values, continuum, tuple(paired))
+    no_root, near_zero = (tuple(i - 1 + index_base for i in own) for own in (roots.no_root, roots.near_zero))
+    return Eigenfunctions(
+        problem, functions, digits, index_base, values, continuum, tuple(paired), no_root, near_zero
+    )
