@@ -13,10 +13,12 @@ from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.formulas.size_limits import check_rational_bits
 from mpsl.messages import about
 from mpsl.notation.binary_floats import mpf_text
+from mpsl.notation.lists import entries_of, outside_brackets, refuse_several, spelt_out
 from mpsl.notation.names import Names
-from mpsl.notation.parser import INFINITIES, RESERVED, Parser
+from mpsl.notation.parser import Parser
 from mpsl.notation.sympy_text import is_sympy, sympy_text
-from mpsl.notation.tokens import NAME, tokenize
+from mpsl.notation.tokens import NAME, names_in, tokenize
+from mpsl.notation.vocabulary import INFINITIES, RESERVED
 
 _MAX_CHAIN = 10
 
@@ -53,12 +55,9 @@ def as_text(value: object, what: str) -> str:
 def as_texts(values: object, what: str) -> list[str]:
     """Return the entries of comma-separated text, which may stand in brackets, or of an iterable."""
     if isinstance(values, str):
-        entries = outside_brackets(values)
-        inner = values.strip()
-        if len(entries) == 1 and inner.startswith(("(", "[")) and inner.endswith((")", "]")):
-            unwrapped = outside_brackets(inner[1:-1])
-            entries = unwrapped if len(unwrapped) > 1 else entries
-        return [as_text(entry, what) for entry in entries]
+        return [as_text(entry, what) for entry in entries_of(values)]
+    if is_sympy(values) and type(values).__name__ == "Interval":
+        return [as_text(end, what) for end in values.args[:2]]  # type: ignore[attr-defined]
     if isinstance(values, Mapping | bytes | set | frozenset):
         raise InputError(f"{what} must be text or a sequence, not {type(values).__name__}")
     if isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0:
@@ -66,20 +65,35 @@ def as_texts(values: object, what: str) -> list[str]:
     return [as_text(values, what)]
 
 
-def parse_constant(value: object, what: str, parameters: Mapping[str, object] | None = None) -> Expr:
-    """Return the exact constant that the text or number stands for. `what` names it in errors."""
+def as_equation(value: object, what: str) -> str:
+    """As in sympy itself, an expression of sympy's that stands for an equation is set equal to 0."""
+    text = as_text(value, what)
+    return f"{text} = 0" if is_sympy(value) and not value.is_Equality else text  # type: ignore[attr-defined]
+
+
+def parse_constant(
+    value: object, what: str, parameters: Mapping[str, object] | None = None, label: str = ""
+) -> Expr:
+    """Return the exact constant that the text or number stands for.
+
+    `what` names it in errors, and `label` in the read-back.
+    """
     text = as_text(value, what)
     known = parameters if isinstance(parameters, Parameters) else Parameters(parameters)
     with about(what):
-        return checked_constant(Parser(text, known, with_x=False).formula())
+        return checked_constant(Parser(text, known, with_x=False).formula(label))
 
 
 def parse_constants(
     values: object, what: str, parameters: Mapping[str, object] | None = None
 ) -> list[tuple[str, Expr]]:
-    """Return each constant of a comma-separated text or an iterable, beside its text."""
+    """Return each constant of a list or a range, as text or as an iterable, beside its text."""
     known = parameters if isinstance(parameters, Parameters) else Parameters(parameters)
-    return [(text, parse_constant(text, what, known)) for text in as_texts(values, what)]
+    texts = [value for text in as_texts(values, what) for value in spelt_out(text, what)]
+    with about(what):
+        for text in texts:
+            refuse_several(text, known)
+    return [(text, parse_constant(text, what, known)) for text in texts]
 
 
 def infinite_sign(text: str, parameters: Mapping[str, Expr]) -> int:
@@ -102,7 +116,8 @@ def infinite_sign(text: str, parameters: Mapping[str, Expr]) -> int:
 class Parameters(Names):
     """Named constants, each parsed on first use. One may be defined through others.
 
-    A name may be written in another letter case than it was given in, if always in the same one.
+    A name may be written in another letter case than it was given in, if always in the same one. Where
+    both spellings appear, they are two names.
     """
 
     reserved = RESERVED
@@ -124,18 +139,23 @@ class Parameters(Names):
             if name in self.texts:
                 raise InputError(f"set: {name:.40} is given twice")
             self.texts[name] = as_text(value, f"parameter {name:.40}")
+        self.appearing.update(*map(names_in, self.texts.values()))
 
     def __getitem__(self, spelling: str) -> Expr:
         name = self._name(spelling) or spelling
         if (other := self._spellings.setdefault(name, spelling)) != spelling:
             raise InputError(f"both {other:.40} and {spelling:.40} appear, but only {name:.40} has a value")
+        if name != spelling:
+            self.remark(f"{spelling} is the parameter {name}")
         if name not in self._values:
             if name in self._pending:
                 raise InputError(f"{name:.40} is defined through itself")
             if len(self._pending) > _MAX_CHAIN:
                 raise InputError(f"more than {_MAX_CHAIN} parameters are defined through one another")
             self._pending.add(name)
-            self._values[name] = parse_constant(self.texts[name], f"parameter {name:.40}", self)
+            with about(f"parameter {name:.40}"):
+                refuse_several(self.texts[name], self)
+            self._values[name] = parse_constant(self.texts[name], f"parameter {name:.40}", self, name)
             self._pending.remove(name)
         return self._values[name]
 
@@ -174,7 +194,9 @@ class Parameters(Names):
         alike = [
             name for name in self.texts if name.lower() == spelling.lower() and spelling != self.variable
         ]
-        return alike[0] if len(alike) == 1 and spelling.lower() not in (*self.reserved, "e") else None
+        if len(alike) != 1 or alike[0] in self.appearing or spelling.lower() in (*self.reserved, "e"):
+            return None
+        return alike[0]
 
 
 def _assignments(values: object) -> Iterator[tuple[object, object]]:
@@ -188,14 +210,3 @@ def _assignments(values: object) -> Iterator[tuple[object, object]]:
                 if not equals:
                     raise InputError(f"set: write NAME=VALUE, as in beta=3/4, not {entry!r:.40}")
                 yield name.strip(), value
-
-
-def outside_brackets(text: str) -> list[str]:
-    """Split the text at the commas that no bracket encloses."""
-    entries, start, depth = [], 0, 0
-    for position, character in enumerate(text):
-        depth += (character in "([{") - (character in ")]}")
-        if character == "," and depth == 0:
-            entries.append(text[start:position])
-            start = position + 1
-    return [*entries, text[start:]]

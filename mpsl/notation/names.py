@@ -1,15 +1,18 @@
 """What the names in a problem's texts stand for, and which of them is the variable."""
 
 from abc import ABC
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 
 from mpsl.errors import InputError
 from mpsl.formulas.expression import Expr
 from mpsl.formulas.functions.interpolants import Interpolant
-from mpsl.notation.tokens import NAME, tokenize
 
 CONVENTIONAL_VARIABLES = ("r", "z", "t", "s", "y", "rho", "theta", "phi", "xi", "ρ", "θ", "φ", "ϕ", "ξ")
+
+
+class AmbiguityError(InputError):
+    """The text has two readings. Stored text may still be opened with the one that it had."""
 
 
 def is_lambda(name: str) -> bool:
@@ -17,9 +20,12 @@ def is_lambda(name: str) -> bool:
 
 
 class Names(Mapping[str, Expr], ABC):
-    """The parameters by name, with the `variable` and the tabulated `functions`.
+    """The parameters by name, with the `variable`, the tabulated `functions` and the other roles.
 
-    A parser adds to `remarks` whatever it took a name to mean that a reader might not expect.
+    A parser adds to `remarks` whatever it supplied, or took a name to mean that a reader might not expect.
+
+    The first release read some text that is now refused, or read otherwise. With `as_released`, such text
+    keeps that meaning. Either way, `differs_from_release` says whether any was met.
     """
 
     def __init__(self) -> None:
@@ -28,43 +34,47 @@ class Names(Mapping[str, Expr], ABC):
         self.eigenvalue = "lambda"
         self.eigenvalue_power = Fraction(1)  # the equation is linear in this power of it
         self.functions: dict[str, Interpolant] = {}
+        self.appearing: set[str] = set()  # every name in the texts, as it is spelt there
         self.remarks: dict[str, None] = {}
+        self.as_released = False
+        self.differs_from_release = False
 
     @property
     def linear_eigenvalue(self) -> str:
         """The power of the eigenvalue that the equation is linear in, as text."""
         n = self.eigenvalue_power
-        return (
-            self.eigenvalue
-            if n == 1
-            else f"{self.eigenvalue}^{n if n > 0 and n.denominator == 1 else f'({n})'}"
-        )
+        exponent = str(n) if n > 0 and n.denominator == 1 else f"({n})"
+        return self.eigenvalue if n == 1 else f"{self.eigenvalue}^{exponent}"
 
     def is_variable(self, name: str) -> bool:
-        return name == self.variable or (name == "X" and self.variable == "x")
+        if name == "X" and self.variable == "x":
+            return name not in (self.unknown, self.eigenvalue)
+        return name == self.variable
 
     def is_eigenvalue(self, name: str) -> bool:
-        if is_lambda(self.eigenvalue):
-            return name == self.eigenvalue or (is_lambda(name) and name not in self)
-        return name == self.eigenvalue
-
-    def choose_variable(self, stated: str | None, texts: Iterable[str], unknown: str | None = None) -> None:
-        """Take the stated name, or x if it appears, or else the one conventional name that has no value."""
-        unknown = unknown or self.unknown
-        if stated is not None:
-            if not NAME.fullmatch(stated) or stated in self or stated in (unknown, *self.functions):
-                raise InputError(f"var: {stated!r:.40} must be a name that has no other meaning and no value")
-            self.variable = stated
-            return
-        names = [token.text for text in texts for token in tokenize(text) if token.kind == "name"]
-        free = [
-            name
-            for name in dict.fromkeys(names)
-            if name not in self and name not in (unknown, self.eigenvalue, *self.functions)
-        ]
-        found = [] if any(map(self.is_variable, free)) else [n for n in free if n in CONVENTIONAL_VARIABLES]
-        if len(found) > 1:
-            raise InputError(
-                f"the variable could be {found[0]} or {found[1]}; give --var for one, and --set for the other"
+        if name == self.eigenvalue:
+            return self.unknown is not None or name not in self
+        if not (is_lambda(name) and is_lambda(self.eigenvalue)) or name in self:
+            return False
+        # Beside lambda, λ is the same name. Lambda may well be another.
+        if name.islower() != self.eigenvalue.islower() and self.unknown is not None:
+            self.refuse_unless_stored(
+                f"{name} could be the eigenvalue {self.eigenvalue} or a parameter; spell it the same, or "
+                f"give --set {name}=VALUE",
+                f"{name} as {self.eigenvalue}",
             )
-        self.variable = found[0] if found else "t" if unknown in ("x", "X") else "x"
+        return True
+
+    def remark(self, text: str) -> None:
+        self.remarks[text] = None
+
+    def keeps_old_reading(self, reading: str) -> bool:
+        """Call this wherever today's reading parts from the first release's, which is `reading`."""
+        self.differs_from_release = True
+        if self.as_released:
+            self.remark(f"as stored, it reads {reading}")
+        return self.as_released
+
+    def refuse_unless_stored(self, message: str, reading: str) -> None:
+        if not self.keeps_old_reading(reading):
+            raise AmbiguityError(message)

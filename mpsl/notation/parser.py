@@ -1,176 +1,87 @@
-"""Text to a tree, by recursive descent. Nothing in the text is ever run.
+"""Text to a tree: the numbers, names and calls between the operators of `grammar.py`.
 
-choice = any ["if" any "else" choice];  any = all {"|" all};  all = test {"&" test}
-test = "not" test | sum {comparison sum};  sum = product {("+" | "-") product}
-product = factor {["*" | "/" | "%"] factor};  factor = {"+" | "-"} atom ["^" factor]
 atom = number | name | name "(" choice {"," choice} ")" | "(" choice ")"
 """
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NoReturn
 
-from mpsl.errors import UnsupportedError
-from mpsl.formulas.exact.algebra import MINUS_ONE, VARIABLE, add, is_constant, multiply, negate, number
-from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Pi
-from mpsl.formulas.functions.elementary import OF_ONE, OF_TWO, E, divide, power
-from mpsl.formulas.size_limits import MAX_BRACKETS
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.decisions import sign
+from mpsl.formulas.exact.algebra import VARIABLE, add, is_constant, multiply, number
+from mpsl.formulas.expression import ONE, ZERO, Call, Expr
+from mpsl.formulas.functions.elementary import divide, power
 from mpsl.messages import suggestion
 from mpsl.notation import vocabulary
-from mpsl.notation.cursor import CLOSERS, Cursor
-from mpsl.notation.names import CONVENTIONAL_VARIABLES, Names
+from mpsl.notation.cursor import CLOSERS
+from mpsl.notation.derivatives import with_primes
+from mpsl.notation.grammar import Grammar
+from mpsl.notation.names import CONVENTIONAL_VARIABLES, Names, is_lambda
 from mpsl.notation.tokens import Token, decimal_value
-from mpsl.notation.vocabulary import COMPARISONS, FUNCTIONS
+from mpsl.notation.vocabulary import (
+    ADDED_FUNCTIONS,
+    CHOICES,
+    CONSTANTS,
+    DELTAS,
+    FUNCTIONS,
+    INFINITIES,
+    RESERVED,
+)
 
-CONSTANTS: dict[str, Expr] = {"pi": Pi(), "e": E, "true": ONE, "false": ZERO}
-# A stored problem may have a parameter with the name of a later function, and then the parameter wins.
-RESERVED = frozenset({"x", "pi", *OF_ONE, *OF_TWO}) - {"floor", "ceil"}
-INFINITIES = ("inf", "infinity", "infty", "oo")
-
-_DELTAS = ("delta", "dirac", "diracdelta", "dirac_delta", "δ")
-KEYWORDS = ("if", "else", "and", "or", "not")
 _LIKE_NUMPY = ("np.", "numpy.", "jnp.", "torch.", "special.", "scipy.special.", "sp.special.")
-_CHAINED_POWER = re.compile(r"[^(]*(\(.*\))?[ .]*\^")
-_CHOICES = ("where", "if", "ifelse")
-CALLED = frozenset({*FUNCTIONS, *_DELTAS, *_CHOICES, "boole", "piecewise"})
+_RAISED_BEFORE_BRACKET = (
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sec",
+    "csc",
+    "sinh",
+    "cosh",
+    "tanh",
+    "coth",
+    "sech",
+    "csch",
+)
+_WITH_EXPONENT = re.compile(r"([0-9.]+)([eEdD])([+-]?)([0-9]+)")
+# What may follow a mantissa in 1.5 e-3, 1.5e -3, 1e^-3 and 1e(-3).
+_LOOSE_EXPONENT = re.compile(
+    r"(?: [eE](?=[-+−])|[eE] ?(?=[-+−])|[eE](?:\^|(?=\()))(\()?([-+−]? ?[0-9]+)(?(1)\))(?![\w.(^])"
+)
 
 
-class Parser(Cursor):
+class Parser(Grammar):
     """Reads one text. `parameters` gives the names that the user has defined."""
 
-    def __init__(self, text: str, parameters: Names, *, with_x: bool, with_deltas: bool = False) -> None:
-        super().__init__(text)
-        self.parameters, self.with_x, self.with_deltas = parameters, with_x, with_deltas
-        self._nesting = 0
-        # The formulas that are 0 or 1. Holding them keeps their ids unique.
-        self._truths: dict[int, Expr] = {}
+    def __init__(
+        self,
+        text: str,
+        parameters: Names,
+        *,
+        with_x: bool,
+        with_deltas: bool = False,
+        tokens: list[Token] | None = None,
+    ) -> None:
+        super().__init__(text, parameters, tokens or with_primes(text, parameters))
+        self.with_x, self.with_deltas, self._label = with_x, with_deltas, ""
+        for token in self.tokens:
+            if token.by and not parameters.is_variable(token.by):
+                self.fail(
+                    token,
+                    f"this is a derivative by {token.by:.40}, but the variable is {parameters.variable:.40}; "
+                    "name the variable by --var",
+                )
 
-    def formula(self) -> Expr:
+    def formula(self, label: str = "") -> Expr:
+        """`label` names the text in the read-back."""
+        self._label = label
         try:
             expr = self.choice()
         except RecursionError:
             self.fail(self.next, "the formula is nested too deeply")
         self.expect("")
+        self.read_back(label or self.text)
         return expr
-
-    def choice(self) -> Expr:
-        """Read a sum, or whatever is made of sums by comparison and logic."""
-        expr = self._test()
-        if self.next.text in ("&", "and", "|", "or"):
-            expr = self._logic(expr)
-        if token := self.take("if"):
-            truth = self._truth(token, self._logic(self._test()))
-            self.expect("else")
-            with self._deeper():
-                return self.built(token, vocabulary.chosen, truth, expr, self.choice())
-        return expr
-
-    def _logic(self, first: Expr) -> Expr:
-        groups = [first]
-        while token := self.take("&", "and", "|", "or"):
-            other = self._test()
-            if id(groups[-1]) not in self._truths or id(other) not in self._truths:
-                self.fail(
-                    token, f"{token.text} joins comparisons, as in (x>0) & (x<1); write abs(...) for a size"
-                )
-            if token.text in ("&", "and"):
-                groups[-1] = self._as_truth(self.built(token, multiply, groups[-1], other))
-            else:
-                groups.append(other)
-        for other in groups[1:]:
-            groups[0] = self._as_truth(self.ruler.checked(vocabulary.either(groups[0], other)))
-        return groups[0]
-
-    def _test(self) -> Expr:
-        if self.next.text not in self.parameters and (token := self.take("not", "~", "!")):
-            with self._deeper():
-                operand = self._test() if token.text == "not" else self.atom()
-            return self._as_truth(vocabulary.opposite(self._truth(token, operand)))
-        left, links = self.sum(), []
-        while token := self.take(*COMPARISONS):
-            right = self.sum()
-            links.append(self.built(token, COMPARISONS[token.text], left, right))
-            left = right
-        return self._as_truth(self.ruler.checked(multiply(*links))) if links else left
-
-    def sum(self) -> Expr:
-        terms = [self.product()]
-        while token := self.take("+", "-"):
-            terms.append(self.product() if token.text == "+" else negate(self.product()))
-        return self.ruler.checked(add(*terms)) if len(terms) > 1 else terms[0]
-
-    def product(self) -> Expr:
-        first = self.next
-        factors, dividend, divisor = [self.factor()], "", ""
-        while (token := self.take("*", "/", "%")) or self._starts_factor():
-            start = self.next
-            factor = self.factor()
-            if token is None and divisor and not self.is_never_a_divisor(factor):
-                last = self.since(start)
-                self.ambiguous(start, f"{dividend}({divisor}*{last})", f"({dividend}{divisor})*{last}")
-            if token and token.text == "%":
-                factors = [self.built(token, vocabulary.modulo, multiply(*factors), factor)]
-            else:
-                factors.append(
-                    self.built(token, power, factor, MINUS_ONE) if token and token.text == "/" else factor
-                )
-            dividend = self.between(first, start)
-            divisor = self.since(start) if token and token.text != "*" else ""
-        return self.ruler.checked(multiply(*factors)) if len(factors) > 1 else factors[0]
-
-    def is_never_a_divisor(self, factor: Expr) -> bool:
-        return False
-
-    def _starts_factor(self) -> bool:
-        token = self.next
-        if token.text == "[" and self.last.kind == "name":  # an index, or a call of what is no function
-            return False
-        is_keyword = token.text in KEYWORDS and token.text not in self.parameters
-        return token.text in CLOSERS or (token.kind in ("name", "unknown") and not is_keyword)
-
-    def factor(self) -> Expr:
-        self._nesting += 1
-        self._check_nesting()
-        negative = False
-        while token := self.take("+", "-"):
-            negative ^= token.text == "-"
-        start = self.next
-        expr = self.atom()
-        if self.next.kind == "raised":
-            base, token = self.since(start), self.next
-            self.at += 1
-            expr = self.built(token, power, expr, self._superscript(token))
-            if self.next.text == "^":
-                caret, self.at = self.next, self.at + 1
-                start = self.next
-                self.factor()
-                top = self.since(start)
-                self.ambiguous(caret, f"({base}^{token.text})^{top}", f"{base}^({token.text}^{top})")
-        elif token := self.take("^"):
-            base, first = self.text[start.position : token.position][-40:], self.next
-            exponent = self.factor()
-            if start.text == first.text == "(" and {id(expr), id(exponent)} <= self._truths.keys():
-                self.ambiguous(token, "a power", "an exclusive or, which is !=")
-            expr = self.built(token, power, expr, exponent)
-            if self.text[token.position] == "." and _CHAINED_POWER.match(self.since(first)):
-                self.ambiguous(token, "MATLAB's (a^b)^c", "a^(b^c)")
-            self._refuse_open_exponent(base, self.since(first))
-        self._nesting -= 1
-        return negate(expr) if negative else expr
-
-    def _superscript(self, token: Token) -> Expr:
-        size = self.built(token, lambda: number(decimal_value(token.text.lstrip("-"))))
-        return negate(size) if token.text.startswith("-") else size
-
-    def _refuse_open_exponent(self, base: str, exponent: str) -> None:
-        """e^2x may be meant as exp(2x)."""
-        token = self.next
-        touches = self.last.kind != "sign" and token.kind == "name" and token.position == self.last.stop
-        if touches and (
-            token.text in self.parameters or self.parameters.is_variable(token.text) or token.text == "pi"
-        ):
-            self.ambiguous(token, f"{base}^({exponent}*{token.text})", f"{base}^{exponent}*{token.text}")
 
     def atom(self) -> Expr:
         token = self.next
@@ -191,6 +102,8 @@ class Parser(Cursor):
         if not token.module and self.parameters.is_variable(token.text):
             if not self.with_x:
                 self.fail(token, f"this must be a constant, so {token.text:.40} cannot appear in it")
+            if token.text != self.parameters.variable and "x" in self.parameters.appearing:
+                self.refuse_unless_stored(token, "a parameter X, which needs --set,", "the variable x")
             return VARIABLE
         if name in CONSTANTS:
             return self._constant(token)
@@ -199,34 +112,80 @@ class Parser(Cursor):
         return self._other_call(token) if self.next.text in CLOSERS else self._refuse_name(token)
 
     def _number(self, token: Token) -> Expr:
-        mantissa, letter, exponent = token.text.lower().partition("d")
-        if letter and (name := token.text[len(mantissa)]) in self.parameters:
-            self.ambiguous(token, f"{mantissa}e{exponent}", f"{mantissa}*{name}{exponent}")
+        if parts := _WITH_EXPONENT.fullmatch(token.text):
+            self._refuse_name_in_number(token, *parts.groups())
+        elif loose := _LOOSE_EXPONENT.match(self.text, token.stop):
+            letter, exponent = self.next.text, loose[2].replace(" ", "")
+            if letter not in self.parameters and not self.parameters.is_eigenvalue(letter):
+                self.refuse_unless_stored(
+                    token, f"{token.text}e{exponent}", f"{token.text}*{loose[0].strip()}"
+                )
         return self.built(token, lambda: number(decimal_value(token.text)))
 
+    def _refuse_name_in_number(
+        self, token: Token, mantissa: str, letter: str, plus: str, digits: str
+    ) -> None:
+        """2E-1 may be 2*E-1, if E has a value."""
+        if letter not in self.parameters and not self.parameters.is_eigenvalue(letter):
+            return
+        product = f"{mantissa}*{letter}{plus}{digits}"
+        if letter in "dD":
+            self.ambiguous(token, f"{mantissa}e{plus}{digits}", product)
+        is_alone = self.tokens[-2] is token and self.at <= 2
+        # Nobody writes 1E for E, and 5e-9 beside the charge e is a length.
+        if (
+            not plus
+            or mantissa == "1"
+            or letter == self._label
+            or (is_alone and (letter == "e" or "." in mantissa))
+        ):
+            return
+        if letter == "e" and digits not in ("1", "2", "3", "4"):
+            self.parameters.remark(f"{token.text} is one number")
+        else:
+            self.refuse_unless_stored(token, product, f"({mantissa}*10^{plus}{digits})")
+
     def _parameter(self, token: Token) -> Expr:
-        if self.next.text == "(":
-            inner = self.tokens[self.at + 1 : self.at + 3]
-            is_of_x = self.parameters.is_variable(inner[0].text) and inner[-1].text == ")"
-            if is_of_x or token.text.lower() in (*FUNCTIONS, *_DELTAS):
-                self.fail(
-                    token,
-                    f"{token.text:.40}(...) could be a function, or the parameter times the bracket; "
-                    "write a product with *",
-                )
+        self.refuse_call_of(token, "parameter")
         return self.parameters[token.text]
+
+    def refuse_call_of(self, token: Token, role: str) -> None:
+        """Refuse a(x) and gamma(...), where the name was just taken for a constant."""
+        if self.next.text != "(":
+            return
+        name = token.text.lower()
+        is_of_x = self.parameters.is_variable(self.ahead(1).text) and self.ahead(2).text == ")"
+        if name in ADDED_FUNCTIONS and not is_of_x:
+            self.refuse_unless_stored(token, f"the function {name}", f"{token.text}*(...)")
+        elif is_of_x or name in (*FUNCTIONS, *DELTAS):
+            self.fail(
+                token,
+                f"{token.text:.40}(...) could be a function, or the {role} times the bracket; "
+                "write a product with *",
+            )
 
     def _constant(self, token: Token) -> Expr:
         name = token.text.lower()
         if name == "e" and not token.module and self.next.text != "^":
-            self.parameters.remarks[f"{token.text} is Euler's number"] = None
+            self.parameters.remark(f"{token.text} is Euler's number")
         return self._as_truth(CONSTANTS[name]) if name in ("true", "false") else CONSTANTS[name]
 
     def _tabulated(self, token: Token) -> Expr:
-        (argument,) = self._arguments(token, 1, 1)
-        if is_constant(argument):
+        table, exponent = self.parameters.functions[token.text], self._power_of_function(token)
+        while prime := self.take("'"):
+            try:
+                table = table.slope()
+            except InputError as error:
+                self.fail(prime, str(error), type(error))
+        if self.last.by and not (self.next.text in CLOSERS and self.next.position < self.last.stop):  # dV/dx
+            argument: Expr = VARIABLE
+            if self.parameters.is_variable(self.ahead(1).text) and self.ahead(2).text in CLOSERS.values():
+                self.at += 3 * (self.next.text in CLOSERS)
+        else:
+            (argument,) = self._arguments(token, 1, 1)
+        if is_constant(argument) or not self.with_x:
             self.fail(token, f"the argument of {token.text:.40} must hold the variable")
-        return Call(self.parameters.functions[token.text], argument)
+        return self._to_the(exponent, token, Call(table, argument))
 
     def _call(self, token: Token) -> Expr:
         function = FUNCTIONS[token.text.lower()]
@@ -236,8 +195,43 @@ class Parser(Cursor):
             name = f"bessel{token.text[0].lower()}"
             self.ambiguous(token, f"scipy's {name}(n,u)", f"sympy's sqrt(pi/(2u))*{name}(n+1/2,u)")
         if function.remark:
-            self.parameters.remarks[function.remark] = None
-        return self.built(token, function.build, *self._arguments(token, function.least, function.most))
+            self.parameters.remark(function.remark)
+        exponent = self._power_of_function(token) if token.text.lower() in _RAISED_BEFORE_BRACKET else None
+        is_mathematicas = self.next.text == "["
+        arguments = self._arguments(token, function.least, function.most)
+        if token.text.lower() == "log" and len(arguments) == 2:
+            arguments = self._value_and_base(token, arguments, is_mathematicas)
+        if token.text == "arccot" and not (is_constant(arguments[0]) and sign(arguments[0]) == 1):
+            self.ambiguous(token, "acot(u), which is atan(1/u),", "pi/2-atan(u)")
+        return self._to_the(exponent, token, self.built(token, function.build, *arguments))
+
+    def _power_of_function(self, token: Token) -> Token | None:
+        """Step over the exponent of sin^2(x), and return it. sin^-1(x) may be an inverse, and is not read."""
+        length = 1 + (self.next.text == "^")
+        exponent = self.ahead(length - 1)
+        is_power = length == 2 or exponent.kind == "raised"
+        if not (is_power and exponent.text.isdecimal() and self.ahead(length).text in CLOSERS):
+            return None
+        self.hidden.update(range(self.at, self.at + length))
+        self.at += length
+        return exponent
+
+    def _to_the(self, exponent: Token | None, token: Token, value: Expr) -> Expr:
+        if exponent is None:
+            return value
+        if self.next.text == "^" or self.next.kind == "raised":
+            self.fail(self.next, f"{token.text:.40} has a power both before and after its argument")
+        self.after[self.at - 1] += f"^{exponent.text}"
+        return self.built(token, lambda: power(value, number(decimal_value(exponent.text))))
+
+    def _value_and_base(self, token: Token, arguments: list[Expr], is_mathematicas: bool) -> list[Expr]:
+        if is_mathematicas:
+            self.parameters.remark("Log[b,u] has the base b")
+            return arguments[::-1]
+        if not is_constant(arguments[1]):
+            self.ambiguous(token, "Python's log(a)/log(b)", "Julia's log(b)/log(a)")
+        self.parameters.remark("log(u,b) has the base b")
+        return arguments
 
     def _arguments(self, token: Token, least: int, most: int) -> list[Expr]:
         name, opener = token.text[:40], self.take(*CLOSERS)
@@ -255,14 +249,14 @@ class Parser(Cursor):
 
     def _other_call(self, token: Token) -> Expr:
         name = token.text.lower()
-        if name in _DELTAS:
+        if name in DELTAS:
             if not self.with_deltas:
                 self.fail(token, "a delta can stand only in q and in w", UnsupportedError)
             (argument,) = self._arguments(token, 1, 1)
             if is_constant(argument):
                 self.fail(token, "the argument of a delta must hold x, as in delta(x-1/2)")
             return Call("delta", argument)
-        if name in _CHOICES:
+        if name in CHOICES:
             truth, value, otherwise = self._arguments(token, 3, 3)
             return self.built(token, vocabulary.chosen, self._truth(token, truth), value, otherwise)
         if name == "boole":
@@ -299,8 +293,13 @@ class Parser(Cursor):
 
     def _refuse_name(self, token: Token) -> NoReturn:
         name, shown, variable = token.text.lower(), token.text[:40], self.parameters.variable
-        if name in _DELTAS and self.next.text == "'":
+        if name in DELTAS and self.next.text == "'":
             self.fail(token, "the derivative of a delta is not supported", UnsupportedError)
+        if is_lambda(name) and self.parameters.unknown:
+            self.fail(token, f"the eigenvalue is {self.parameters.eigenvalue:.40}, and {shown} has no value")
+        if alike := [other for other in self.parameters if other.lower() == name and name not in RESERVED]:
+            both = f"both {alike[0]:.40} and {shown} appear, but only {alike[0]:.40} has a value"
+            self.fail(token, f"{both}; spell them the same, or give --set {shown}=VALUE")
         if name in (*INFINITIES, "nan"):
             self.fail(token, f"'{shown}' is not a finite number")
         close = (
@@ -315,23 +314,3 @@ class Parser(Cursor):
         else:
             remedy = f"{close or '.'} If it is the variable, give --var {shown}. For"
         self.fail(token, f"unknown name '{shown}'{remedy} a parameter, give --set {shown}=VALUE")
-
-    def _as_truth(self, expr: Expr) -> Expr:
-        self._truths[id(expr)] = expr
-        return expr
-
-    def _truth(self, token: Token, expr: Expr) -> Expr:
-        return (
-            expr if id(expr) in self._truths else self._as_truth(self.built(token, vocabulary.nonzero, expr))
-        )
-
-    @contextmanager
-    def _deeper(self) -> Iterator[None]:
-        self._nesting += 1
-        self._check_nesting()
-        yield
-        self._nesting -= 1
-
-    def _check_nesting(self) -> None:
-        if self._nesting > MAX_BRACKETS + 1:
-            self.fail(self.next, f"the formula is nested too deeply: the limit is {MAX_BRACKETS} levels")

@@ -11,14 +11,15 @@ from mpsl.formulas.size_limits import MAX_CHARACTERS, check_magnitude, check_rat
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}π][^\W{_SUPERSCRIPTS}]*")
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?"
 _MODULES = r"(?:np|numpy|jnp|torch|math|Math|cmath|mp|mpmath|sp|sympy|scipy|special)\."
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?)"
+    rf"(?P<number>{NUMBER})"
     rf"|(?P<module>(?:{_MODULES}){{0,2}})(?P<name>[π∞]|{NAME.pattern})|(?P<raised>⁻?[{_SUPERSCRIPTS}]+)"
     r"|(?P<sign>\*\*|[=<>!~]=|&&|\|\||\.[*/^]|\S)"
 )
 # One character for another, so that positions stay those of the text as typed.
-_TYPOGRAPHY = str.maketrans("−–‐‑×·⋅∗÷∕′’\u200b\ufeff", "----****//''  ")
+_TYPOGRAPHY = str.maketrans("−–‐‑×·⋅∗÷∕′’ʹʼ´∂\u200b\ufeff", "----****//'''''d  ")
 _LOWERED = str.maketrans(_SUPERSCRIPTS + "⁻", "0123456789-")
 _SYNONYMS = {"**": "^", ".^": "^", ".*": "*", "./": "/", "π": "pi", "∞": "inf", "≤": "<=", "≥": ">="}
 _SYNONYMS |= {"~=": "!=", "≠": "!=", "&&": "&", "||": "|"}
@@ -31,6 +32,7 @@ class Token(NamedTuple):
     position: int
     stop: int = 0
     module: str = ""  # what stood before a name, such as "np."
+    by: str = ""  # on a prime that stands for d/dx, the x
 
 
 def tokenize(text: str) -> list[Token]:
@@ -52,6 +54,11 @@ def tokenize(text: str) -> list[Token]:
         token = Token(kind, word, *match.span(), match["module"] or "")
         tokens += [token._replace(text="'")] * 2 if word == "″" else [token]
     return [*tokens, Token("end", "", len(text), len(text))]
+
+
+def names_in(text: str) -> set[str]:
+    """Return the names in a text, which need not be a formula."""
+    return {match["name"] for match in _TOKEN.finditer(text[:MAX_CHARACTERS]) if match["name"]}
 
 
 def decimal_value(word: str) -> Fraction:

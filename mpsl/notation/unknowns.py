@@ -1,18 +1,14 @@
-"""Texts in which an unknown function stands: finding its name, and the coefficient of each term."""
+"""Stand-ins for the unknown function and the eigenvalue in a tree, and the coefficient of each term."""
 
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import product
 from typing import NamedTuple
 
-from mpsl.formulas.exact.algebra import VARIABLE, add, multiply, subtract
+from mpsl.formulas.exact.algebra import VARIABLE, add, multiply
 from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Number, Power, Product, Sum, children
 from mpsl.formulas.functions.elementary import power
-from mpsl.notation.names import Names
-from mpsl.notation.parser import CONSTANTS, Parser
-from mpsl.notation.tokens import Token
 
-_GREEK = ("psi", "phi", "chi", "theta", "eta", "xi", "zeta", "rho")
 _MOST_FACTORS = 2
 _MOST_POWERS = 3
 _MARK = "?"
@@ -45,21 +41,6 @@ def holds(expr: Expr, is_sought: Callable[[Call], bool] = lambda _: True) -> boo
     if isinstance(expr, Call) and expr.name.startswith(_MARK) and is_sought(expr):
         return True
     return any(holds(child, is_sought) for child in children(expr))
-
-
-class RelationParser(Parser):
-    """Reads an equation between two formulas that hold stand-ins."""
-
-    def difference(self) -> Expr:
-        left = self.sum()
-        if not self.take("=="):
-            self.expect("=")
-        right = self.sum()
-        self.expect("")
-        return subtract(left, right)
-
-    def is_never_a_divisor(self, factor: Expr) -> bool:
-        return holds(factor)
 
 
 def terms_of(expr: Expr) -> Terms | Expr:
@@ -106,26 +87,3 @@ def _terms_of_power(expr: Power) -> Terms | Expr:
     if monomial.unknowns or (n.value.denominator > 1 and expr.base != LAMBDA):
         return expr
     return {Monomial(power=monomial.power * n.value): power(c, n)}
-
-
-def primed_names(tokens: list[Token]) -> list[str]:
-    return [token.text for token, after in pairwise(tokens) if token.kind == "name" and after.text == "'"]
-
-
-def unknown_in_condition(tokens: list[Token], names: Names) -> str:
-    """Return y if it appears, or else a name with a prime, or a letter, that has no value."""
-    free = [
-        t.text for t in tokens if t.kind == "name" and t.text not in names and not names.is_eigenvalue(t.text)
-    ]
-    if known := next((name for name in free if name in ("y", "Y", "py", "pY", "Py", "PY")), None):
-        return known[-1]
-    for name in primed_names(tokens):
-        if name in free:
-            return name[1:] if name[0] == "p" and _is_letter(name[1:]) else name
-    taken = (*CONSTANTS, "x", "a", "b", "p", "i", "j", names.variable.lower())
-    return next((name for name in free if _is_letter(name) and name.lower() not in taken), "y")
-
-
-def _is_letter(name: str) -> bool:
-    """A longer name, such as du or u_x, might mean a derivative."""
-    return len(name) == 1 or name.lower() in _GREEK

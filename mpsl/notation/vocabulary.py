@@ -6,11 +6,18 @@ from typing import NamedTuple
 
 from mpsl.formulas.decisions import sign
 from mpsl.formulas.exact.algebra import HALF, add, is_constant, multiply, negate, number, subtract
-from mpsl.formulas.expression import ONE, Expr, Pi
+from mpsl.formulas.expression import ONE, ZERO, Expr, Pi
 from mpsl.formulas.functions.bessel import Airy, bessel, second_kind
-from mpsl.formulas.functions.elementary import OF_ONE, OF_TWO, call, divide, power
+from mpsl.formulas.functions.elementary import OF_ONE, OF_TWO, E, call, divide, power
 from mpsl.formulas.functions.elliptic import jacobi, quarter_period
 from mpsl.formulas.functions.gamma import gamma
+
+CONSTANTS: dict[str, Expr] = {"pi": Pi(), "e": E, "true": ONE, "false": ZERO}
+# A stored problem may have a parameter with the name of a later function, and then the parameter wins.
+RESERVED = frozenset({"x", "pi", *OF_ONE, *OF_TWO}) - {"floor", "ceil"}
+INFINITIES = ("inf", "infinity", "infty", "oo")
+DELTAS = ("delta", "dirac", "diracdelta", "dirac_delta", "δ")
+CHOICES = ("where", "if", "ifelse")
 
 _TWO = number(2)
 
@@ -61,6 +68,20 @@ def _heaviside(u: Expr, at_zero: Expr | None = None) -> Expr:
     return chosen(nonzero(u), OF_ONE["heaviside"](u), at_zero)
 
 
+def _logarithm(u: Expr, base: Expr | None = None) -> Expr:
+    return call("log", u) if base is None else divide(call("log", u), call("log", base))
+
+
+def _acot(u: Expr) -> Expr:
+    """Return atan(1/u), which is pi/2 at 0."""
+    side = subtract(ONE, multiply(_TWO, above(ZERO, u)))
+    return subtract(multiply(HALF, Pi(), side), call("atan", u))
+
+
+def _of_inverse(name: str) -> Function:
+    return Function(lambda u: OF_ONE[name](divide(ONE, u)))
+
+
 def _of_many(combine: Callable[[Expr, Expr], Expr]) -> Function:
     return Function(lambda *arguments: reduce(combine, arguments), 2, 1000)
 
@@ -78,6 +99,7 @@ NORMALISED_SINC = Function(lambda u: _sinc(multiply(Pi(), u)), remark="numpy's s
 _PARAMETER = "an elliptic function takes the parameter m = k^2"
 _SPELLINGS: dict[str, Function] = {
     **{name: Function(build) for name, build in OF_ONE.items()},
+    "log": Function(_logarithm, 1, 2),
     "min minimum fmin": _of_many(OF_TWO["min"]),
     "max maximum fmax": _of_many(OF_TWO["max"]),
     "pow power": Function(power, 2, 2),
@@ -99,13 +121,15 @@ _SPELLINGS: dict[str, Function] = {
     "eq": Function(COMPARISONS["=="], 2, 2),
     "ne": Function(COMPARISONS["!="], 2, 2),
     "sinc": Function(_sinc, remark="sinc(u) is sin(u)/u"),
-    "gamma": Function(gamma),
+    "gamma": Function(gamma, remark="gamma(u) is the gamma function"),
     "besselj jv jn": Function(partial(bessel, 1), 2, 2),
     "besseli iv": Function(partial(bessel, -1), 2, 2),
     "bessely yv yn": Function(partial(second_kind, 1), 2, 2),
     "besselk kv kn": Function(partial(second_kind, -1), 2, 2),
     **{
-        f"{letter}{n}": Function(partial(kind, side, number(n)))
+        f"{letter}{n}": Function(
+            partial(kind, side, number(n)), remark=f"{letter}{n}(u) is a Bessel function"
+        )
         for letter, kind, side in (
             ("j", bessel, 1),
             ("i", bessel, -1),
@@ -122,7 +146,33 @@ _SPELLINGS: dict[str, Function] = {
     },
     "ellipk elliptick elliptic_k": Function(quarter_period, remark=_PARAMETER),
 }
+# The first release took these names only for parameters.
+_ADDED: dict[str, Function] = {
+    "square": Function(lambda u: power(u, _TWO)),
+    "reciprocal": Function(lambda u: divide(ONE, u)),
+    "exp2": Function(lambda u: power(_TWO, u)),
+    "float_power": Function(power, 2, 2),
+    "cosec": Function(OF_ONE["csc"]),
+    "cosech": Function(OF_ONE["csch"]),
+    "acot arccot": Function(_acot, remark="acot(u) is atan(1/u)"),
+    **{
+        f"a{name} arc{name}": _of_inverse(f"a{partner}")
+        for name, partner in {
+            "sec": "cos",
+            "csc": "sin",
+            "coth": "tanh",
+            "sech": "cosh",
+            "csch": "sinh",
+        }.items()
+    },
+    "expit logisticsigmoid": Function(lambda u: divide(ONE, add(ONE, call("exp", negate(u))))),
+    "factorial": Function(lambda u: gamma(add(u, ONE))),
+    "radians deg2rad": Function(lambda u: divide(multiply(Pi(), u), number(180))),
+}
+_SPELLINGS |= _ADDED
 FUNCTIONS = {name: function for names, function in _SPELLINGS.items() for name in names.split()}
+ADDED_FUNCTIONS = frozenset(" ".join(_ADDED).split())
+CALLED = frozenset({*FUNCTIONS, *DELTAS, *CHOICES, "boole", "piecewise"})
 LISTED = sorted(
     {names.split()[0] for names in _SPELLINGS if not names.startswith("arc")} | {"delta", "where"}
 )

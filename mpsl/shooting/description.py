@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
+from mpsl.equation.conditions.writing import written_conditions
 from mpsl.equation.ends.principal import kind_of
 from mpsl.equation.equation import Equation
 from mpsl.formulas.decisions import show
@@ -14,6 +15,7 @@ from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.search.finder import EigenvalueFinder
+from mpsl.shooting.search.stated_continuum import stated_continuum
 from mpsl.shooting.search.threshold import continuum_of
 from mpsl.shooting.spectrum import remarks
 
@@ -36,12 +38,24 @@ class Description(Result):
     endless_breaks: bool = False
     deltas: tuple[dict[str, str], ...] = ()
 
+    @property
+    def conditions(self) -> list[str]:
+        """What holds at the regular ends, as equations in y and the flux py'."""
+        return written_conditions(equation_of(self.problem), self.problem.interval)
+
     def to_dict(self) -> dict[str, Any]:
-        document = {"format": FORMAT_VERSION, "problem": self.problem.to_dict(), "breaks": list(self.breaks)}
+        document: dict[str, Any] = {
+            "format": FORMAT_VERSION,
+            "problem": self.problem.to_dict(),
+            "breaks": list(self.breaks),
+        }
         if self.problem.equation is not None:
             document["form"] = {name: getattr(self.problem, name) for name in "pqw"}
+            if (lam := equation_of(self.problem).eigenvalue.as_lambda) not in ("lambda", "-lambda"):
+                document["form"]["lambda"] = lam
         document |= {"endless_breaks": True} if self.endless_breaks else {}
         document |= {"deltas": [dict(delta) for delta in self.deltas]} if self.deltas else {}
+        document |= {"conditions": self.conditions} if self.conditions else {}
         ends = {side: dict(end) for side, end in self.ends.items()}
         return document | {"continuum": self.continuum.to_dict() if self.continuum else None, "ends": ends}
 
@@ -58,17 +72,19 @@ class Description(Result):
         below = [f"Break points: {', '.join(shown) or 'none'}."]
         for delta in self.deltas[:_MOST_BREAKS_SHOWN]:
             sizes = [f"{delta[name]} in {name}" for name in "qw" if delta[name] != "0"]
-            below.append(f"At x = {delta['x']}, a delta of size {' and '.join(sizes) or 0}.")
+            below.append(f"At {self.problem.var} = {delta['x']}, a delta of size {' and '.join(sizes) or 0}.")
         below += [] if self.continuum else ["There is no continuous spectrum."]
         below += remarks(equation_of(self.problem), self.continuum)
         if self.continuum and self.continuum.count is None:
-            below.append("The number of eigenvalues below it was not decided.")
+            below.append(f"The number of eigenvalues {self.continuum.side} it was not decided.")
         above, problem = [str(self.problem)], self.problem
         if problem.equation is not None:
-            lam = "lambda" if equation_of(problem).lambda_sign > 0 else "-lambda"
+            lam = equation_of(problem).eigenvalue.as_lambda
             above.append(
                 f"That is -(p y')' + q y = {lam} w y with p = {problem.p}, q = {problem.q}, w = {problem.w}."
             )
+        if self.conditions:
+            above.append(f"At the ends, {' and '.join(self.conditions)}.")
         return Sheet(("end", problem.var, "kind", "condition"), rows, above, below)
 
 
@@ -85,7 +101,8 @@ def describe(problem: Problem | str | PathLike[str]) -> Description:
         ends[name] = {"kind": kind_of(end.tail if end else None), "condition": condition}
     continuum = None
     if equation.threshold is not None or any(piece.w_sign < 1 for piece in equation.pieces):
-        continuum = continuum_of(EigenvalueFinder(equation), 0, DEFAULT_DIGITS)
+        finder = EigenvalueFinder(equation)
+        continuum = stated_continuum(finder, continuum_of(finder, 0, DEFAULT_DIGITS), DEFAULT_DIGITS)
     jumps = (jump for _, jump in sorted(equation.jumps.items()))
     deltas = tuple({"x": show(jump.x), "q": show(jump.q), "w": show(jump.w)} for jump in jumps)
     return Description(problem, ends, _breaks(equation), continuum, _is_endless(equation), deltas)

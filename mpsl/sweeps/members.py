@@ -13,13 +13,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple
 
-from mpsl.arithmetic.ball import EXACT
 from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.errors import InputError
 from mpsl.notation.constants import as_texts
+from mpsl.notation.lists import spelt_out
 from mpsl.output.files import PathLike
 from mpsl.problem.problem import Problem, equation_of, overridden, read_source, stated_options
 
@@ -101,44 +100,13 @@ def _swept_values(values: Mapping[str, object]) -> dict[str, list[str]]:
     for name, texts in swept.items():
         if not texts:
             raise InputError(f"the sweep gives {name} no values")
+        for before, text in itertools.pairwise(texts):
+            if re.fullmatch("-?[0-9]+,0[0-9]+", f"{before},{text}"):
+                raise InputError(
+                    f"{name}: {before:.20},{text:.20} could be one number or two; write a number without a "
+                    "comma, or a list without leading zeros"
+                )
     return swept
-
-
-def spelt_out(text: str, name: str) -> list[str]:
-    """Return the values of a range, 1..5 or linspace(0, pi, 21), with both its ends; or the one value."""
-    if whole := re.fullmatch(r"(-?[0-9]{1,9}) ?\.\. ?(-?[0-9]{1,9})", text):
-        first, last, count = whole[1], whole[2], abs(int(whole[2]) - int(whole[1])) + 1
-    elif call := re.fullmatch(r"(?:np\.|numpy\.)?linspace\((.*)\)", text):
-        parts = as_texts(call[1], name)
-        if len(parts) != 3 or not re.fullmatch("[0-9]{1,9}", parts[2]) or int(parts[2]) < 2:
-            raise InputError(f"{name}: write linspace(first, last, count), with a count of at least 2")
-        first, last, count = parts[0], parts[1], int(parts[2])
-    elif re.fullmatch(r"[\w.*/ +-]+(:[\w.*/ +-]+)+|[\w. +-]+\.\.[\w. +-]+", text):
-        raise InputError(
-            f"{name}: a range like {text:.40} is read differently by MATLAB and by Python; write "
-            "linspace(first, last, count), or 1..5 for whole numbers"
-        )
-    else:
-        return [text]
-    if count > MAX_MEMBERS:
-        raise InputError(f"the sweep has more than {MAX_MEMBERS:,} members, the limit; split it")
-    if whole:
-        way = 1 if int(first) < int(last) else -1
-        return [str(int(first) + way * i) for i in range(count)]
-    return [_between(first, last, Fraction(i, max(count - 1, 1))) for i in range(count)]
-
-
-def _between(first: str, last: str, share: Fraction) -> str:
-    if share in (0, 1):
-        return last if share else first
-    if all(re.fullmatch(r"-?[0-9]{1,30}(\.[0-9]{1,30}|/[1-9][0-9]{0,30})?", end) for end in (first, last)):
-        value = Fraction(first) + share * (Fraction(last) - Fraction(first))
-        is_decimal = not 10**12 % value.denominator
-        return (
-            format(EXACT.normalize(EXACT.scaleb(int(value * 10**12), -12)), "f") if is_decimal else str(value)
-        )
-    ends = [end if end.isalnum() else f"({end})" for end in (first, last)]
-    return f"{share}*{ends[1]}" if first == "0" else f"{1 - share}*{ends[0]}+{share}*{ends[1]}"
 
 
 def _labelled(sources: Sources) -> Iterable[tuple[str | None, Source]]:

@@ -10,7 +10,7 @@ from mpsl.formulas.decisions import compare, decided, show, sign, simplify
 from mpsl.formulas.exact.algebra import MINUS_ONE, add, multiply, negate, number, subtract
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.formulas.functions.elementary import call, divide
-from mpsl.notation.constants import parse_constants
+from mpsl.notation.constants import as_texts, parse_constant
 
 COUPLED_WORDS = ("periodic", "antiperiodic")
 
@@ -33,7 +33,7 @@ def is_named_coupling(text: str) -> bool:
 def named_coupling(text: str, parameters: Mapping[str, Expr]) -> Coupling:
     name, inner = _name_and_arguments(text)
     count, form = _FORMS[name]
-    arguments = [value for _, value in parse_constants(inner, name, parameters)] if inner else []
+    arguments = [parse_constant(entry, name, parameters) for entry in as_texts(inner, name)] if inner else []
     if len(arguments) != count:
         raise InputError(f"write {form}, not {text!r:.40}")
     if count == 4:

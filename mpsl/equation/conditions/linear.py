@@ -1,38 +1,35 @@
 """A condition written as an equation, read as the coefficients of its unknowns."""
 
+from mpsl.equation.conditions.unknown import condition_tokens
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
 from mpsl.formulas.exact.algebra import is_constant
 from mpsl.formulas.expression import ZERO, Expr
+from mpsl.formulas.functions.variation import varies
 from mpsl.notation.cursor import CLOSERS
-from mpsl.notation.names import Names
-from mpsl.notation.parser import INFINITIES
+from mpsl.notation.names import AmbiguityError, Names
+from mpsl.notation.relations import RelationParser
 from mpsl.notation.tokens import Token
-from mpsl.notation.unknowns import (
-    LAMBDA,
-    RelationParser,
-    holds,
-    name_of,
-    stand_in,
-    terms_of,
-    unknown_in_condition,
-)
+from mpsl.notation.unknowns import LAMBDA, holds, name_of, stand_in, terms_of
+from mpsl.notation.vocabulary import INFINITIES
 
 # The left and the right end; None is an infinite one.
 Ends = tuple[Expr | None, Expr | None]
 # The coefficients, all nonzero, of "y", "y'", "py'" and "λy" at the left (0) and right (1) end.
 Row = dict[tuple[str, int], Expr]
 
+SIDES = ("left", "right")
+
 _HINTS = {
     **dict.fromkeys("ij", "for a complex factor exp(i*theta), give --bc 'bloch(theta)'"),
-    **dict.fromkeys(("lam", "λy", "lambday"), "write the eigenvalue as lambda, as in py'=m*lambda*y"),
-    **dict.fromkeys(("du", "dy", "yp", "y_x", "u_x"), "write the derivative as y', and the flux as py'"),
+    **dict.fromkeys(("lam", "lambday"), "write the eigenvalue as lambda, as in py'=m*lambda*y"),
+    **dict.fromkeys(("du", "dy", "yp", "Dy", "Du"), "write the derivative as y', and the flux as py'"),
 }
 
 
-def row_of(text: str, parameters: Names, side: int, ends: Ends, unknown: str | None) -> Row:
-    """An unknown that names no point belongs to the end at `side`. Its name is found, if it is not given."""
-    terms = terms_of(_ConditionParser(text, parameters, side, ends, unknown).difference())
+def row_of(text: str, parameters: Names, side: int, ends: Ends, other: str) -> Row:
+    """An unknown that names no point belongs to the end at `side`. `other` is the other end's condition."""
+    terms = terms_of(_ConditionParser(text, parameters, side, ends, other).difference(SIDES[side]))
     if not isinstance(terms, dict):
         raise _other_dependence(parameters) if holds(terms, LAMBDA.__eq__) else _not_linear()
     row: Row = {}
@@ -56,6 +53,8 @@ def _not_linear() -> InputError:
 
 
 def settled(coefficient: Expr) -> Expr:
+    if varies(coefficient) and sign(coefficient) is None:  # it is zero only at this value of the parameter
+        return coefficient
     return checked_constant(coefficient) if decided(sign(coefficient), "a coefficient is zero") else ZERO
 
 
@@ -67,30 +66,58 @@ def _other_dependence(names: Names) -> UnsupportedError:
 
 
 class _ConditionParser(RelationParser):
-    def __init__(self, text: str, parameters: Names, side: int, ends: Ends, unknown: str | None) -> None:
-        super().__init__(text, parameters, with_x=False)
-        self._side, self._ends = side, ends
-        is_named = any(token.text in (unknown, f"p{unknown}") for token in self.tokens)
-        self.tokens = _with_unknowns(
-            self.tokens,
-            unknown if unknown and is_named else unknown_in_condition(self.tokens, parameters),
-            parameters,
-        )
+    def __init__(self, text: str, parameters: Names, side: int, ends: Ends, other: str) -> None:
+        tokens, is_rewritten = condition_tokens(text, parameters, other)
+        super().__init__(text, parameters, with_x=False, tokens=tokens)
+        self._side, self._ends, self.is_rewritten = side, ends, is_rewritten
+        self._shared_point = ""  # that of a whole bracket, as in (y + p y')(0)
 
     def atom(self) -> Expr:
         token = self.next
         if self.parameters.is_eigenvalue(token.text):
-            self.at += 1
-            return LAMBDA
+            return super().atom()
         if token.kind == "name" and token.text in _HINTS and token.text not in self.parameters:
             self.fail(token, _HINTS[token.text])
         if self._is_p(token):
             return self._flux_with_p_at_point()
+        if token.text in CLOSERS and (stop := self._end_of_bracket_with_point()):
+            return self._bracket_at_point(stop)
         if token.kind != "unknown":
             return super().atom()
-        if token.text == "py'" and "p" in self.parameters:
+        if token.text == "py'" and ("p" in self.parameters or self.parameters.is_eigenvalue("p")):
             self.fail(token, "p could be the parameter or the coefficient here; rename the parameter")
         return self._unknown(token.text)
+
+    def _end_of_bracket_with_point(self) -> int | None:
+        """Return where the next bracket starts, if an unknown in this one names no point of its own."""
+        depth, lacks_point = 0, False
+        for at in range(self.at, len(self.tokens) - 1):
+            token, is_before_bracket = self.tokens[at], self.tokens[at + 1].text in CLOSERS
+            depth += (token.text in CLOSERS) - (token.text in CLOSERS.values())
+            if not depth:
+                return at + 1 if lacks_point and is_before_bracket else None
+            if token.kind == "unknown":
+                is_of_x = is_before_bracket and self.parameters.is_variable(self.tokens[at + 2].text)
+                lacks_point |= not is_before_bracket or (is_of_x and self.tokens[at + 3].text != "=")
+        return None
+
+    def _bracket_at_point(self, opener: int) -> Expr:
+        """Read (p y')(0)."""
+        if self.parameters.keeps_old_reading(f"a product of two brackets in {self.text:.40}"):
+            return super().atom()
+        start, outer, self.at = self.at, (self._side, self._shared_point), opener
+        try:
+            side = self._step_over_point()
+        except UnsupportedError as error:
+            raise AmbiguityError(f"{error}\nIf this bracket is a factor, write * before it") from None
+        stop = self.at
+        if side is not None:
+            self._side, self._shared_point = side, self.since(self.tokens[opener])
+        self.hidden.update(range(opener, stop))
+        self.at = start
+        expr = super().atom()
+        (self._side, self._shared_point), self.at = outer, stop
+        return expr
 
     def _is_p(self, token: Token) -> bool:
         return token.text == "p" and "p" not in self.parameters
@@ -107,6 +134,8 @@ class _ConditionParser(RelationParser):
     def _unknown(self, name: str, side_of_p: int | None = None) -> Expr:
         """Return a stand-in whose name ends with the side."""
         token, side = self.next, self._step_over_name()
+        if side is None and self._shared_point:
+            self.after[self.at - 1] += self._shared_point
         if None not in (side, side_of_p) and side != side_of_p:
             self.fail(token, "p and y' are taken at different ends")
         return stand_in(f"{name}{next(s for s in (side, side_of_p, self._side) if s is not None)}")
@@ -114,8 +143,14 @@ class _ConditionParser(RelationParser):
     def _step_over_name(self) -> int | None:
         """Return the side of the point that follows the name, if one does."""
         self.at += 1
+        return self._step_over_point()
+
+    def _step_over_point(self) -> int | None:
         side = None
-        if opener := self.take(*CLOSERS):
+        if self.at_argument():  # y(x) names none
+            self.hidden.update(range(self.at, self.at + 3))
+            self.at += 3
+        elif opener := self.take(*CLOSERS):
             side = self._side_of_point()
             self.expect(CLOSERS[opener.text])
         return side
@@ -123,7 +158,7 @@ class _ConditionParser(RelationParser):
     def _side_of_point(self) -> int:
         token = self.next
         signed = token.text in ("+", "-")
-        word = self.tokens[self.at + signed].text
+        word = self.ahead(signed).text
         if self.parameters.is_variable(token.text) and self.tokens[self.at + 1].text == "=":  # y(x=0)
             self.at += 2
             return self._side_of_point()
@@ -145,29 +180,3 @@ class _ConditionParser(RelationParser):
                 token, f"a condition holds at the ends, which are x = {a} and x = {b}", UnsupportedError
             )
         return sides[0]
-
-
-def _with_unknowns(tokens: list[Token], unknown: str, names: Names) -> list[Token]:
-    """Join the unknown, its derivative and its flux into one token each: y, y' and py'."""
-    spellings = {unknown, unknown.swapcase()} if unknown in ("y", "Y") else {unknown}
-    spellings = {name for name in spellings if name not in names}
-    joined: list[Token] = []
-    for token in tokens:
-        recent = [earlier.text for earlier in joined[-3:]]
-        if token.text == "'" and joined and joined[-1].kind == "unknown" and recent[-1] == "y":
-            used = next(
-                (
-                    len(s)
-                    for s in (["p", "*", "y"], ["p", "y"])
-                    if [t.lower() for t in recent[-len(s) :]] == s
-                ),
-                1,
-            )
-            joined[-used:] = [
-                Token("unknown", "py'" if used > 1 else "y'", joined[-used].position, token.stop)
-            ]
-        elif token.text == "'" and recent and recent[-1][:1] in ("p", "P") and recent[-1][1:] in spellings:
-            joined[-1] = Token("unknown", "py'", joined[-1].position, token.stop)
-        else:
-            joined.append(token._replace(kind="unknown", text="y") if token.text in spellings else token)
-    return joined

@@ -10,7 +10,7 @@ from mpsl.equation.conditions.coupling import (
     is_named_coupling,
     named_coupling,
 )
-from mpsl.equation.conditions.linear import Ends, Row, row_of, settled
+from mpsl.equation.conditions.linear import SIDES, Ends, Row, row_of, settled
 from mpsl.equation.ends.principal import vanishing
 from mpsl.equation.ends.tail import Tail
 from mpsl.equation.equation import Condition, Coupling
@@ -20,12 +20,12 @@ from mpsl.formulas.exact.algebra import add, multiply, number
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.formulas.functions.elementary import divide
 from mpsl.messages import about, suggestion
-from mpsl.notation.constants import Parameters, as_text, as_texts
+from mpsl.notation.constants import Parameters, as_equation, as_texts
 from mpsl.notation.names import Names
 from mpsl.notation.parser import Parser
+from mpsl.notation.relations import is_relation
+from mpsl.notation.sympy_text import is_sympy_relation
 from mpsl.notation.tokens import NAME
-
-SIDES = ("left", "right")
 
 _DIRICHLET = Condition(ONE, ZERO)
 _NAMED = {"dirichlet": "y", "neumann": "py'"}
@@ -43,7 +43,7 @@ class Setting(NamedTuple):
     inverse_p: Callable[[int], Expr]
     unknown: str | None = None  # its name in a whole equation
     has_own_p: bool = True  # false if p holds an integrating factor, which the user has not seen
-    lambda_sign: int = 1
+    eigenvalue_sign: int = 1
 
 
 class Conditions(NamedTuple):
@@ -63,8 +63,8 @@ class ProblemParameters(Parameters):
 
 def condition_text(value: object, what: str) -> str:
     """Return the condition as the text that a problem stores."""
-    if isinstance(value, str) and "=" in value:
-        return as_text(value, what)
+    if is_relation(value) if isinstance(value, str) else is_sympy_relation(value):
+        return as_equation(value, what)
     text = ",".join(as_texts(value, what))
     return text.lower() if text.lower() in _WORDS else text
 
@@ -76,7 +76,7 @@ def parse_conditions(texts: Mapping[str, str], parameters: Names, setting: Setti
     rows: list[Row] = []
     for side, text in enumerate(given):
         with about(f"{SIDES[side]} condition"):
-            rows.append({} if text in named else _row(text, parameters, side, setting))
+            rows.append({} if text in named else _row(text, parameters, side, setting, given[1 - side] or ""))
     is_coupled = [
         text in named or len({at for _, at in row}) > 1 for text, row in zip(given, rows, strict=True)
     ]
@@ -97,7 +97,7 @@ def parse_conditions(texts: Mapping[str, str], parameters: Names, setting: Setti
                     "eigenvalues may be complex. Give the equation in self-adjoint form"
                 )
             if named:
-                return Conditions(coupling=named_coupling(named[0], parameters))
+                return Conditions(coupling=_named_coupling(named[0], parameters, setting))
             return Conditions(coupling=coupling_of_rows([_in_fluxes(row, setting) for row in rows]))
     found = []
     for side, row in enumerate(rows):
@@ -107,7 +107,21 @@ def parse_conditions(texts: Mapping[str, str], parameters: Names, setting: Setti
     return Conditions(left, right, (left_mass, right_mass))
 
 
-def _row(text: str | None, parameters: Names, side: int, setting: Setting) -> Row:
+def _named_coupling(text: str, parameters: Names, setting: Setting) -> Coupling:
+    """Off its diagonal, K mixes y with the flux, so that the size of p matters."""
+    coupling = named_coupling(text, parameters)
+    is_mixing = any(entry is not ZERO for entry in coupling.link[1:3])
+    if is_mixing and not setting.has_own_p and compare(setting.inverse_p(0), ONE) != 0:
+        parameters.refuse_unless_stored(
+            "K could act on y' or the flux py', which differ by the integrating factor; write the two "
+            'equations, as in --left "y(b)=y(a)" --right "y\'(b)=3*y(a)+y\'(a)", or give the equation in '
+            "self-adjoint form",
+            "K as acting on the flux, with the integrating factor",
+        )
+    return coupling
+
+
+def _row(text: str | None, parameters: Names, side: int, setting: Setting, other: str) -> Row:
     # The Friedrichs extension at a regular end is Dirichlet's.
     if text is None or text in _FRIEDRICHS or (setting.singular[side] and text in _BY_SIZE):
         return {} if setting.singular[side] else {("y", side): ONE}
@@ -121,16 +135,18 @@ def _row(text: str | None, parameters: Names, side: int, setting: Setting) -> Ro
     if len(re.findall(r"(?<![<>!=])==?(?![^(]*\))", text)) > 1:
         raise InputError("it holds two equations; give one as --left and the other as --right")
     row = (
-        row_of(text, parameters, side, setting.ends, setting.unknown)
-        if "=" in text
+        row_of(text, parameters, side, setting.ends, other)
+        if is_relation(text)
         else _pair(text, parameters, side)
     )
     if not row:
         raise _all_zero()
-    if "=" not in text and len(row) > 1 and not setting.has_own_p:
+    if not is_relation(text) and len(row) > 1 and not setting.has_own_p:
         raise InputError(
             f"in {text:.40} the second number could belong to y' or to the flux; write an equation"
         )
+    if len(row) > 1 and not setting.has_own_p and any(name == "py'" for name, _ in row):
+        parameters.remark("the p of py' holds an integrating factor, which `describe` shows")
     return row
 
 
@@ -181,7 +197,7 @@ def _separated(row: Row, side: int, setting: Setting, text: str | None) -> tuple
         return Condition(alpha, beta), ZERO
     if beta is ZERO or setting.ends[side] is None:
         raise UnsupportedError("a condition with the eigenvalue needs the flux py', and a finite end")
-    mass = settled(multiply(number((1 - 2 * side) * setting.lambda_sign), divide(inertia, beta)))
+    mass = settled(multiply(number((1 - 2 * side) * setting.eigenvalue_sign), divide(inertia, beta)))
     if sign(mass) != 1:
         raise UnsupportedError(
             "this is a negative mass, and then eigenvalues may be complex; a mass m > 0 is py'=-m*lambda*y "

@@ -1,9 +1,7 @@
 """A differential equation as its user writes it, read as m (g y')' + b y' + c y = λ d y."""
 
-import re
 from collections import defaultdict
 from fractions import Fraction
-from itertools import product
 from typing import NamedTuple
 
 from mpsl.errors import InputError, UnsupportedError
@@ -11,28 +9,11 @@ from mpsl.formulas.exact.algebra import add, multiply, negate
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.formulas.functions.calculus import derivative, divisors
 from mpsl.notation.cursor import CLOSERS
-from mpsl.notation.names import CONVENTIONAL_VARIABLES, Names
-from mpsl.notation.tokens import NAME, tokenize
-from mpsl.notation.unknowns import (
-    LAMBDA,
-    RelationParser,
-    holds,
-    name_of,
-    primed_names,
-    stand_in,
-    terms_of,
-)
-
-_LEIBNIZ = [
-    (re.compile(pattern.replace("N", NAME.pattern)), replacement)
-    for pattern, replacement in (
-        (r"\bd(?:\^2|²|2) ?(N)/d(N?)(?:\^2|²)", r"\1''(\2)"),
-        (r"\bd(N)/d(N)", r"\1'(\2)"),
-        (r"λ(?=\w)", "λ "),
-    )
-]
-_USUAL_UNKNOWNS = ("y", "u", "f", "R", "psi", "ψ")
-_DERIVATIVE_OF_BRACKET = re.compile(rf"\bd/d({NAME.pattern}) ?(?=[(\[])")
+from mpsl.notation.derivatives import equation_tokens
+from mpsl.notation.names import Names
+from mpsl.notation.relations import RelationParser
+from mpsl.notation.tokens import Token
+from mpsl.notation.unknowns import LAMBDA, holds, name_of, stand_in, terms_of
 
 
 class Operator(NamedTuple):
@@ -46,44 +27,10 @@ class Operator(NamedTuple):
     zero_free: list[Expr]
 
 
-def with_primes(text: str) -> str:
-    """Rewrite Leibniz's notation. d/dx(...) becomes the call d_by_d(x)(...)."""
-    for pattern, replacement in _LEIBNIZ:
-        text = pattern.sub(replacement, text)
-    return _DERIVATIVE_OF_BRACKET.sub(r"d_by_d(\1)", text)
-
-
-def unknown_of(text: str, names: Names) -> str:
-    tokens = tokenize(text)
-    found = list(dict.fromkeys(primed_names(tokens)))
-    for name, unknown in product(found, _USUAL_UNKNOWNS):
-        if (factor := name.removesuffix(unknown)) != name and factor in ("x", *CONVENTIONAL_VARIABLES):
-            raise InputError(
-                f"{name} could be one name or {factor}*{unknown}; write a product with * or a space, and "
-                "give an unknown another name"
-            )
-    if not found and any(token.text == "'" for token in tokens):  # as in (r u)''
-        found = [
-            name for name in _USUAL_UNKNOWNS if name not in names and any(t.text == name for t in tokens)
-        ]
-    if len(found) != 1 or found[0] in names:
-        raise InputError(
-            "exactly one name, the unknown, must carry primes and have no value, as in -y''=lambda*y"
-        )
-    return found[0]
-
-
-def read_operator(text: str, names: Names, unknown: str) -> Operator:
-    operator = read_equation(text, names, unknown)
-    if names.eigenvalue_power != 1:
-        raise UnsupportedError("lambda may enter only to the first power")
-    return operator
-
-
-def read_equation(text: str, names: Names, unknown: str | None = None) -> Operator:
+def read_equation(text: str, names: Names) -> Operator:
     """Return the operator, whose λ is `names.eigenvalue` to the `names.eigenvalue_power` that this sets."""
-    parser = _EquationParser(with_primes(text), names, unknown or names.unknown or "y")
-    parts = _by_power(parser.difference(), parser)
+    parser = _EquationParser(text, names)
+    parts = _by_power(parser.difference("the equation"), parser)
     leading = [power for power, part in parts.items() if part.fluxes]
     if not leading:
         raise InputError("it has no second derivative")
@@ -154,9 +101,8 @@ def _higher_order() -> UnsupportedError:
 
 
 class _EquationParser(RelationParser):
-    def __init__(self, text: str, names: Names, unknown: str) -> None:
-        super().__init__(text, names, with_x=True, with_deltas=True)
-        self._unknown = unknown
+    def __init__(self, text: str, names: Names) -> None:
+        super().__init__(text, names, with_x=True, with_deltas=True, tokens=equation_tokens(text, names))
         self.zero_free: list[Expr] = []
 
     def derivative(self, expr: Expr) -> Expr:
@@ -165,24 +111,19 @@ class _EquationParser(RelationParser):
 
     def atom(self) -> Expr:
         token = self.next
-        if self.parameters.is_eigenvalue(token.text) and not token.module:
+        if token.text == self.parameters.unknown:
             self.at += 1
-            return LAMBDA
-        if self.take(self._unknown):
-            order = self._primes()
-            self._step_over_variable()
-            if order > 2:
+            if (order := self._primes()) > 2:
                 raise _higher_order()
+            self._step_over_argument(token)
             return stand_in(str(order))
-        primes = 0
-        if self.take("d_by_d"):
-            self._step_over_variable()
-            primes = 1
         expr = super().atom()
         if token.kind == "number" and self.next.text == "'":
             self.fail(self.next, "a prime follows a number; put what is differentiated in brackets")
-        for _ in range(primes + self._primes()):
+        for _ in range(self._primes()):
             expr = stand_in("d", expr) if holds(expr) else self.built(token, self.derivative, expr)
+        if token.text in CLOSERS and self.next.text in CLOSERS and holds(expr, lambda call: call != LAMBDA):
+            self._step_over_argument(token)
         return expr
 
     def _primes(self) -> int:
@@ -191,15 +132,21 @@ class _EquationParser(RelationParser):
             count += 1
         return count
 
-    def _step_over_variable(self) -> None:
-        token = self.next
-        if token.text in CLOSERS and token.position == self.last.stop:
-            if not (
-                self.parameters.is_variable(self.tokens[self.at + 1].text)
-                and self.tokens[self.at + 2].text == CLOSERS[token.text]
-            ):
+    def _step_over_argument(self, start: Token) -> None:
+        """Step over the (x) after y, y'' or (p y')'. Any other bracket that touches those is in doubt."""
+        opener, function = self.next, self.since(start)
+        # The first release saw an argument only directly after the name and its primes.
+        is_plain = start.text not in CLOSERS and self.touches and not self.last.by
+        is_inside = opener.position < self.last.stop  # as in dy(x)/dx
+        if self.at_argument():
+            if is_plain or is_inside:
+                self.at += 3
+            elif not self.parameters.keeps_old_reading(f"{function}*{self.ahead(1).text}"):
+                self.hidden.update(range(self.at, self.at + 3))
+                self.at += 3
+        elif opener.text in CLOSERS and self.touches and self.last.text not in CLOSERS.values():
+            if is_plain or is_inside:
                 self.fail(
-                    token,
-                    "this could be an argument or a factor; name the variable by --var, or write *",
+                    opener, "this could be an argument or a factor; name the variable by --var, or write *"
                 )
-            self.at += 3
+            self.refuse_unless_stored(opener, f"an argument of {function}", f"{function}*(...)")

@@ -1,0 +1,226 @@
+"""The operators of a formula, by recursive descent. Nothing in the text is ever run.
+
+choice = any ["if" any "else" choice];  any = all {"|" all};  all = test {"&" test}
+test = "not" test | sum {comparison sum};  sum = product {("+" | "-") product}
+product = factor {["*" | "/" | "%"] factor};  factor = {"+" | "-"} atom ["^" factor]
+"""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mpsl.formulas.exact.algebra import MINUS_ONE, add, is_constant, multiply, negate, number
+from mpsl.formulas.expression import Expr
+from mpsl.formulas.functions.elementary import E, power
+from mpsl.formulas.size_limits import MAX_BRACKETS
+from mpsl.notation import vocabulary
+from mpsl.notation.cursor import CLOSERS, KEYWORDS, Cursor
+from mpsl.notation.names import Names
+from mpsl.notation.neighbours import Factor, OpenPower, across_a_sign, could_divide, side_by_side
+from mpsl.notation.tokens import NUMBER, Token, decimal_value
+from mpsl.notation.unknowns import holds
+from mpsl.notation.vocabulary import COMPARISONS
+
+_CHAINED_POWER = re.compile(r"[^(]*(\(.*\))?[ .]*\^")
+_PLUS_OR_MINUS = re.compile(rf"([-−]?{NUMBER}) ?(?:\+[-−]|[-−]\+) ?({NUMBER})")
+
+
+class Grammar(Cursor, ABC):
+    def __init__(self, text: str, parameters: Names, tokens: list[Token]) -> None:
+        super().__init__(text, parameters, tokens)
+        self._nesting = 0
+        # The formulas that are 0 or 1. Holding them keeps their ids unique.
+        self._truths: dict[int, Expr] = {}
+        self._open_powers: dict[int, list[OpenPower]] = {}  # by the index of the token after them
+
+    @abstractmethod
+    def atom(self) -> Expr:
+        """Read a number, a name, a call or a bracket."""
+
+    def choice(self) -> Expr:
+        """Read a sum, or whatever is made of sums by comparison and logic."""
+        expr = self._test()
+        if self.next.text in ("&", "and", "|", "or"):
+            expr = self._logic(expr)
+        if token := self.take("if"):
+            truth = self._truth(token, self._logic(self._test()))
+            self.expect("else")
+            with self._deeper():
+                return self.built(token, vocabulary.chosen, truth, expr, self.choice())
+        return expr
+
+    def _logic(self, first: Expr) -> Expr:
+        groups = [first]
+        while token := self.take("&", "and", "|", "or"):
+            other = self._test()
+            if id(groups[-1]) not in self._truths or id(other) not in self._truths:
+                self.fail(
+                    token, f"{token.text} joins comparisons, as in (x>0) & (x<1); write abs(...) for a size"
+                )
+            if token.text in ("&", "and"):
+                groups[-1] = self._as_truth(self.built(token, multiply, groups[-1], other))
+            else:
+                groups.append(other)
+        for other in groups[1:]:
+            groups[0] = self._as_truth(self.ruler.checked(vocabulary.either(groups[0], other)))
+        return groups[0]
+
+    def _test(self) -> Expr:
+        if self.next.text not in self.parameters and (token := self.take("not", "~", "!")):
+            with self._deeper():
+                operand = self._test() if token.text == "not" else self.atom()
+            return self._as_truth(vocabulary.opposite(self._truth(token, operand)))
+        left, links = self.sum(), []
+        while token := self.take(*COMPARISONS):
+            right = self.sum()
+            links.append(self.built(token, COMPARISONS[token.text], left, right))
+            left = right
+        return self._as_truth(self.ruler.checked(multiply(*links))) if links else left
+
+    def sum(self) -> Expr:
+        start, terms = self.at, [self.product()]
+        while token := self.take("+", "-"):
+            terms.append(self.product() if token.text == "+" else negate(self.product()))
+        if len(terms) == 2 and (match := _PLUS_OR_MINUS.fullmatch(self.since(self.tokens[start]))):
+            value, error = match.groups()
+            self.refuse_unless_stored(
+                self.tokens[self.at - 3], f"{value} with an uncertainty", f"({value}-{error})"
+            )
+        return self.ruler.checked(add(*terms)) if len(terms) > 1 else terms[0]
+
+    def product(self) -> Expr:
+        first, left = self.next, self._as_typed(self.at, self.factor())
+        factors, dividend = [left.expr], ""  # the text up to the last divisor, if one ends the product so far
+        while True:
+            powers = self._open_powers.get(self.at, [])
+            if not ((token := self.take("*", "/", "%")) or self._starts_factor()):
+                break
+            start, right = self.at, self._as_typed(self.at, self.factor())
+            if token is None:
+                if dividend and could_divide(factors, left, right):
+                    self._refuse_open_divisor(dividend, left, right)
+                self.before[start] = "*" + self.before[start]
+                readings = side_by_side(left, powers, right, self.parameters)
+            else:
+                readings = across_a_sign(
+                    dividend, left, powers, self.text[token.position : token.stop], right
+                )
+            if readings:
+                self.refuse_unless_stored(token or right.tokens[0], *readings)
+            if token and token.text == "%":
+                factors = [self.built(token, vocabulary.modulo, multiply(*factors), right.expr)]
+            elif token and token.text == "/":
+                factors.append(self.built(token, power, right.expr, MINUS_ONE))
+            else:
+                factors.append(right.expr)
+            left = right
+            dividend = self.between(first, right.tokens[0]) if token and token.text != "*" else ""
+        return self.ruler.checked(multiply(*factors)) if len(factors) > 1 else factors[0]
+
+    def _as_typed(self, start: int, expr: Expr) -> Factor:
+        return Factor(expr, self.tokens[start : self.at], self.since(self.tokens[start]))
+
+    def _refuse_open_divisor(self, dividend: str, divisor: Factor, right: Factor) -> None:
+        readings = f"{dividend}({divisor.text}*{right.text})", f"({dividend}{divisor.text})*{right.text}"
+        refuse = self.refuse_unless_stored if holds(right.expr) else self.ambiguous
+        refuse(right.tokens[0], *readings)
+
+    def _starts_factor(self) -> bool:
+        token = self.next
+        if token.text == "[" and self.last.kind == "name":  # an index, or a call of what is no function
+            return False
+        is_keyword = token.text in KEYWORDS and token.text not in self.parameters
+        return token.text in CLOSERS or (token.kind in ("name", "unknown") and not is_keyword)
+
+    def factor(self) -> Expr:
+        self._nesting += 1
+        self._check_nesting()
+        negative = False
+        while token := self.take("+", "-"):
+            negative ^= token.text == "-"
+        base = self._as_typed(self.at, self.atom())
+        expr = base.expr
+        if self.next.kind == "raised":
+            expr = self._raised(base)
+        elif caret := self.take("^"):
+            expr = self._power(base, caret)
+        self._nesting -= 1
+        return negate(expr) if negative else expr
+
+    def _raised(self, base: Factor) -> Expr:
+        token = self.next
+        self.at += 1
+        if caret := self.take("^"):
+            top = self._as_typed(self.at, self.factor()).text
+            self.ambiguous(caret, f"({base.text}^{token.text})^{top}", f"{base.text}^({token.text}^{top})")
+        return self.built(token, power, base.expr, self._superscript(token))
+
+    def _power(self, base: Factor, caret: Token) -> Expr:
+        start, typed = self.at, self.text[caret.position : caret.stop]
+        exponent = self._as_typed(start, self.factor())
+        opener = exponent.tokens[0].text
+        if base.tokens[0].text == opener == "(" and {id(base.expr), id(exponent.expr)} <= self._truths.keys():
+            self.ambiguous(caret, "a power", "an exclusive or, which is !=")
+        expr = self.built(caret, power, base.expr, exponent.expr)
+        if typed == ".^" and _CHAINED_POWER.match(exponent.text):
+            self.ambiguous(caret, "MATLAB's (a^b)^c", "a^(b^c)")
+        self._refuse_open_exponent(base.text, exponent.text)
+        if base.text in ("e", "E"):
+            self._tell_from_euler(base, exponent)
+        if opener in CLOSERS and self.last.text in CLOSERS.values():
+            if base.expr is E and is_constant(expr) and self.touches and self._starts_factor():  # e^(-1/2)x
+                self._open_powers.setdefault(self.at, []).append(OpenPower(base, typed, exponent))
+        else:
+            self._open_powers.setdefault(self.at, []).append(OpenPower(base, typed, exponent))
+            goes_on = self.next.text in ("*", "/", "%") or self._starts_factor()
+            if len(exponent.tokens) > 1 and (goes_on or any(t.text == "^" for t in exponent.tokens)):
+                self.before[start] = "(" + self.before[start]
+                self.after[self.at - 1] += ")"
+        return expr
+
+    def _tell_from_euler(self, base: Factor, exponent: Factor) -> None:
+        """e^2 could hold a charge, and e^-x is an exponential to most readers even if e has a value."""
+        if is_constant(exponent.expr):
+            if base.expr is E and base.text not in self.parameters:
+                self.parameters.remark(f"{base.text} is Euler's number")
+        elif holds(base.expr):
+            self.fail(base.tokens[0], f"{base.text} is the eigenvalue here; write exp({exponent.text})")
+        elif base.text in self.parameters:
+            self.refuse_unless_stored(
+                base.tokens[0], f"exp({exponent.text})", f"pow({base.text},{exponent.text})"
+            )
+
+    def _superscript(self, token: Token) -> Expr:
+        size = self.built(token, lambda: number(decimal_value(token.text.lstrip("-"))))
+        return negate(size) if token.text.startswith("-") else size
+
+    def _refuse_open_exponent(self, base: str, exponent: str) -> None:
+        """e^2x may be meant as exp(2x)."""
+        token = self.next
+        touches = self.last.kind != "sign" and token.kind == "name" and token.position == self.last.stop
+        if touches and (
+            token.text in self.parameters or self.parameters.is_variable(token.text) or token.text == "pi"
+        ):
+            closed = exponent if exponent.isalnum() else f"({exponent})"
+            self.ambiguous(token, f"{base}^({exponent}*{token.text})", f"{base}^{closed}*{token.text}")
+
+    def _as_truth(self, expr: Expr) -> Expr:
+        self._truths[id(expr)] = expr
+        return expr
+
+    def _truth(self, token: Token, expr: Expr) -> Expr:
+        return (
+            expr if id(expr) in self._truths else self._as_truth(self.built(token, vocabulary.nonzero, expr))
+        )
+
+    @contextmanager
+    def _deeper(self) -> Iterator[None]:
+        self._nesting += 1
+        self._check_nesting()
+        yield
+        self._nesting -= 1
+
+    def _check_nesting(self) -> None:
+        if self._nesting > MAX_BRACKETS + 1:
+            self.fail(self.next, f"the formula is nested too deeply: the limit is {MAX_BRACKETS} levels")
