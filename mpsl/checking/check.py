@@ -5,24 +5,20 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mpsl.checking.check_columns import Standard
-from mpsl.checking.columns import find_columns
 from mpsl.checking.correct_digits import Reference
 from mpsl.checking.entries import Choice, Choices
 from mpsl.checking.groups import by_problem
+from mpsl.checking.reader import Reader, refuse_shortfall
 from mpsl.checking.report import CheckReport
 from mpsl.checking.scorecard.report import Scorecard
 from mpsl.checking.scorecard.run import score_groups
 from mpsl.errors import InputError
 from mpsl.messages import about
-from mpsl.number_files.grid import Grid, skip_advice
-from mpsl.number_files.numerals import COMMA, POINT
-from mpsl.number_files.sources import read_source, values_name
-from mpsl.problem.named_problems import catalogue_name
+from mpsl.number_files.decoding import StandardInput
+from mpsl.number_files.sources import values_name
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import MAX_INDICES, Indices, check_index_base, parse_indices
 from mpsl.shooting.spectrum import remarks
-
-_DECIMAL_MARKS = {None: None, "point": POINT, "comma": COMMA}
 
 
 def check(
@@ -39,6 +35,8 @@ def check(
     decimal: str | None = None,
     skip: Indices | None = None,
     sheet: str | None = None,
+    pattern: str | None = None,
+    N: int | None = None,
 ) -> CheckReport | Scorecard:
     """Judge another code's eigenvalues against certified ones.
 
@@ -49,32 +47,38 @@ def check(
     rtol is 1e-10 if neither is. Each verdict and count of correct digits is proved. No ball can prove
     an equality, so an error that is proved equal to the tolerance to 100 digits passes, with a note.
 
-    The last six arguments settle what a file leaves open. Columns are named, or numbered from 1;
-    `index_column="none"` says that there is none, and `decimal` is "point" or "comma". `skip` gives
-    the numbers of lines that are no rows, and `sheet` the name of a worksheet.
+    The arguments from `column` to `pattern` settle what a file leaves open. Columns are named, or
+    numbered from 1; `index_column="none"` says that there is none, and `decimal` is "point" or "comma".
+    `skip` gives the numbers of lines that are no rows, and `sheet` the name of a worksheet. A `pattern`
+    such as "index {k} is {value}" reads any log: each match is a row, and all other text is ignored.
+
+    With `N`, the values are stages of the Galerkin method at that size, and are judged against the
+    proved ones; see docs/stages.md.
 
     Without a problem, a column "problem" of catalogue names gives each row its own, and the result
     is a scorecard. Failing that, the problem is `Problem()`.
     """
     stated = None if problem is None else as_problem(problem)
     standard = Standard.of(rtol, atol, check_index_base(index_base))
-    if decimal not in tuple(_DECIMAL_MARKS):
-        raise InputError(f"decimal must be 'point' or 'comma', not {decimal!r:.40}")
+    reader = Reader.of(decimal, skip, sheet, pattern)
     if values is None:
         raise InputError("no values are given")
     indices = None if k is None else _indices_in_order(k, index_base)
     choices = Choices(_choices(column), index_column, _choices(error_column), indices, index_base)
-    grid = read_source(values, _DECIMAL_MARKS[decimal], _line_numbers(skip), sheet)
-    with about(values_name(values)):
-        if indices is None:
-            _refuse_shortfall(grid)
-        groups = by_problem(grid)
-        if stated is None and groups:
-            return score_groups(groups, choices, standard, grid.notes)
-        if len({catalogue_name(name) for name, _ in groups} - {None}) > 1:
-            raise InputError("its rows name several problems; leave the problem out to judge each by its own")
-        columns = find_columns(grid, choices)
+    if isinstance(values, str) and values == "-":
+        values = StandardInput(values)
     problem = Problem() if stated is None else stated
+    if N is not None:
+        from mpsl.checking.stages.check import check_stages  # which loads numpy
+
+        return check_stages(problem, values, N, standard, choices, reader.columns_and_notes)
+    grid = reader.grid(values, choices)
+    with about(values_name(values)):
+        if stated is None and (groups := by_problem(grid)):
+            if indices is None:
+                refuse_shortfall(grid, len(grid.rows))
+            return score_groups(groups, choices, standard, grid.notes)
+    columns = reader.columns(values, grid, choices, equation_of(problem).eigenvalue.name)
     checked = standard.judge(columns, Reference(problem))
     if grid.may_start_with_header and not checked[0].rows[0].ok:
         raise InputError(
@@ -99,15 +103,6 @@ def assert_eigenvalues(problem: Problem | str | os.PathLike[str] | None, values:
         raise AssertionError(f"the eigenvalues are at fault\n\n{shown}")
 
 
-def _refuse_shortfall(grid: Grid) -> None:
-    for count, place in grid.promised:
-        if count > len(grid.rows):
-            raise InputError(
-                f"{place} announces {count} values, but there are {len(grid.rows)}; name the indices to "
-                f"check with -k{skip_advice(place, 'none is missing')}"
-            )
-
-
 def _indices_in_order(k: Indices, index_base: int) -> list[int]:
     """Return the indices as listed, since the values are paired with them."""
     parts: Iterable[Indices] = [k]
@@ -127,12 +122,3 @@ def _choices(given: Choice | Sequence[Choice] | None) -> list[Choice]:
     if given is None:
         return []
     return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
-
-
-def _line_numbers(skip: Indices | None) -> frozenset[int]:
-    try:
-        return frozenset(() if skip is None else parse_indices(skip, 1, MAX_INDICES))
-    except InputError:
-        raise InputError(
-            f"skip takes line numbers from 1 to {MAX_INDICES}, such as 1-3,20, not {skip!r:.40}"
-        ) from None

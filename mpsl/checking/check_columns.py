@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from mpsl.checking.correct_digits import Reference, Tolerance, Verdict, decide
+from mpsl.checking.correct_digits import FIRST_DIGITS, Reference, Tolerance, Verdict, decide
 from mpsl.checking.diagnosis import diagnose
 from mpsl.checking.entries import Column, Entry
 from mpsl.checking.rows import CheckedColumn, CheckedRow
 from mpsl.errors import CertificationError, InputError
 from mpsl.number_files.numerals import Blank, Numeral, from_object, read_number, tidy, two_digits_up
 from mpsl.request import MAX_DIGITS
-from mpsl.shooting.continuum import Continuum
 
 DEFAULT_RTOL = "1e-10"
 
@@ -69,13 +68,22 @@ def _tolerance(given: Any, name: str) -> Numeral:
     return number
 
 
-def _past_the_last(value: Numeral, continuum: Continuum | None, subject: str) -> str:
+def _past_the_last(k: int, value: Numeral, reference: Reference, subject: str) -> str:
     """Say why a value is wrong whose index has no eigenvalue."""
+    eigenvalue, continuum = reference.eigenvalue, reference.continuum
+    if k in reference.no_root:
+        cause = f"{eigenvalue.raised} has no real, finite root"
+        remedy = "give -k if the list leaves out such indices"
+        return f"no such eigenvalue: {cause}; {remedy}"
+    if k in reference.near_zero:
+        if abs(value.exact) > 10 ** (FIRST_DIGITS // 2):
+            raise CertificationError(f"{subject} is undecided: {eigenvalue.raised} cannot be told from 0")
+        return f"not this eigenvalue, which is huge or infinite: {eigenvalue.raised} cannot be told from 0"
     if continuum is None:
         return "no such eigenvalue: there is one for each point mass"
     if continuum.complete_below is None:
-        return f"no such eigenvalue: the count below the continuum is {continuum.count}"
-    if Fraction(continuum.complete_below) <= value.exact < Fraction(continuum.start.upper):
+        return f"no such eigenvalue: the count {continuum.side} the continuum is {continuum.count}"
+    if continuum.may_hide(value.exact):
         raise CertificationError(f"{subject} is undecided: the value is too close to the continuum")
     return f"not this eigenvalue, which could lie only between {continuum.complete_below} and the continuum"
 
@@ -86,7 +94,7 @@ def _row(entry: Entry, verdict: Verdict | None, reference: Reference, index_base
         found = f"{entry.value.text} is not a finite real number" if entry.value.text else "the cell is empty"
         return CheckedRow(k, ok=False, note=f"{entry.place}: {found}")
     if verdict is None and entry.k:
-        reason = _past_the_last(entry.value, reference.continuum, f"{entry.place}: the verdict at k = {k}")
+        reason = _past_the_last(entry.k, entry.value, reference, f"{entry.place}: the verdict at k = {k}")
         return CheckedRow(k, ok=False, value=str(entry.value), note=reason)
     if verdict is None:
         return CheckedRow(k, ok=False, value=str(entry.value), note="no eigenvalue has the index 0")

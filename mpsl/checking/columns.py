@@ -1,18 +1,31 @@
 """The roles of a Grid's columns: the index, each code's values, and the errors that it claims."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
 from mpsl.checking import resemblance
-from mpsl.checking.entries import Choice, Choices, Column, Entry
+from mpsl.checking.entries import Choices, Column, Entry, position_of, unsettled
 from mpsl.checking.groups import by_code
 from mpsl.checking.imaginary import join_imaginary_parts
+from mpsl.checking.index_labels import indices_from_labels, refuse_other_indices, with_stated_indices
+from mpsl.checking.numbered_columns import by_numbered_columns
+from mpsl.checking.orientation import upright
 from mpsl.errors import InputError
 from mpsl.number_files import column_names
-from mpsl.number_files.grid import Field, Grid, counts_up, estimated_values, skip_advice
+from mpsl.number_files.grid import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    Field,
+    Grid,
+    check_size,
+    counts_up,
+    estimated_values,
+    skip_advice,
+)
+from mpsl.number_files.lines import spans
 from mpsl.number_files.numerals import Blank, Numeral
 from mpsl.number_files.remarks import holds_a_decimal
 from mpsl.request import MAX_INDEX
@@ -23,44 +36,62 @@ _GALERKIN_COLUMNS = ("lambda_N", "mu_N")
 
 def find_columns(grid: Grid, choices: Choices) -> list[Column]:
     """Return each code's values, and add to the table's notes whatever was guessed or left out."""
-    if grid.doubts and not choices.values:
-        raise _unsettled(grid.doubts[0])
+    table, choices = with_stated_indices(join_imaginary_parts(upright(grid)), choices)
+    check_size(len(table.rows), MAX_ROWS, "rows")
+    if groups := by_numbered_columns(table, choices):
+        own_choices = replace(choices, values=(), errors=())
+    else:
+        check_size(table.width, MAX_COLUMNS, "columns")
+        groups, own_choices = by_code(table, choices.index), choices
+    check_size(len(groups), MAX_COLUMNS, "codes")
     columns = []
-    for label, own in by_code(join_imaginary_parts(grid), choices.index):
-        found = _Roles(own, choices).columns()
+    for label, own in groups:
+        found = _Roles(own, own_choices).columns()
+        if grid.doubts and not choices.values:
+            is_named = found[0].name in table.names
+            raise unsettled(grid.doubts[0], found[0].name if is_named else table.width)
         names = [f"{label} {column.name}" if len(found) > 1 else label for column in found]
         columns += [replace(c, name=name) for c, name in zip(found, names, strict=True)] if label else found
-    grid.notes[:] = dict.fromkeys(grid.notes)
+    grid.notes[:] = dict.fromkeys([*grid.notes, *_gaps(columns, choices.index_base)])
     return columns
 
 
-def _unsettled(what: str) -> InputError:
-    return InputError(
-        f"{what} could hold a code's values, but is not read as such; name each column to check with --column"
-    )
+def _gaps(columns: list[Column], index_base: int) -> Iterator[str]:
+    """Remark on each code that lacks an index which another has."""
+    every = {entry.k for column in columns for entry in column.entries}
+    for column in columns:
+        if lacking := sorted(every - {entry.k for entry in column.entries}):
+            shown = ", ".join(spans([k - 1 + index_base for k in lacking])[:10])
+            yield f"{column.name} has no value for k = {shown}, unlike another code; -k insists on them."
 
 
 class _Roles:
     def __init__(self, grid: Grid, choices: Choices) -> None:
-        self.grid, self.choices = grid, choices
+        self.grid, self.choices, self.names = grid, choices, grid.all_names
         self.cells = [grid.column(i) for i in range(grid.width)]
-        self.names = [*grid.names, *[""] * grid.width][: grid.width]
-        self.values = list(dict.fromkeys(map(self._position, choices.values)))
+        self.values = list(dict.fromkeys(position_of(choice, grid) for choice in choices.values))
         self.codes: list[int] = []  # the columns of values, chosen or not
-        self.errors = list(dict.fromkeys(map(self._position, choices.errors)))
+        self.errors = list(dict.fromkeys(position_of(choice, grid) for choice in choices.errors))
         self.free = [
             i for i in range(grid.width) if i not in self.values + self.errors and self._is_numeric(i)
         ]
 
     def columns(self) -> list[Column]:
         index = self._take_index()
-        self.free = [i for i in self.free if not self._is_row_number(i)]
+        self.free = [i for i in self.free if not self._is_row_number(i, index is not None)]
         values, errors = self._values_and_errors()
         claims = self._pair(values, errors)
-        if index is None and self.choices.index is None and self.choices.k is None:
+        is_open = self.choices.index is None
+        if index is None and is_open and self.choices.k is None:
             self._refuse_lost_index(values)
-        indices = self._indices(index)
-        return [self._column(i, claims.get(i), indices, index, len(values) == 1) for i in values]
+        stated = None if index is None else self._stated_indices(index)
+        if index is None and is_open:
+            stated = indices_from_labels(self.grid, min(values), self.choices.k is not None)
+        base = self.choices.index_base if self.grid.index_base is None else self.grid.index_base
+        indices = self._indices(None if stated is None else [k + 1 - base for k in stated])
+        if is_open:
+            refuse_other_indices(self.grid, [k - 1 + base for k in indices], index, min(values))
+        return [self._column(i, claims.get(i), indices, stated is not None, len(values) == 1) for i in values]
 
     def _refuse_lost_index(self, values: list[int]) -> None:
         for i in self.free:
@@ -80,18 +111,6 @@ class _Roles:
     def _title(self, i: int) -> str:
         return self.names[i] or f"column {i + 1}"
 
-    def _position(self, choice: Choice) -> int:
-        text = str(choice).strip()
-        titles = [self._title(i) for i in range(len(self.names))]
-        for spell in (str, str.casefold):
-            found = [i for i, title in enumerate(titles) if spell(title) == spell(text)]
-            if len(found) == 1 and isinstance(choice, str):
-                return found[0]
-        if text in map(str, range(1, len(titles) + 1)):
-            return int(text) - 1
-        listed = ", ".join(f"{i + 1} {title!r:.30}" for i, title in enumerate(titles[:20]))
-        raise InputError(f"no single column is called {text!r:.40}; give a name or a number from: {listed}")
-
     def _is_numeric(self, i: int) -> bool:
         """Say whether the column could be a code's, even one that failed in every row."""
         cells, name = self.cells[i], self.names[i]
@@ -109,21 +128,22 @@ class _Roles:
     def _could_be_a_code(self, i: int, codes: list[int]) -> bool:
         """Say whether nothing but a name that a code might have keeps this column from being judged."""
         cells, name = self.cells[i], self.names[i]
-        is_disowned = self.choices.index is not None and column_names.index_rank(name) == 0
-        if column_names.names_measure(name) or is_disowned:
+        is_disowned = self.choices.index is not None and name in ("k", "K", "id")
+        if column_names.MEASURE.occur_in(name) or is_disowned:
             return False
         if texts := [cell for cell in cells if isinstance(cell, str)]:
-            is_remark = column_names.names_bookkeeping(name) or column_names.names_codes(name)
+            is_remark = column_names.names_bookkeeping(name) or column_names.CODE.occur_in(name)
             if len(distinct := set(texts)) > 1:  # a parameter that changes with each row is none
                 distinct = {text.replace("=", " ") for text in distinct}
-            if (len(distinct) > 1 or not column_names.names_codes(name)) and any(
+            if (len(distinct) > 1 or not column_names.CODE.occur_in(name)) and any(
                 map(holds_a_decimal, distinct)
             ):
                 return True
             return not is_remark and all(map(column_names.reports_fault, texts))
         if not name and isinstance(constant := cells[0], Numeral):  # a flag or a size, unlike -999.0
             is_flag = constant.is_integer and constant.value > 0 and not re.fullmatch("9{2,}", str(constant))
-            return bool(constant.value) and not is_flag
+            is_zero = not constant.value and (constant.is_integer or i > codes[0])  # 0.0 may be an error
+            return not (is_flag or is_zero)
         if not (values := estimated_values(cells)) or self._is_whole(i):
             return False
         is_setting = len(cells) > 1 and len(set(values)) == 1
@@ -141,7 +161,7 @@ class _Roles:
         if choice is None:
             index = self._guess_index()
         else:
-            index = None if str(choice).casefold() == "none" else self._position(choice)
+            index = None if str(choice).casefold() == "none" else position_of(choice, self.grid)
         if index in self.values + self.errors:
             raise InputError(f"{self._title(index)!r} cannot be the index column and hold values too")
         self.free = [i for i in self.free if i != index]
@@ -183,9 +203,7 @@ class _Roles:
 
     def _has_named_decimals(self, i: int) -> bool:
         """Say whether the column has a name, and holds 2.0 where an index would be 2."""
-        return bool(self.names[i]) and any(
-            isinstance(cell, Numeral) and not cell.is_integer for cell in self.cells[i]
-        )
+        return bool(self.names[i]) and any(map(_is_decimal, self.cells[i]))
 
     def _looks_like_errors(self, i: int, j: int) -> bool:
         values = estimated_values(self.cells[i])
@@ -196,21 +214,25 @@ class _Roles:
             and max(resemblance.ratios(self.cells[i], self.cells[j]), default=1) < 1e-4
         )
 
-    def _is_row_number(self, i: int) -> bool:
+    def _is_row_number(self, i: int, has_index: bool = False) -> bool:
         """Say whether this is the nameless count that pandas and R put before the named columns."""
-        return i == 0 and not self.names[0] and any(self.names) and counts_up(self.cells[0])
+        is_count = counts_up(self.cells[0]) or (has_index and not any(map(_is_decimal, self.cells[0])))
+        return i == 0 and not self.names[0] and any(self.names) and is_count
 
     def _is_bookkeeping(self, i: int) -> bool:
         """Say whether the column is named like a timing, say, or is a nameless flag that never changes."""
         if self.names[i]:
             return column_names.names_bookkeeping(self.names[i])
-        return (
-            i > self.free[0] and len(self.cells[i]) > 1 and len(set(self.cells[i])) == 1 and self._is_whole(i)
-        )
+        return self._is_constant(i) and (i > self.free[0] or not all(map(self._is_constant, self.free)))
+
+    def _is_constant(self, i: int) -> bool:
+        return len(self.cells[i]) > 1 and len(set(self.cells[i])) == 1 and self._is_whole(i)
 
     def _counts_effort(self, i: int) -> bool:
         return (
-            column_names.names_effort(self.names[i]) and self._is_whole(i) and not self._has_named_decimals(i)
+            column_names.EFFORT.occur_in(self.names[i])
+            and self._is_whole(i)
+            and not self._has_named_decimals(i)
         )
 
     def _values_and_errors(self) -> tuple[list[int], list[int]]:
@@ -220,7 +242,7 @@ class _Roles:
         aside = [i for i in self.free if i not in errors and self._is_bookkeeping(i)]
         values = [i for i in self.free if i not in errors + aside]
         # Whatever its name, a column that is close to a code's values is one too.
-        others = [i for i in errors + aside if not self._counts_effort(i)]
+        others = [i for i in errors + aside if not (self._counts_effort(i) or self._is_constant(i))]
         values = sorted(values + [i for i in others if self._resembles(i, values + self.values)])
         errors, aside = ([i for i in group if i not in values] for group in (errors, aside))
         everyone = sorted(values + self.values)
@@ -240,7 +262,7 @@ class _Roles:
         if not self.values:
             for i in sorted(aside + [i for i in range(len(self.cells)) if not self._is_numeric(i)]):
                 if values and self._could_be_a_code(i, values):
-                    raise _unsettled(f"the column {self._title(i)!r:.40}")
+                    raise unsettled(f"the column {self._title(i)!r:.40}", values[0] + 1)
         texts = [
             i
             for i in range(len(self.cells))
@@ -278,48 +300,59 @@ class _Roles:
     def _mentions(name: str, code: str) -> bool:
         return code in name and set(column_names.words(code)) <= set(column_names.words(name))
 
-    def _indices(self, index: int | None) -> list[int]:
-        grid, asked = self.grid, self.choices.k
-        if index is None:
-            if asked is not None and len(asked) != len(grid.rows):
-                raise InputError(f"k names {len(asked)} indices, but there are {len(grid.rows)} values")
-            return list(asked or range(1, len(grid.rows) + 1))
-        base = self.choices.index_base if grid.index_base is None else grid.index_base
+    def _indices(self, stated: list[int] | None) -> list[int]:
+        count, asked = len(self.grid.rows), self.choices.k
+        if stated is None:
+            if asked is not None and len(asked) != count:
+                raise InputError(
+                    f"k names {len(asked)} indices, but there are {count} values; give one for each"
+                )
+            return list(asked or range(1, count + 1))
+        if max(stated) > MAX_INDEX:
+            raise InputError(f"only the first {MAX_INDEX} eigenvalues can be computed")
+        if absent := sorted(set(asked or ()) - set(stated)):
+            raise InputError(
+                f"no row has the index {absent[0] - 1 + self.choices.index_base}, which k names; "
+                "add the row, or leave that index out of -k"
+            )
+        return stated
+
+    def _stated_indices(self, index: int) -> list[int]:
         found = []
-        for cell, place in zip(self.cells[index], grid.places, strict=True):
+        for cell, place in zip(self.cells[index], self.grid.places, strict=True):
             if not (isinstance(cell, Numeral) and cell.is_whole and 0 <= cell.value <= MAX_INDEX):
                 raise InputError(
                     f"{place}: {_shown(cell)} in {self._title(index)!r:.40} is no index, that is, no whole "
                     f"number from 0 to {MAX_INDEX}; if the column holds no indices, give --index-column none"
                     + skip_advice(place, "the line is no row")
                 )
-            found.append(int(cell.value) + 1 - base)
-        if max(found) > MAX_INDEX:
-            raise InputError(f"only the first {MAX_INDEX} eigenvalues can be computed")
-        if absent := sorted(set(asked or ()) - set(found)):
-            raise InputError(f"no row has the index {absent[0] - 1 + self.choices.index_base}, which k names")
+            found.append(int(cell.value))
         return found
 
     def _column(
-        self, i: int, claims: int | None, indices: list[int], index: int | None, alone: bool
+        self, i: int, claims: int | None, indices: list[int], are_stated: bool, alone: bool
     ) -> Column:
         wanted = set(self.choices.k or indices)
         entries = []
         for row, (k, place) in enumerate(zip(indices, self.grid.places, strict=True)):
             value = self._number(i, row) if k in wanted else None
+            if value is None and k in wanted and self.choices.k:
+                value = Blank()
             if value is not None:
                 entries.append(Entry(k, value, self._claim(value, i, claims, row), place))
         if not entries:
             raise InputError(f"there are no values in {self._title(i)!r:.40}")
         name = "lambda" if alone and not self.names[i] else self._title(i)
-        return Column(name, entries, index is not None or self.choices.k is not None)
+        return Column(name, entries, are_stated or self.choices.k is not None)
 
     def _number(self, i: int, row: int) -> Numeral | Blank | None:
         cell = self.cells[i][row]
         if isinstance(cell, str):
+            others = [j for j in self.codes if not any(isinstance(other, str) for other in self.cells[j])]
             raise InputError(
                 f"{self.grid.places[row]}: cannot read {cell!r:.50} in {self._title(i)!r:.40} as a number; "
-                f"correct it, or choose other columns with --column{skip_advice(self.grid.places[row])}"
+                f"correct it{skip_advice(self.grid.places[row])}"
+                + "".join(f", or check only --column {j + 1}" for j in others[:1])
             )
         return cell
 
@@ -329,9 +362,17 @@ class _Roles:
         claim = None if claims is None else self._number(claims, row)
         if claims is not None and isinstance(claim, Numeral):
             name = self.names[claims]
-            scale = abs(value.exact) if column_names.names_relative(name) or "%" in name else 1
+            scale = (
+                abs(value.exact)
+                if any(w == "%" or w.startswith("rel") for w in column_names.words(name))
+                else 1
+            )
             return abs(claim.exact) * scale / (100 if "%" in name else 1)
         return abs(value.radius.exact) if value.radius and self.names[i] not in _GALERKIN_COLUMNS else None
+
+
+def _is_decimal(cell: Field) -> bool:
+    return isinstance(cell, Numeral) and not cell.is_integer
 
 
 def _shown(cell: Field) -> str:

@@ -64,13 +64,16 @@ class Verdict:
 class Reference:
     """The certified eigenvalues of one problem, each kept at the most digits computed so far.
 
-    An index that `prove` leaves without a ball lies past the last eigenvalue.
+    An index that `prove` leaves without a ball lies past the last eigenvalue, or has no root.
     """
 
     def __init__(self, problem: Problem, known: Spectrum | None = None) -> None:
         if known is not None and (known.problem != problem or known.index_base != 1):
             raise AssertionError("the known eigenvalues belong to another problem")
-        self._problem, self.rises = problem, equation_of(problem).lambda_sign > 0
+        self._problem, self.eigenvalue = problem, equation_of(problem).eigenvalue
+        self.rises = self.eigenvalue.sign > 0 < self.eigenvalue.power
+        self.no_root: set[int] = set(known.no_root if known else ())
+        self.near_zero: set[int] = set(known.near_zero if known else ())
         self.balls: dict[int, Ball] = dict(known or {})
         self._digits: dict[int, int] = dict.fromkeys(self.balls, known.digits) if known else {}
         self.continuum: Continuum | None = None if known is None else known.continuum
@@ -80,7 +83,11 @@ class Reference:
         for batch in (lacking[i : i + MAX_INDICES] for i in range(0, len(lacking), MAX_INDICES)):
             spectrum = solve(self._problem, batch, digits)
             self.balls |= spectrum.items()
-            if len(spectrum) < len(batch):
+            for k in spectrum.no_root:  # with fewer digits it may have passed for 0
+                self.balls.pop(k, None)
+            self.no_root |= set(spectrum.no_root)
+            self.near_zero = self.near_zero - set(batch) | set(spectrum.near_zero)
+            if len({*spectrum, *spectrum.no_root, *spectrum.near_zero}) < len(batch):
                 self.continuum = spectrum.continuum
             self._digits |= dict.fromkeys(batch, digits)
 
@@ -105,6 +112,7 @@ def decide(entries: Iterable[Entry], tolerance: Tolerance, reference: Reference)
         for entry, value in list(pending.items()):
             if entry.k not in reference.balls:
                 del pending[entry]
+                verdicts.pop(entry, None)
                 continue
             verdicts[entry] = judge_value(value, entry.claimed_error, reference.balls[entry.k], tolerance)
             if verdicts[entry].is_final or digits >= _most_digits(value, entry.claimed_error, tolerance):

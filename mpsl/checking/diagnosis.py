@@ -108,7 +108,7 @@ class _Examination:
             highest
             and top < limit
             and self.reference.may_have(top)
-            and float(self.reference.balls[max(top - REACH, 1)]) < highest[0]
+            and float(self.reference.balls.get(max(top - REACH, 1), -math.inf)) < highest[0]
         ):
             beyond = range(top + 1, min(top + len(values) // 4 + REACH, limit) + 1)
             self.reference.prove(beyond)
@@ -123,7 +123,8 @@ class _Examination:
         """Count the values that are some eigenvalue, or close to the one of their index."""
         share = SHARP if len(values) > 2 else VERY_SHARP
         return sum(
-            match is not None and (match.within(share) or abs(value - spectrum[k]) <= 0.1 * abs(value))
+            match is not None
+            and (match.within(share) or abs(value - spectrum.get(k, math.nan)) <= 0.1 * abs(value))
             for k, value, match in zip(self.indices, values, self._matches(values, spectrum), strict=True)
         )
 

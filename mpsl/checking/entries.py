@@ -1,9 +1,12 @@
 """The values to judge, and what the user said about where they stand."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from mpsl.errors import InputError
+from mpsl.number_files.grid import Grid
 from mpsl.number_files.numerals import Blank, Numeral
 
 # A column's name, or its position counted from 1.
@@ -36,3 +39,23 @@ class Choices:
     errors: Sequence[Choice] = ()
     k: Sequence[int] | None = None
     index_base: int = 1
+
+
+def position_of(choice: Choice, grid: Grid) -> int:
+    text = str(choice).strip()
+    titles = [name or f"column {i + 1}" for i, name in enumerate(grid.all_names)]
+    for spell in (str, str.casefold):
+        found = [i for i, title in enumerate(titles) if spell(title) == spell(text)]
+        if len(found) == 1 and isinstance(choice, str):
+            return found[0]
+    if text in map(str, range(1, len(titles) + 1)):
+        return int(text) - 1
+    listed = ", ".join(f"{i + 1} {title!r:.30}" for i, title in enumerate(titles[:20]))
+    raise InputError(f"no single column is called {text!r:.40}; give a name or a number from: {listed}")
+
+
+def unsettled(what: str, example: Choice) -> InputError:
+    return InputError(
+        f"{what} could hold a code's values, but is not read as such; name each column to check, "
+        f"as with --column {shlex.quote(str(example)[:100])}"
+    )

@@ -1,18 +1,17 @@
 """A table in long format, whose rows are told apart by the name of a code or of a problem."""
 
 from mpsl.checking.entries import Choice
+from mpsl.checking.index_labels import index_position
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import index_rank, names_bookkeeping, names_codes, names_runs
-from mpsl.number_files.grid import MAX_COLUMNS, Field, Grid, check_size, estimated_values
+from mpsl.number_files.column_names import CODE, RUN, names_bookkeeping
+from mpsl.number_files.grid import Field, Grid, estimated_values, skip_advice
 from mpsl.number_files.numerals import Blank, Numeral
 from mpsl.number_files.remarks import holds_a_decimal
 
 
 def by_code(grid: Grid, chosen_index: Choice | None) -> list[tuple[str, Grid]]:
     """Return the name and rows of each code, or of each of its runs, or the whole table without a name."""
-    names = [*grid.names, *[""] * grid.width][: grid.width]
-    ranks = [(rank, i) for i, name in enumerate(names) if (rank := index_rank(name)) is not None]
-    index = min(ranks)[1] if ranks else None
+    names, index = grid.all_names, index_position(grid)
     groups = _by_label(grid, names, index)
     if index is not None and (
         chosen_index is None or str(chosen_index).casefold() in (names[index].casefold(), str(index + 1))
@@ -22,7 +21,6 @@ def by_code(grid: Grid, chosen_index: Choice | None) -> list[tuple[str, Grid]]:
             for code, own in groups
             for run, rows in _by_run(own, names, index)
         ]
-    check_size(len(groups), MAX_COLUMNS, "codes")
     return groups
 
 
@@ -36,7 +34,7 @@ def _by_label(grid: Grid, names: list[str], index: int | None) -> list[tuple[str
             continue  # values in a form that cannot be read
         own = grid.column(i + 1 if index is None else index)
         are_indices = index is not None or all(isinstance(cell, Numeral) and cell.is_integer for cell in own)
-        if names_codes(names[i]) or (are_indices and _tells_apart(grid.column(i), own)):
+        if CODE.occur_in(names[i]) or (are_indices and _tells_apart(grid.column(i), own)):
             return _grouped(grid, i)
     return [("", grid)]
 
@@ -45,7 +43,7 @@ def _by_run(grid: Grid, names: list[str], index: int) -> list[tuple[str, Grid]]:
     """Split the rows by a setting such as N, if the same indices come again for each of its values."""
     for i, name in enumerate(names):
         settings = grid.column(i)
-        if not names_runs(name) or not all(isinstance(cell, Numeral) for cell in settings):
+        if not RUN.make_up(name) or not all(isinstance(cell, Numeral) for cell in settings):
             continue
         if _tells_apart(settings, grid.column(index)):
             groups = _grouped(grid, i)
@@ -68,7 +66,7 @@ def by_problem(grid: Grid) -> list[tuple[str, Grid]]:
         return []
     for cell, place in zip(grid.column(names.index("problem")), grid.places, strict=True):
         if not isinstance(cell, str):
-            raise InputError(f"{place}: the name of the problem is missing")
+            raise InputError(f"{place}: the name of the problem is missing; add it{skip_advice(place)}")
     return _grouped(grid, names.index("problem"))
 
 

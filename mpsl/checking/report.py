@@ -9,7 +9,7 @@ from mpsl.checking.rows import CheckedColumn, CheckedRow
 from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
-from mpsl.problem.problem import Problem
+from mpsl.problem.problem import Problem, equation_of
 
 _MOST_FAULTS = 20
 
@@ -72,8 +72,17 @@ def _sheet(report: CheckReport, rows: list[tuple[CheckedColumn, CheckedRow]]) ->
     table = [_cells(column, row) for column, row in rows]
     optional = ("claimed_error", "note")
     header = [name for name in table[0] if name not in optional or any(row[name] for row in table)]
+    eigenvalue = equation_of(report.problem).eigenvalue
+    titles = (
+        {"k": eigenvalue.index_name, "lambda": eigenvalue.name}
+        if eigenvalue.name not in set(header) - {"k"}
+        else {}
+    )
     return Sheet(
-        header, [[row[name] for name in header] for row in table], [str(report.problem)], report._remarks()
+        [titles.get(name, name) for name in header],
+        [[row[name] for name in header] for row in table],
+        [str(report.problem)],
+        report._remarks(),
     )
 
 

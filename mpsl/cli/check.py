@@ -16,6 +16,8 @@ from mpsl.problem.problem import Problem
     Examples:
       mpsl check paper-intro --values three_codes.csv --rtol 1e-4 --plot digits.png
       my_solver | mpsl check --q "exp(x)" --interval 0,pi --values - --index-base 0
+      mpsl check paine-1 --values run.log --pattern "index {k} is {value}"
+      mpsl check paper-q1-nn -N 60 --values mine.mat
 
     \b
     Exit status: 0 every value passes, 1 a fault was found.""",
@@ -25,7 +27,7 @@ from mpsl.problem.problem import Problem
     "--values",
     required=True,
     metavar="FILE",
-    help="Text, CSV, JSON, YAML, .npy, .xlsx or .mat; - is standard input.",
+    help="Text, CSV, JSON, YAML, .npy, .npz, .xlsx or .mat; - is standard input.",
 )
 @options.option("--rtol", metavar="R", help="Relative tolerance.  [default: 1e-10, or 0 if --atol is given]")
 @options.option("--atol", metavar="A", help="Absolute tolerance. With both, meeting either is enough.")
@@ -41,6 +43,18 @@ from mpsl.problem.problem import Problem
 )
 @options.list_option("--skip", metavar="LINES", help="Lines that are no rows of the table, such as 1-3,20.")
 @options.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@options.option(
+    "--pattern",
+    metavar="TEXT",
+    help='Read each match of text like "index {k} is {value}" as a row. {k} and {error} are optional.',
+)
+@options.option(
+    "-N",
+    "N",
+    type=int,
+    metavar="SIZE",
+    help="Judge the stages of the Galerkin method at this size, not the true eigenvalues.",
+)
 @options.plot_option
 @options.format_option
 def command(problem: Problem, values: str, plot: str | None, format: str, **settings: Any) -> None:

@@ -1,50 +1,81 @@
-"""What the name of a column says about its role."""
+"""The words that mpsl knows in a file: what a name says about its column, or a remark about a run."""
 
 import re
+from unicodedata import normalize
 
-# In order of preference: beside a column k, a column N is a mesh size.
-_INDEX_NAMES = (
-    *("k", "index", "idx", "ind", "indices", "indexes", "#", "no", "nr", "number", "numeig"),
-    *("mode", "level", "state", "n", "i", "j", "m", "id"),
+
+class _Words:
+    """A list of words, in which "fail*" stands for any that begins so."""
+
+    def __init__(self, listed: str) -> None:
+        self.whole = listed.split()
+        self.stems = tuple(word[:-1] for word in self.whole if word.endswith("*"))
+
+    def __contains__(self, word: str) -> bool:
+        return word in self.whole or word.startswith(self.stems)
+
+    def occur_in(self, text: str) -> bool:
+        return any(word in self for word in words(text))
+
+    def make_up(self, text: str) -> bool:
+        return self.occur_in(text) and all(word in self for word in words(text))
+
+
+# In order of preference: beside a column k, a column N is a mesh size. Those from n on may well be one.
+_INDEX = _Words("k index idx ind indices indexes # no nr number numeig mode level state n i j m id")
+_PLURAL = "lambdas evs eigs eigvals eigenvals eigenvalues eigenwerte energies"
+_TIME = "time cputime walltime runtime cpu elapsed seconds sec secs"
+_TOLERANCE = "tol atol rtol tolerance"
+_MEASURE = f"{_TIME} {_TOLERANCE} residual digits date version"
+_EFFORT = "iter iters iteration iterations niter niters niterations steps nsteps evals nevals nfev"
+_MESH = "h dx mesh grid size points order run"
+_FLAG = "flag iflag ifail zeros nodes multiplicity parity l ell step edge row s ms"
+_RECORD = "problem name interval domain between continuum params parameters settings options schema versions"
+_QUANTITY = f"{_MEASURE} {_EFFORT} {_MESH} {_FLAG} {_RECORD} meta metadata config"
+
+VALUE = _Words(f"λ μ lambda lam mu e ev eig eigval* eigenval* eigenwert energy {_PLURAL}")
+PLURAL = _Words(f"{_PLURAL} values")
+ERROR = _Words(
+    "err errs errest error errors abserr* relerr* esterr* rad radius uncertainty accuracy fehler ±"
 )
-_VALUE_WORD = re.compile(r"λ|μ|lambdas?|lam|mu|e|evs?|eig|eigs|eig(?:en)?val\w*|eigenwerte?|energy|energies")
-_ERROR_WORD = re.compile(r"(?:abs|rel|est)?err(?:ors?|s|est)?|rad|radius|uncertainty|accuracy|fehler|±")
-# These say what was measured, so such a column holds no code's values.
-_MEASURE = re.compile(
-    r"(?:cpu|wall|run)?time|cpu|elapsed|seconds|secs?|[ar]?tol|tolerance|residual|digits|date|version"
+CODE = _Words("code method solver program algorithm variable")
+MEASURE = _Words(_MEASURE)  # unlike the other bookkeeping, no code would be called so
+EFFORT = _Words(_EFFORT)
+RUN = _Words(f"{_MESH} {_TOLERANCE} n m")  # settings that tell one run of a code from another
+COUNTER = _Words("row order nodes zeros name")  # bookkeeping that may also say which eigenvalue a row holds
+_BOOKKEEPING = _Words(f"{_QUANTITY} status info converged ok note notes comment comments remark remarks at")
+
+# In the text around a table, these say that a number is no eigenvalue, or that the run is over.
+QUANTITY = _Words(f"{_QUANTITY} param parameter release width length memory continuous")
+UNIT = _Words("s ms μs ns sec secs seconds min* kb mb gb kib mib gib %")
+CLOSING = _Words(
+    "ok converged done finished complete completed end stop bye success* normal* total real user sys press "
+    "dtype computed calculated generated written wrote saved caption label table source copyright "
+    "solver method"
 )
-# These are short or common, and a code might be called so too.
-_BOOKKEEPING = re.compile(
-    r"m?s|n?iter(?:ation)?s?|n?steps|n?evals|nfev|points|size|i?flag|ifail|status|info|converged|ok"
-    r"|zeros|nodes|multiplicity|parity|notes?|comments?|remarks?|at|edge|order|mesh|row|h|problem|name"
-    r"|interval|domain|between|versions|continuum|param(?:eter)?s|settings|options|schema"
-)
-_CODE_LABEL = re.compile(r"code|method|solver|program|algorithm|variable")
-_FAULT = re.compile(
-    r"fail\w*|diverge\w*|unconverged|warn\w*|timeout|overflow|abort\w*|crash\w*|nan|exception"
-)
+_FAULT = _Words("fail* diverge* unconverged warn* timeout overflow abort* crash* nan exception")
+
 _CRASH = re.compile(
     r"\b(?:segmentation fault|segfault|core dumped|bus error|sig(?:segv|abrt|kill|term|fpe|bus)|killed|fatal"
     r"|traceback|backtrace|stacktrace|panicked|out of memory|timed out|keyboardinterrupt)\b|^\w+error: [a-z]",
     re.IGNORECASE,
 )
-_RUN_SETTING = re.compile(r"n|m|h|dx|mesh|grid|size|points|order|run|[ar]?tol|tolerance")
 _DOUBTFUL_PHRASE = re.compile(r"\b(?:no|not|non)[ -](?:converge|found)|^\W*error\b", re.IGNORECASE)
 
 
 def words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|[#±%]", name.replace("+/-", "±").casefold())
+    return re.findall(r"[^\W\d_]+|[#±%]", normalize("NFKC", name).replace("+/-", "±").casefold())
 
 
 def index_rank(name: str) -> int | None:
     """Return 0 for the surest name of an index column, more for others, and None for any other name."""
     parts = words(name)
     if len(parts) > 1:  # "eigenvalue index", "index k"
-        parts = [word for word in parts if not _VALUE_WORD.fullmatch(word)]
+        parts = [word for word in parts if word not in VALUE]
         if not {"index", "number", "no", "nr"} & set(parts):
             return None
-    if parts and all(word in _INDEX_NAMES for word in parts) and not re.search(r"\d", name):
-        return min(map(_INDEX_NAMES.index, parts))
+    if parts and all(word in _INDEX for word in parts) and not any(map(str.isdigit, name)):
+        return min(map(_INDEX.whole.index, parts))
     return None
 
 
@@ -52,49 +83,31 @@ def is_index(name: str) -> bool:
     return index_rank(name) is not None
 
 
-def names_functions(name: str) -> bool:
-    """Say whether an array of this name beside the eigenvalues holds a grid or functions on it."""
-    lower = name.casefold()
-    return lower in (*"pqrtuvwx", "psi", "phi", "grid") or "vec" in lower or "func" in lower
+def is_sure_index(name: str) -> bool:
+    return index_rank(name) in range(_INDEX.whole.index("n"))
 
 
 def names_values(name: str) -> bool:
-    parts = words(name)
-    if index_rank(name) is not None or names_errors(name):
-        return False
-    return parts in (["value"], ["values"], ["mid"]) or any(map(_VALUE_WORD.fullmatch, parts))
+    is_named = words(name) in (["value"], ["values"], ["mid"]) or VALUE.occur_in(name)
+    return is_named and not (is_index(name) or names_errors(name))
 
 
 def names_errors(name: str) -> bool:
-    return any(map(_ERROR_WORD.fullmatch, words(name)))
-
-
-def names_relative(name: str) -> bool:
-    return any(word in ("rel", "relative") or word.startswith("relerr") for word in words(name))
+    return ERROR.occur_in(name)
 
 
 def names_bookkeeping(name: str) -> bool:
-    parts = words(name)
-    is_known = all(_BOOKKEEPING.fullmatch(word) or _MEASURE.fullmatch(word) for word in parts)
-    return index_rank(name) is not None or (bool(parts) and is_known)
+    return is_index(name) or _BOOKKEEPING.make_up(name)
 
 
-def names_measure(name: str) -> bool:
-    return any(map(_MEASURE.fullmatch, words(name)))
+def names_functions(name: str) -> bool:
+    """Say whether an array of this name beside the eigenvalues holds a grid or functions on it."""
+    lower = name.casefold()
+    return lower in (*"rtx", "psi", "phi", "grid") or "vec" in lower or "func" in lower
 
 
-def names_codes(name: str) -> bool:
-    """Say whether a column of text under this name tells which code each row belongs to."""
-    return any(map(_CODE_LABEL.fullmatch, words(name)))
-
-
-def names_effort(name: str) -> bool:
-    return any(re.fullmatch("n?iter(?:ation)?s?|n?steps|n?evals|nfev", word) for word in words(name))
-
-
-def names_runs(name: str) -> bool:
-    """Say whether numbers under this name, such as a mesh size, tell one run of a code from another."""
-    return bool(words(name)) and all(map(_RUN_SETTING.fullmatch, words(name)))
+def has_role(name: str) -> bool:
+    return names_values(name) or names_errors(name) or names_bookkeeping(name)
 
 
 def reports_crash(text: str) -> bool:
@@ -102,9 +115,4 @@ def reports_crash(text: str) -> bool:
 
 
 def reports_fault(text: str) -> bool:
-    is_named = any(map(_FAULT.fullmatch, words(text)))
-    return is_named or reports_crash(text) or _DOUBTFUL_PHRASE.search(text) is not None
-
-
-def has_role(name: str) -> bool:
-    return names_values(name) or names_errors(name) or names_bookkeeping(name)
+    return _FAULT.occur_in(text) or reports_crash(text) or _DOUBTFUL_PHRASE.search(text) is not None

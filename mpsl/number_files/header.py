@@ -4,18 +4,27 @@ import re
 from collections import Counter
 
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import has_role, index_rank, names_bookkeeping, names_values, words
+from mpsl.number_files.column_names import (
+    EFFORT,
+    has_role,
+    index_rank,
+    is_index,
+    is_sure_index,
+    names_bookkeeping,
+    names_values,
+    reports_fault,
+    words,
+)
 from mpsl.number_files.grid import counts_up
+from mpsl.number_files.labels import index_in, is_name, numbers_in
 from mpsl.number_files.lines import SPACES, Line, unquoted
 from mpsl.number_files.numerals import decimal_marks, read_number
 from mpsl.number_files.remarks import states_a_value
-from mpsl.number_files.rows import INDEX_LABEL, RowForm, shape
+from mpsl.number_files.rows import RowForm, shape
 
 HEADER_REACH = 4  # lines above the data
 
-_PHRASE = re.compile(r"\S+(?: \S+)*")
-_UNIT = re.compile(r"[(\[].*?[)\]]")
-_FILLERS = {
+_FILLERS = (
     "computed",
     "approximate",
     "numerical",
@@ -26,7 +35,7 @@ _FILLERS = {
     "the",
     "in",
     "and",
-}
+)
 
 
 def width_of(cells: list[str]) -> int:
@@ -42,7 +51,7 @@ def find_header(
     fitting = []
     for line in reversed(above[-HEADER_REACH:]):
         names = line.cells(delimiter)
-        indexed = any(index_rank(name) is not None for name in names)
+        indexed = any(map(is_index, names))
         if delimiter == SPACES:
             names = _spaced_names(line, widest, indexed)
             if indexed and len(names) > widest:
@@ -50,7 +59,13 @@ def find_header(
             # A title may have as many words as there are columns, but it does not name the index.
             unnamed_index = widest > 1 and not indexed and counts_up([read_number(row[0]) for row in data])
             fits = len(names) == widest and not (unnamed_index and "  " not in line.text.strip())
-            if states_a_value(line.text) and not any(index_rank(name) in (0, 1) for name in names):
+            is_setting = "=" in line.text and line.text.rpartition("=")[2].strip().isdigit()
+            is_remark = (
+                is_setting
+                or states_a_value(line.text)
+                or (reports_fault(line.text) and numbers_in(line.text))
+            )
+            if is_remark and not any(index_rank(name) in (0, 1) for name in names):
                 continue
             if not fits and line is above[-1]:
                 _refuse_spare_names(line, widest)
@@ -64,41 +79,41 @@ def find_header(
     return next(familiar, fitting[0] if fitting else (None, []))
 
 
-def names_from_rows(names: list[str], data: list[list[str]]) -> list[str]:
-    """Return the names, helped by rows like "E[3] 22.2", "k=3 lambda=22.2" or "K,EIG = 3 22.2"."""
-    width = min(map(len, data))
-    found = list(names) or [""] * max(map(len, data))
-    for position in range(min(width, len(found))):
-        column = [row[position] for row in data]
-        labels = [label for label in map(INDEX_LABEL.fullmatch, column) if label]
-        if len(labels) == len(data):
-            found[position] = "k"
-            for row, label in zip(data, labels, strict=True):
-                row[position] = label[label.lastindex or 0]
-        elif position + 1 < width and len(set(column)) == 1 and shape(column[:1]) == "t" and not names:
-            listed = column[0].split(",")
-            if 1 < len(listed) == width - position - 1:
-                found[position + 1 : width] = listed
-            else:
-                if index_rank(column[0]) in (0, 1):  # it outranks a counter such as [1/4]
-                    found[:position] = ["row" if name == "k" else name for name in found[:position]]
-                found[position + 1] = _name_after(position, data, "k" in found)
+def names_from_rows(data: list[list[str]]) -> list[str]:
+    """Return the names that rows like "k=3 lambda=22.2" or "K,EIG = 3 22.2" give, and empty their cells."""
+    columns = list(zip(*data, strict=False))
+    labels = [cells[0] if len(set(cells)) == 1 and shape([cells[0]]) == "t" else "" for cells in columns]
+    labels = [label if is_name(label) or index_in(label) is not None else "" for label in labels]
+    if len(data) == 1 and sum(map(bool, map(numbers_in, labels))) == 1:  # it labels the row, not a column
+        labels = [label if index_in(label) is None else "" for label in labels]
+    found = [""] * max(map(len, data))
+    is_before_values = not any(is_sure_index(cell) or index_in(cell) is not None for cell in data[0])
+    for i, cells in enumerate(columns[1:], 1):
+        label, unit = labels[i - 1], "".join(labels[i + 1 : i + 2]).strip("(),.")
+        is_before_values = is_before_values and all(
+            c.isdigit() or not decimal_marks(c) for c in columns[i - 1]
+        )
+        if labels[i] and not (names_values(label) and (i + 1 == len(columns) or reports_fault(labels[i]))):
+            continue
+        if 1 < len(label.split(",")) == len(columns) - i:
+            found[i : len(columns)] = label.split(",")
+        elif names_bookkeeping(unit) and (
+            label.casefold() in ("in", "after") or (not label and unit in EFFORT)
+        ):
+            found[i] = unit
+        elif label:
+            # A whole number between a word and the value is the index, as in "Eigenvalue 3: 22.2".
+            is_whole = all(map(str.isdigit, cells)) and all(any(row[i + 1 :]) for row in data)
+            is_count = is_whole and is_before_values and not names_bookkeeping(label)
+            found[i] = "k" if is_count and "k" not in found else label
+        if found[i] == label != "":
+            for row in data:
+                row[i - 1] = ""
     return found if any(found) else []
 
 
-def _name_after(position: int, data: list[list[str]], has_index: bool) -> str:
-    """Name the column that follows a label: "k", the label, or the unit in "after 12 iterations"."""
-    label, following = data[0][position], {"".join(row[position + 2 :][:1]) for row in data}
-    is_whole = all(row[position + 1].isdigit() for row in data)
-    after_value = any(decimal_marks(cell) and not cell.isdigit() for cell in data[0][:position])
-    if label.casefold() in ("in", "after") and all(map(names_bookkeeping, following)):
-        return min(following).strip("(),.")
-    is_index = index_rank(label) is not None or not (after_value or names_bookkeeping(label))
-    return "k" if is_whole and is_index and all(following) and not has_index else label
-
-
 def _is_familiar(name: str) -> bool:
-    is_named = index_rank(name) is not None or (names_values(name) and len(name.split()) < 3)
+    is_named = is_index(name) or (names_values(name) and len(name.split()) < 3)
     return is_named and not decimal_marks(name)  # the e of 1e5 is no energy
 
 
@@ -116,7 +131,7 @@ def _spaced_names(line: Line, width: int, indexed: bool) -> list[str]:
 
 def _aligned(header: Line, row: Line) -> list[str]:
     """Give each cell of a fixed-width row the phrase above it, if those left over are no code's."""
-    phrases = list(_PHRASE.finditer(header.text))
+    phrases = list(re.finditer(r"\S+(?: \S+)*", header.text))
     above = [
         min(phrases, key=lambda phrase: max(phrase.start() - cell.end(), cell.start() - phrase.end()))
         for cell in re.finditer(r"\S+", row.text)
@@ -130,10 +145,12 @@ def _aligned(header: Line, row: Line) -> list[str]:
 
 def _refuse_spare_names(line: Line, width: int) -> None:
     """A code whose column is empty all the way must not turn the header into a title."""
-    names = [name for name in _UNIT.sub("", line.text).split() if name.casefold() not in _FILLERS]
+    names = [
+        name for name in re.sub(r"[(\[].*?[)\]]", "", line.text).split() if name.casefold() not in _FILLERS
+    ]
     codes = [name for name in names if words(name) and (names_values(name) or not has_role(name))]
     is_header = names and _is_familiar(names[0]) and not (line.is_comment or any(map(str.isdigit, names)))
-    if is_header and len(codes) + (index_rank(names[0]) is not None) > width:
+    if is_header and len(codes) + is_index(names[0]) > width:
         raise InputError(
             f"line {line.number} names {len(names)} columns, but the rows have {width}; write NaN where a "
             f"value is missing, or give --skip {line.number} if the line is a title"

@@ -5,15 +5,13 @@ from collections import Counter
 from dataclasses import replace
 
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import names_values
-from mpsl.number_files.lines import Line
-from mpsl.number_files.remarks import is_plural
+from mpsl.number_files.column_names import PLURAL, names_values
+from mpsl.number_files.labels import form_of
+from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line
 
-_NAME = r"[^\W\d](?:[^\W\d]|[ .()-]){0,40}?"
-_PAIR = re.compile(rf"\s*({_NAME}) *[=:] *(.*)")
+_PAIR = re.compile(r"\s*([^\W\d][\w .()-]{0,40}?) *[=:] *(.*)")
 _VALUE = re.compile(r"([^\W\d]{1,20})[\w\[\]() ]{0,12}[=:] *[+-]?\.?[0-9]")
 _LIST = re.compile(r"[+-]?\.?[0-9][^=:()]*")
-_NUMBER_FIRST = re.compile(r"\s*[+-]?\.?[0-9]")
 
 
 def as_rows(lines: list[Line]) -> list[Line]:
@@ -23,17 +21,17 @@ def as_rows(lines: list[Line]) -> list[Line]:
 def is_labelled_list(line: Line) -> bool:
     """Say whether the line begins like "Eigenvalues:", so that no index follows."""
     pair = _PAIR.fullmatch(line.text)
-    return pair is not None and is_plural(pair[1])
+    return pair is not None and PLURAL.occur_in(pair[1])
 
 
 def _joined_labels(lines: list[Line]) -> list[Line]:
     """Put each value beside its label where, as in MATLAB, "lambda =" stands above one value at a time."""
     pairs = [None if line.is_comment else _PAIR.fullmatch(line.text) for line in lines]
-    labels = {i: pair[1] for i, pair in enumerate(pairs) if pair and not pair[2]}
+    labels = {i: form_of(pair[1]) for i, pair in enumerate(pairs) if pair and not pair[2]}
     counts = Counter(labels.values())
     repeated = [i for i, label in labels.items() if counts[label] > 1]
     if any(
-        _NUMBER_FIRST.match(line.text)
+        STARTS_WITH_NUMBER.match(line.text)
         for i in repeated
         for line in lines[i + 1 : i + 3][1:]
         if not pairs[i + 1]

@@ -2,24 +2,23 @@
 
 import csv
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import index_rank, names_values
+from mpsl.number_files.column_names import is_index, names_values
 from mpsl.number_files.grid import MAX_ROWS, check_size
-from mpsl.number_files.numerals import COMMA, decimal_marks, is_blank
+from mpsl.number_files.numerals import COMMA, decimal_marks, is_blank, tidy
 
 SPACES = " "
 
 _DELIMITERS = ("\t", ";", "|", "&", ",", SPACES)  # in order of preference
 _SAMPLE = 200
+_MOST_LISTED = 8
 
-_DECORATION = re.compile(
-    r"(?:```|~~~)\w*|sep=.|\*{30,}|(?!-{1,2}$)[-=+_|:&,;\s]+"
-    r"|Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?"  # where MATLAB and Octave wrap a row
-)
+_DECORATION = re.compile(r"(?:```|~~~)\w*|sep=.|Diagonal Matrix|\*{30,}|(?!-{1,2}$)[-=+_|:&,;\s]+")
+_MORE_COLUMNS = re.compile(r"\s*Columns? ([0-9]+)(?: (?:through|and) [0-9]+)?:?")  # MATLAB's and Octave's
 _LATEX_RULE = re.compile(
     r"\\(?:(?:begin|end|c(?:line|midrule)(?:\(\w*\))?)(?:\[\w*\]|\{(?:[^{}]|\{[^{}]{0,40}\}){0,200}\})+"
     r"|hline|(?:top|mid|bottom)rule|centering)"
@@ -36,13 +35,13 @@ _TRAILING_COMMENT = re.compile(
 _LOG_PREFIX = re.compile(  # but a level such as WARNING stays
     r"^\[?[0-9-]{10}[ T][0-9:]{8}(?:[.,][0-9]{1,9})?Z?\]?[ -]+(?:[\w.]{1,40} - )?"
     r"(?:\[?(?:INFO|DEBUG)\b\]?:?(?: -(?= ))?|(?=\[?(?:WARN|ERROR|CRITICAL)|\w{1,40} ?=))"
-    r"|^(?:\[ ?(?:INFO|DEBUG) ?\]|[\[┌] (?:Info|Debug):)",
+    r"|^(?:\[ ?(?:INFO|DEBUG) ?\]|[\[┌] (?:Info|Debug):)"
+    r"|^\s*Out\[[0-9]+\](?://\w+)?[=:]",
     re.IGNORECASE,
 )
-_BORDERS = re.compile(r"[\s|,;&]+|\\\\")
 _WORD = re.compile(r'"[^"]{0,20000}"|[^ \t=:]+')
-_STARTS_WITH_NUMBER = re.compile(r"\W{0,40}[0-9]")
-_WHOLE_NUMBERS = re.compile(r"[+-]?[0-9]+(?:,[+-]?[0-9]+){2,}")
+STARTS_WITH_NUMBER = re.compile(r"\W{0,40}[0-9]")
+_BORDERS = str.maketrans("|,;&\\", "     ")
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,7 @@ class Line:
     number: int
     text: str
     is_comment: bool = False
+    remark: str = ""  # the comment that was cut off its end
 
     def cells(self, delimiter: str) -> list[str]:
         if delimiter == SPACES:
@@ -71,13 +71,25 @@ def unquoted(text: str) -> str:
     return wrapped[2].strip() if wrapped else re.sub(r"^'(?=[-+=@0-9])", "", text)
 
 
+def spans(numbers: Sequence[int]) -> list[str]:
+    """Write increasing line numbers as runs, such as 1-3 and 20."""
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+    return [f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs]
+
+
+def listed(numbers: Sequence[int]) -> str:
+    runs = spans(numbers)
+    shown = ", ".join(runs[:_MOST_LISTED]) + " and more" * (len(runs) > _MOST_LISTED)
+    return f"line{'s' * (len(numbers) > 1)} {shown}"
+
+
 def content_lines(text: str, skipped: Container[int] = ()) -> list[Line]:
     """Return the lines that say something, with comments marked and trailing ones cut off."""
     lines: list[Line] = []
-    for number, line in enumerate(text.split("\n"), 1):
+    numbers, texts = zip(*_unbroken(text, skipped), strict=True)
+    for number, line in zip(numbers, tidy("\n".join(texts)).split("\n"), strict=True):
         line = _LOG_PREFIX.sub("", _LATEX_RULE.sub("", line))
-        bare = line.strip()
-        if not bare or number in skipped:
+        if not (bare := line.strip()):
             continue
         if _DECORATION.fullmatch(bare):
             if lines and _could_be_a_gap(bare, lines[-1]):
@@ -96,15 +108,49 @@ def content_lines(text: str, skipped: Container[int] = ()) -> list[Line]:
             lines.append(Line(number, bare if names_index else comment[1].strip(), is_comment=True))
         else:
             kept = line if '"' in line else _TRAILING_COMMENT.sub("", line)
-            lines.append(Line(number, kept.rstrip(" ").removesuffix("\\\\")))
-    return lines
+            remark = line[len(kept) :].strip(" \t#!%/(*)")
+            lines.append(Line(number, kept.rstrip(" ").removesuffix("\\\\"), remark=remark))
+    return _side_by_side(lines)
+
+
+def _unbroken(text: str, skipped: Container[int]) -> Iterator[tuple[int, str]]:
+    """Yield each line with its number. Mathematica breaks one with a backslash, and goes on after ">"."""
+    start, parts, is_broken = 0, [""], False
+    for number, line in enumerate(text.split("\n"), 1):
+        if number in skipped or not line.strip():
+            continue
+        if line.startswith(">   ") or is_broken:
+            parts.append(line.lstrip("> ") if is_broken else line[1:])
+        else:
+            yield start, "".join(parts)
+            start, parts = number, [line]
+        if is_broken := line.endswith("\\") and line[-2:-1] in tuple("0123456789.`*^-, {}"):
+            parts[-1] = parts[-1][:-1]
+    yield start or 1, "".join(parts) + "\\" * is_broken
+
+
+def _side_by_side(lines: list[Line]) -> list[Line]:
+    """Put the rows of a matrix together again, which MATLAB prints in blocks of columns."""
+    joined: list[Line] = []
+    first = row = None
+    for line in lines:
+        if block := _MORE_COLUMNS.fullmatch(line.text):
+            first, row = (len(joined), None) if block[1] == "1" else (first, first)
+        elif row is not None and row < len(joined) and not line.is_comment:
+            joined[row] = replace(joined[row], text=f"{joined[row].text} {line.text}")
+            row += 1
+        else:
+            joined.append(line)
+            row = None
+    return joined
 
 
 def _could_be_a_gap(rule: str, before: Line) -> bool:
     """Say whether a few dashes follow values that have no index, which would show that one is missing."""
-    if not re.fullmatch(r"(?:-{1,3} )+", " ".join(_BORDERS.sub(" ", rule[:200]).split()) + " "):
+    dashes = set(rule.translate(_BORDERS).split())
+    if not dashes or dashes - {"-", "--", "---"}:
         return False
-    cells = list(map(unquoted, _BORDERS.sub(" ", before.text[:20_000]).split()))
+    cells = list(map(unquoted, before.text[:20_000].translate(_BORDERS).split()))
     if before.is_comment or not cells or cells[0] == "-":  # in YAML a bare --- ends the document
         return cells[:1] == ["-"] and rule.startswith("- ")
     return all(map(decimal_marks, cells)) and (len(cells) == 1 or not cells[0].rstrip(".").isdigit())
@@ -126,7 +172,7 @@ def without_r_positions(lines: list[Line]) -> list[Line]:
 def find_delimiter(lines: list[Line], mark: str | None, has_columns: bool) -> tuple[str, str | None]:
     """Return the delimiter that leaves most numbers whole, and the decimal mark if that is now known."""
     lines = [line for line in lines if not line.is_comment]
-    numeric = [line for line in lines if _STARTS_WITH_NUMBER.match(line.text)]
+    numeric = [line for line in lines if STARTS_WITH_NUMBER.match(line.text)]
     sample = numeric or lines
     sample = [Line(line.number, line.text[:20_000]) for line in sample[:: len(sample) // _SAMPLE + 1]]
 
@@ -153,11 +199,9 @@ def find_delimiter(lines: list[Line], mark: str | None, has_columns: bool) -> tu
 def _commas_are_decimal(numeric: list[Line], header: list[str]) -> bool:
     """Decide whether lines like "2,4674" hold one number or two, or raise InputError."""
     texts = [line.text.strip() for line in numeric]
-    if len(header) > 1 and (
-        any(index_rank(name) is not None for name in header) or all(map(names_values, header))
-    ):
+    if len(header) > 1 and (any(map(is_index, header)) or all(map(names_values, header))):
         return False
-    if len(texts) > 1 and all(map(_WHOLE_NUMBERS.fullmatch, texts)):
+    if len(texts) > 1 and all(text.count(",") > 1 and all(map(_is_whole, text.split(","))) for text in texts):
         if not _ascending([text.rsplit(",", 1)[1] for text in texts]):
             raise _ambiguous(numeric[0], "write another delimiter if some are decimal commas")
         return False
@@ -180,9 +224,11 @@ def _commas_are_decimal(numeric: list[Line], header: list[str]) -> bool:
 
 def _ascending(texts: Sequence[str]) -> bool:
     """Say whether these are whole numbers that never fall."""
-    if not all(re.fullmatch("[+-]?[0-9]{1,100}", text) for text in texts):
-        return False
-    return all(a <= b for a, b in pairwise(map(int, texts)))
+    return all(map(_is_whole, texts)) and all(a <= b for a, b in pairwise(map(int, texts)))
+
+
+def _is_whole(text: str) -> bool:
+    return re.fullmatch("[+-]?[0-9]{1,100}", text) is not None
 
 
 def _ambiguous(line: Line, remedy: str) -> InputError:

@@ -4,15 +4,18 @@ import ast
 import json
 import re
 import warnings
+from dataclasses import replace
 from typing import Any
 
 from mpsl.errors import InputError
+from mpsl.number_files.column_names import names_values
 from mpsl.number_files.json_objects import without_repeats
+from mpsl.number_files.labels import numbers_in
 from mpsl.number_files.lines import Line
 from mpsl.number_files.numerals import decimal_marks, is_blank
 
 _ITEM = re.compile(r"\s*-(?:\s+(.*))?")
-_PAIR = re.compile(r"(\s*)([^\W\d][\w ]{0,60}):(?:\s+(.*))?")
+_PAIR = re.compile(r"(\s*)([^\W\d][\w ]{0,60})(?::| =)(?:\s+(.*))?")
 _NO_VALUE = {"~": "", ".nan": "nan", ".inf": "inf", "-.inf": "-inf"}
 _CLOSER = {"[": "]", "{": "}", "(": ")"}
 _OPENING = re.compile(
@@ -30,7 +33,9 @@ def load_nested(lines: list[Line]) -> Any:
     if not (opening := _OPENING.match(body)):
         return None
     load = _load_python if opening["python"] else load_json if opening["json"] else _load_brackets
-    return load(body[opening.end() :])
+    nested = load(body[opening.end() :])
+    is_flat = isinstance(nested, list) and all(isinstance(item, str) for item in nested)
+    return {opening[1]: nested} if is_flat and numbers_in(opening[1] or "") else nested
 
 
 def _load_python(text: str) -> Any:
@@ -60,9 +65,13 @@ def _load_python(text: str) -> Any:
 
 
 def _load_yaml(lines: list[Line]) -> Any:
-    """Read YAML's block lists, bare or under keys, of values, pairs or records. Else return None."""
+    """Read YAML's lists of values, pairs or records, or a struct as MATLAB shows it. Else return None."""
     lines = [line for line in lines if line.text.strip() != "..."]
-    if not any((item := _ITEM.fullmatch(line.text)) and item[1] for line in lines):
+    if starts := [i + 1 for i, line in enumerate(lines[:2]) if line.text.strip() == "struct with fields:"]:
+        lines = [replace(line, text=line.text.strip()) for line in lines[starts[0] :]]
+    pairs = [pair for line in lines if (pair := _PAIR.fullmatch(line.text))]
+    has_list = len(lines) > 1 and any(names_values(p[2]) and (p[3] or "").endswith("]") for p in pairs)
+    if not (has_list or any((item := _ITEM.fullmatch(line.text)) and item[1] for line in lines)):
         return None
     document: list[tuple[str, Any]] = []
     items: list[Any] | None = None if _PAIR.fullmatch(lines[0].text) else []
@@ -85,7 +94,7 @@ def _load_yaml(lines: list[Line]) -> Any:
 def _scalar(text: str | None) -> Any:
     text = (text or "").strip()
     if text.startswith("[") and text.endswith("]"):
-        return [_scalar(part) for part in text[1:-1].split(",")]
+        return _load_brackets(text) or [_scalar(part) for part in text[1:-1].split(",")]
     if text.startswith("{") and text.endswith("}"):
         pairs = (part.partition(":") for part in text[1:-1].split(","))
         return without_repeats([(key.strip(), _scalar(value)) for key, _, value in pairs])
@@ -106,7 +115,9 @@ def load_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         near = text[max(error.pos - 20, 0) : error.pos + 20]
         cause = "cut short" if error.pos >= len(text) else "not valid"
-        raise InputError(f"the JSON is {cause}: {error.msg}, near {near!r}") from None
+        raise InputError(
+            f"the JSON is {cause}: {error.msg}, near {near!r}; correct it, or use --pattern"
+        ) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     return documents[0] if len(documents) == 1 else documents

@@ -67,24 +67,28 @@ def needed(shapes: Shapes, load: Callable[[str], Any], chosen: Collection[str], 
     """Return the variables that could hold eigenvalues or the `chosen` ones, and list the others."""
     picked = [name for name in shapes if name in chosen]
     named = picked or [name for name in shapes if name == "D" or column_names.names_values(name)]
-    longest = 3 * max((max(shapes[name], default=MAX_ROWS) + 1 for name in named), default=MAX_ROWS)
+    lists = [max(shapes[name], default=MAX_ROWS) for name in named if shapes[name] != (1, 1)]
+    longest = 3 * (max(lists, default=MAX_ROWS) + 1)
     found = {}
     for name, shape in shapes.items():
-        is_square = len(shape) == 2 and shape[0] == shape[1] > 1
-        is_small = max(shape, default=0) <= longest and len(shape) < 3
-        is_other = picked or is_square or column_names.names_functions(name)
+        is_matrix = len(shape) > 1 and min(shape) > 1
+        is_other = (
+            picked
+            or column_names.names_functions(name)
+            or (is_matrix and (name in ("U", "V") or min(shape) > 3))
+        )
         is_wanted = name in named or column_names.names_errors(name) or column_names.is_index(name)
-        if (is_wanted or (is_small and not (named and is_other))) and (
-            (x := _reduced(load(name), chosen, unread, len(shapes) == 1)) is not None
-        ):
-            found[name] = x
-        else:
+        is_possible = max(shape, default=0) <= longest and len(shape) < 3 and not (lists and is_other)
+        x = _reduced(load(name), chosen, unread, len(shapes) == 1) if is_wanted or is_possible else None
+        if x is None:
             unread.append(name)
+        else:
+            found[name] = x
     return found
 
 
 def _reduced(x: Any, chosen: Collection[str], unread: list[str], is_alone: bool) -> Any:
-    """Return the diagonal of a diagonal matrix, and None for any other square one among several variables."""
+    """Return the diagonal of a diagonal matrix, and None for a square one that is plainly no table."""
     if isinstance(x, dict):
         shapes = {name: getattr(field, "shape", ()) for name, field in x.items()}
         return needed(shapes, x.__getitem__, chosen, unread)
@@ -94,6 +98,7 @@ def _reduced(x: Any, chosen: Collection[str], unread: list[str], is_alone: bool)
         return x
     if x.ndim == 2 and x.shape[0] == x.shape[1] > 1:
         if (x != 0).sum() == (x.diagonal() != 0).sum():
-            return x.diagonal()
-        return x if is_alone or ((x.real[:, 0] % 1 == 0).all() and len(x) <= 3) else None
+            return x.diagonal() if is_alone or (x.diagonal() != 1).any() else None
+        is_indexed = len(x) <= 3 and (x.real[:, 0] % 1 == 0).all() and x.real[0, 0] < x.real[1, 0]
+        return x if is_alone or is_indexed else None
     return x.squeeze()

@@ -3,28 +3,32 @@
 import re
 from collections.abc import Iterable, Mapping, Set
 from itertools import islice
+from numbers import Integral
 from typing import Any
 
 from mpsl.errors import InputError
 from mpsl.number_files.column_names import (
-    index_rank,
+    is_index,
     names_bookkeeping,
     names_errors,
+    names_functions,
     names_values,
     reports_fault,
 )
-from mpsl.number_files.grid import MAX_CELLS, MAX_COLUMNS, Field, Grid, check_size, read_cells
+from mpsl.number_files.grid import MAX_CELLS, Field, Grid, check_size, read_cells
+from mpsl.number_files.json_objects import without_repeats
+from mpsl.number_files.labels import index_in, numbers_in
 from mpsl.number_files.lines import unquoted
 from mpsl.number_files.numerals import Blank, from_object, is_blank, read_number, tidy
-from mpsl.number_files.remarks import names_a_result, stated_count, states_a_value
+from mpsl.number_files.remarks import names_a_result, stated_count, stated_index, states_a_value
 from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.request import check_index_base
 
 _MAX_DEPTH = 6
 _LONGER_THAN_A_CODE = 3  # times the rows, as a grid in x is
-_INDEX_KEY = re.compile(r"\s*[+-]?[0-9]{1,18}\s*")
-_OUTCOME = re.compile("converged|success|ok", re.IGNORECASE)
-_OFTEN_EMPTY = re.compile("message|msg|seed|title|description|label|units?|left|right", re.IGNORECASE)
+_INDEX_KEY = re.compile(r"\s*[+-]?[0-9]{1,18}(?:\.0)?\s*")
+_OUTCOMES = ("converged", "success", "ok")
+_OFTEN_EMPTY = ("message", "msg", "seed", "title", "description", "label", "unit", "units", "left", "right")
 _ROW_LISTS = ("eigenvalues", "rows", "results", "data")
 
 
@@ -54,11 +58,8 @@ class _Simplifier:
             if "mid" in x and set(x) <= {"mid", "rad"}:
                 mid, rad = (self.simplify(x.get(key), depth + 1) for key in ("mid", "rad"))
                 return mid if isinstance(rad, Blank) else f"{mid}±{rad}"
-            return {
-                str(key).strip(): self.simplify(x[key], depth + 1)
-                for key in x
-                if not _is_stated_problem(key, x[key])
-            }
+            keys = [key for key in x if not _is_own_remark(key, x)]
+            return without_repeats([(str(key).strip(), self.simplify(x[key], depth + 1)) for key in keys])
         if isinstance(x, bytes | bytearray | Set):
             raise InputError(f"values cannot be {type(x).__name__}; give a list, a dict, an array or a path")
         if isinstance(x, Iterable) and not hasattr(x, "_mpi_"):
@@ -72,8 +73,8 @@ def _as_builtin(x: Any) -> Any:
         return x.to_dict()
     if hasattr(x, "dims") and hasattr(x, "to_pandas"):  # xarray
         x = x.to_pandas() if x.dims else x.values
-    if index_rank(str(getattr(getattr(x, "index", None), "name", None))) is not None:  # pandas, indexed by k
-        x = x.reset_index() if hasattr(x, "columns") else x.rename(x.name or "lambda").reset_index()
+    if hasattr(getattr(x, "index", None), "names"):
+        return _from_pandas(x)
     if hasattr(x, "columns"):
         return {name: x[name].to_numpy() if hasattr(x[name], "to_numpy") else x[name] for name in x.columns}
     if hasattr(x, "dtype"):
@@ -87,8 +88,30 @@ def _as_builtin(x: Any) -> Any:
     return x.tolist() if hasattr(x, "tolist") else x
 
 
-def _is_stated_problem(key: object, value: object) -> bool:
-    return key == "problem" and isinstance(value, Mapping) and "interval" in value
+def _from_pandas(x: Any) -> Any:
+    """Keep the index of a Series or a DataFrame, unless it merely numbers the rows from 0."""
+    names, labels = list(x.index.names), list(x.index)
+    is_plain = labels == list(range(len(labels))) and not is_index(str(names[0]))
+    if hasattr(x, "columns"):
+        is_unnamed = list(x.columns) == list(range(len(x.columns)))
+        columns = [(f"column {n + 1}" if is_unnamed else str(n), x[n].to_numpy()) for n in x.columns]
+    elif is_plain:
+        return x.to_numpy()
+    elif all(isinstance(label, Integral) for label in labels) and len(set(labels)) == len(labels):
+        return dict(zip(labels, x.to_numpy(), strict=True))
+    else:
+        columns = [(x.name if isinstance(x.name, str) else "lambda", x.to_numpy())]
+    levels = [] if is_plain else [labels] if len(names) == 1 else zip(*labels, strict=True)
+    unnamed = [*["code"] * (len(names) - 1), "id"]  # any other name of an index outranks "id"
+    index = [(str(name or other), level) for name, other, level in zip(names, unnamed, levels, strict=False)]
+    return without_repeats([pair for pair in index if pair[0] not in dict(columns)] + columns)
+
+
+def _is_own_remark(key: object, document: Mapping[Any, Any]) -> bool:
+    """Say whether mpsl wrote this entry beside its eigenvalues."""
+    if key == "problem":
+        return isinstance(document[key], Mapping) and "interval" in document[key]
+    return key in ("no_root", "near_zero") and "format" in document
 
 
 def _is_container(x: Any) -> bool:
@@ -97,6 +120,10 @@ def _is_container(x: Any) -> bool:
 
 def _is_by_index(x: Any) -> bool:
     return isinstance(x, dict) and bool(x) and all(map(_INDEX_KEY.fullmatch, x))
+
+
+def _is_record(x: Any) -> bool:
+    return isinstance(x, dict) and not _is_by_index(x) and not any(map(_is_container, x.values()))
 
 
 def _table(x: Any) -> Grid:
@@ -119,19 +146,21 @@ def _with_index(k: str, row: Any) -> dict[str, Any]:
 def _from_list(items: list[Any], places: list[str]) -> Grid:
     if items and all(isinstance(item, dict) for item in items):
         names = list(dict.fromkeys(name for item in items for name in item))
-        check_size(len(names), MAX_COLUMNS, "columns")
+        if 1 < len(names) == sum(map(len, items)) == len(items):  # [{"E1": 2.5}, {"E2": 9.9}]
+            items, places = [{name: x for item in items for name, x in item.items()}], places[:1]
+        check_size(len(names) * len(items), MAX_CELLS, "cells")
         return Grid(names, [[_cell(item.get(name, Blank())) for name in names] for item in items], places)
     rows = [item if isinstance(item, list) else [item] for item in items]
     for row, place in zip(rows, places, strict=True):
         if any(map(_is_container, row)) or len(row) != len(rows[0]):
-            raise InputError(f"{place} does not have the shape of the others, or is nested too deeply")
-    if len(rows) > 1 and len(rows[0]) > 1 and any(_is_index_name(cell) for cell in rows[0]):
+            raise InputError(f"{place} is unlike the others, or nested too deeply; write NaN in any gap")
+    if (
+        len(rows) > 1
+        and len(rows[0]) > 1
+        and any(isinstance(cell, str) and is_index(cell) for cell in rows[0])
+    ):
         return Grid(list(map(str, rows[0])), rows[1:], places[1:])
     return Grid([], rows, places)
-
-
-def _is_index_name(cell: Field) -> bool:
-    return isinstance(cell, str) and index_rank(cell) is not None
 
 
 def _cell(x: Any) -> Field:
@@ -144,12 +173,14 @@ def _from_document(document: dict[str, Any]) -> Grid:
     if "eigenvalues" in settings and _setting(settings, "format", FORMAT_VERSION) > FORMAT_VERSION:
         raise InputError("it is in a newer format than this mpsl reads; upgrade mpsl")
     if {"columns", "data"} <= document.keys() and isinstance(document["data"], list):  # pandas' "split"
-        return _table(
-            [
-                dict(zip(map(str, document["columns"]), _as_list(row), strict=False))
-                for row in document["data"]
-            ]
-        )
+        records = [
+            dict(zip(map(str, document["columns"]), _as_list(row), strict=False)) for row in document["data"]
+        ]
+        labels = list(map(str, _as_list(document.get("index", []))))
+        if labels != list(map(str, range(len(labels)))):
+            for record, label in zip(records, labels, strict=False):
+                record.setdefault("id", label)
+        return _table(records)
     inner = {name: x for name, x in document.items() if _is_container(x)}
     if len(inner) > 1:
         inner = {name: _keyed_by_index(x) for name, x in inner.items()}
@@ -160,17 +191,39 @@ def _from_document(document: dict[str, Any]) -> Grid:
         for name, x in inner.items()
         if _is_by_index(x) or (isinstance(x, list) and not any(map(_is_container, x)))
     }
-    wrapped = [x for name, x in inner.items() if name.casefold() in _ROW_LISTS and name not in columns]
-    if wrapped or (len(inner) == 1 and not columns):
-        table = (wrapped or list(inner.values()))[0]
-        grid = _table(table)
-        _account_for({name: x for name, x in inner.items() if x is not table}, grid)
+    others = {name: x for name, x in inner.items() if name not in columns}
+    wrapped = [name for name in others if name.casefold() in _ROW_LISTS][:1]
+    read = wrapped or [
+        name for name in others if not columns and (len(others) == 1 or not names_bookkeeping(name))
+    ]
+    if len(read) == 1 and not (numbers_in(read[0]) and _is_record(others[read[0]])):
+        grid = _table(others[read[0]])
+        grid.mentioned += [(k, f"the key {read[0]!r:.40}") for k in map(index_in, read) if k is not None]
     else:
-        grid = _from_columns(columns)
-        _account_for({name: x for name, x in inner.items() if name not in columns}, grid)
+        grid = _stacked({name: others[name] for name in read}) if read else _from_columns(columns)
+    _account_for({name: x for name, x in inner.items() if name not in (read or columns)}, grid)
     _account_for_scalars({name: x for name, x in document.items() if name not in inner}, grid)
     if "index_base" in settings:
         grid.index_base = check_index_base(_setting(settings, "index_base", -1))
+    return grid
+
+
+def _stacked(entries: dict[str, Any]) -> Grid:
+    """Read a record for each eigenvalue, or a table for each code. The keys become the first column."""
+    if all(map(_is_record, entries.values())):
+        return _from_list([{"": key} | x for key, x in entries.items()], [f"key {key}" for key in entries])
+    tables = {key: _table(x) for key, x in entries.items()}
+    names = list(dict.fromkeys(name for table in tables.values() for name in table.names))
+    grid = Grid(["code", *names], [], [])
+    for key, table in tables.items():
+        if not (table.rows and table.names and all(table.names)) or table.index_base is not None:
+            raise InputError(f"the entry {key!r:.40} is not like the others; check it alone, or remove it")
+        check_size((len(grid.rows) + len(table.rows)) * len(names), MAX_CELLS, "cells")
+        grid.rows += [[key, *map(dict(zip(table.names, row, strict=False)).get, names)] for row in table.rows]
+        grid.places += [f"{key}, {place}" for place in table.places]
+        grid.notes += table.notes
+        grid.doubts += table.doubts + [place for count, place in table.promised if count > len(table.rows)]
+        grid.mentioned += table.mentioned
     return grid
 
 
@@ -182,12 +235,10 @@ def _account_for(unread: dict[str, Any], grid: Grid) -> None:
     """Note each entry beside the table, and doubt one that could be another code's."""
     for name, x in unread.items():
         grid.notes.append(f"The entry {name!r:.40} was not read.")
-        is_table = _is_by_index(x) or (
-            isinstance(x, list) and len(x) <= _LONGER_THAN_A_CODE * (len(grid.rows) + 1)
-        )
-        is_table = is_table or (isinstance(x, dict) and any(map(names_values, x)))
-        is_vectors = "vec" in name.casefold() or "func" in name.casefold()
-        if is_table and not (is_vectors or names_bookkeeping(name)):
+        is_list = isinstance(x, list) and len(x) <= _LONGER_THAN_A_CODE * (len(grid.rows) + 1)
+        is_keyed = isinstance(x, dict) and (not x or _is_by_index(x) or any(map(names_values, x)))
+        is_vectors = names_functions(name) and len(name) > 1
+        if (is_list or is_keyed) and not (is_vectors or names_bookkeeping(name)):
             grid.doubts.append(f"the entry {name!r:.40}")
 
 
@@ -199,17 +250,16 @@ def _account_for_scalars(scalars: dict[str, Field], grid: Grid) -> None:
         if (count := stated_count(f"{name}: {text}")) is not None:
             grid.promised.append((count, entry))
             continue
+        if not numbers_in(name) and (k := stated_index(f"{name.replace('_start', '')} = {text}")) is not None:
+            grid.mentioned.append((k, entry))
         is_value = names_a_result(name) and (number is not None or is_blank(text))
         may_be_empty = names_bookkeeping(name) or names_errors(name) or reports_fault(name)
-        is_missing = is_blank(text) and not (may_be_empty or _OFTEN_EMPTY.fullmatch(name))
-        is_missing = is_missing and not text.casefold().lstrip("+-").startswith(
-            "inf"
-        )  # an end of an interval
-        has_failed = reports_fault(text) or (text == "False" and _OUTCOME.fullmatch(name))
-        if is_value or is_missing or has_failed or states_a_value(text):
+        is_missing = is_blank(text) and "inf" not in text.casefold()  # which may be an end of the interval
+        is_missing = is_missing and not (may_be_empty or name.casefold() in _OFTEN_EMPTY)
+        has_failed = reports_fault(text) or (text == "False" and name.casefold() in _OUTCOMES)
+        if is_doubtful := is_value or is_missing or has_failed or states_a_value(text):
             grid.doubts.append(entry)
-            grid.notes.append(f"The entry {name!r:.40} was not read.")
-        elif number and not number.is_whole and not names_bookkeeping(name):
+        if is_doubtful or (number and not number.is_whole and not names_bookkeeping(name)):
             grid.notes.append(f"The entry {name!r:.40} was not read.")
 
 
@@ -229,20 +279,21 @@ def _setting(settings: dict[str, Any], name: str, default: int) -> int:
 
 def _from_columns(columns: dict[str, Any]) -> Grid:
     """Return the table, and take from `columns` whatever is no column of it."""
-    check_size(len(columns), MAX_COLUMNS, "columns")
     if not columns:
         raise InputError('it holds no list of eigenvalues; put them under the key "eigenvalues"')
     lengths = [len(x) for name, x in columns.items() if names_values(name)]
     # Beside "eigenvalues", a list of another length, such as an interval, is no column.
     for name, x in list(columns.items()):
-        has_role = names_values(name) or names_errors(name) or index_rank(name) is not None
+        has_role = names_values(name) or names_errors(name) or is_index(name)
         if lengths and len(x) not in lengths and not has_role:
             del columns[name]
+    check_size(len(columns) * max(map(len, columns.values())), MAX_CELLS, "cells")
     if all(isinstance(x, dict) for x in columns.values()):
         keys = list(dict.fromkeys(key for x in columns.values() for key in x))
+        check_size(len(columns) * len(keys), MAX_CELLS, "cells")
         rows = [[key, *(_cell(x.get(key)) for x in columns.values())] for key in keys]
         places = [f"key {key}" for key in keys]
-        if any(index_rank(name) is not None for name in columns):  # the keys are pandas' row numbers
+        if any(map(is_index, columns)):  # the keys are pandas' row numbers
             return Grid(
                 list(columns), [[Blank() if c is None else c for c in row[1:]] for row in rows], places
             )

@@ -49,6 +49,7 @@ _REWRITES = [
         (r"(?<=[0-9][DE][+-][0-9]{2})(?=-[0-9]?\.)", " "),  # Fortran fields that touch
         (r"(?<=[0-9.]) ([+-]) ?([0-9][0-9.]{0,400}(?:[eE][+-]?[0-9]{1,9})?(?:im|i|j))\b", r"\1\2"),
         (r"(?:, ?(?:dtype=[\w.]{1,20}|shape=\([0-9, ]{1,20}\))){1,2}\)", ")"),
+        (r"(?<=\w[(\[]) +(?=[0-9]+[)\]])", ""),  # Fortran's E( 1)
         (r"\[\+/- ?", "[0±"),
         (r"\[([^][\s,;±]{1,20000}±[^][\s,;]{1,40})\]", r"\1"),  # a ball as FLINT prints it
         (r"\b(?:np\.\w{1,12}|mpf|Decimal)\('?([^()'\s]{1,20000})'?\)", r"\1"),
@@ -81,6 +82,10 @@ class Numeral:
     value: Decimal | Fraction
     digits: int
     radius: "Numeral | None" = None
+
+    @classmethod
+    def of(cls, whole: int) -> "Numeral":
+        return cls(Decimal(whole), len(str(whole)))
 
     @property
     def exact(self) -> Fraction:
@@ -180,7 +185,7 @@ def _out_of_range(shown: str) -> InputError:
 def from_object(x: Any) -> Numeral | Blank | str:
     """Convert a Python, numpy, mpmath or FLINT scalar. A float means the decimal that it prints as."""
     if x is None:
-        return Blank()
+        return Blank("None")
     if isinstance(x, bool):
         return str(x)
     if isinstance(x, Ball):

@@ -1,33 +1,22 @@
-"""What text beside the table says: whether it could be a row, reports a failure, or counts the values."""
+"""Text outside the table. A decimal in it must be explained by the words next to it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from typing import NamedTuple
 
 from mpsl.number_files import column_names
+from mpsl.number_files.column_names import CLOSING, EFFORT, PLURAL, QUANTITY, UNIT, names_values, words
 from mpsl.number_files.numerals import is_blank
 
 LONGEST_LINE = 400
 
-DATE_OR_TIME = re.compile(
-    r"\b(?:[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}|[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?)(?![0-9.])"
+NO_QUANTITY = re.compile(  # a date, a time, a version, a file name or a power
+    r"(?:\b|T)(?:[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}|[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?)(?![0-9.])"
+    r"|\bv[0-9]+(?:\.[0-9]+)+|\b[0-9]+(?:\.[0-9]+){2,}|\b[^\W\d][\w.-]*\.[a-z]{3}\b(?!\()|\^-[0-9.]+"
 )
 COUNTING_TITLE = re.compile(
-    r"\s*[0-9]+(?:[-x×][\w×-]+)? (?:[^\W\d]+ )?"
-    r"(?:eigen\w*|values|modes|levels|states|rows|results|Vector|Array|Matrix|DataFrame).*",
-    re.IGNORECASE,
-)
-
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
-_DECIMAL = re.compile(r"\.[0-9]|[0-9],[0-9]|[0-9][eEdD][+-]?[0-9]")
-_DIGIT = re.compile("[0-9]")
-_NO_QUANTITY = re.compile(  # a version, a time stamp or a file name
-    r"\bv[0-9]+(?:\.[0-9]+)+|\b[0-9]+(?:\.[0-9]+){2,}|T[0-9]{2}:[0-9:.]+|\b[^\W\d][\w.-]*\.[a-z]{3}\b(?!\()"
-)
-_SETTING = re.compile(r"([^=:0-9]{1,40}[0-9]?) ?[=:][^=:]*?(?=[^\s=:]+ ?[=:]|$)")
-_WHOLE_SETTING = re.compile(r"[=:] *[0-9]+\W*$")
-# A word, a whole number, and what could be a value after it.
-_INDEX_IN_TEXT = re.compile(
-    r"(?:([^\W\d]{1,30})\W{0,3})?(?<![0-9.+-])([0-9]{1,9})(?![0-9]|\.[0-9])(?=(\W{1,40}(?:[0-9*]|nan|inf|none))?)",
+    r"\s*[0-9]+(?:(?!-th)[-x×][\w×-]+)? (?:[^\W\d]+ )?"
+    r"(?:eigen\w*|values|modes|levels|states|rows|results|Vector|Array|Matrix|DataFrame|table).*",
     re.IGNORECASE,
 )
 _COUNT = re.compile(
@@ -36,108 +25,125 @@ _COUNT = re.compile(
     r"|\b(?:number of|no\.? of|num|n)[ _]?(?:eigenvalues|eigenpairs|eigs?|ev)(?: \w+)? *[=:] *([0-9]{1,9})\b",
     re.IGNORECASE,
 )
-_OWN_REMARK = re.compile(  # what mpsl writes around its tables
-    r"Every digit shown is proved|These are (?:all|not) the (?:true )?eigenvalues|One marked at_edge"
-    r"|The continuous spectrum starts|The true eigenvalue is proved|w takes both signs|w is positive only"
-    r"|q = [^;]* on \([^;]*\); (?:left|bc): |N = [0-9]+; the error of"
-)
-_CLOSING_WORD = re.compile(
-    r"ok|converged|done|finished|completed?|end|stop|bye|success\w*|normal\w*|total|real|user|sys|press|dtype"
-    r"|computed|calculated|generated|written|wrote|saved|caption|label|table|source|copyright|solver|method"
-)
+_NUMBER = re.compile(r"((?:[0-9]+[.,]|\.)?[0-9]+(?:[eEdD][+-]?[0-9]+)?)")
 _GIVES_UP = re.compile(
     r"\b(?:not|cannot|unable|false|missing|wrong|too|only|limit|reached|exceed\w*|stopped|cancel\w*)\b"
     r"|\bwith (?:[1-9][0-9]* )?errors|[=:] *no$"
     r"|\b(?:stop|info|ierr|ifail|exit\w*(?: with)?(?: code| status)?)\W+[1-9]",
     re.IGNORECASE,
 )
-_NO_EXPLANATION = re.compile(r"ok|at|converged|info|status|notes?|comments?|remarks?")
-_QUANTITY = re.compile(r"param(?:eter)?|release|width|length|step|memory")
-_PLURAL = re.compile(r"lambdas|evs|eigs|eig(?:en)?val\w*s|eigenwerte|energies|values")
 _QUALIFIERS = ("for", "with", "using", "on", "at", "when")
 _WORDS_OF_A_SENTENCE = 5
 _SMALL = 0.1
 
 
-def could_be_a_row(text: str, beside: set[int], is_below: bool) -> bool:
+class _Number(NamedTuple):
+    """A number, the text on either side up to the next, and all the words that lead up to it."""
+
+    text: str
+    before: str
+    after: str
+    lead: list[str]
+
+    @property
+    def is_set(self) -> bool:
+        return self.before.rstrip(" +-").endswith(("=", ":"))
+
+    @property
+    def is_stray(self) -> bool:
+        """Say whether it is a decimal that has no unit, and is no error, parameter or other quantity."""
+        unit = "".join(words(self.after)[:1])
+        if self.text.isdigit() or (unit in UNIT and self.after.lstrip()[0] not in ",;()[]"):
+            return False
+        own = words(self.before)
+        if len(own) > 1 and len(own) < len(self.lead) and own[0] in EFFORT:
+            del own[0]  # it belongs to the number before, as in "12 iterations"
+        if self.is_set and own and len(own[-1]) == 1 and not names_values(own[-1]):
+            return False
+        # Only a small number can be an error, or share the words of the number before it.
+        is_small = float(self.text.lower().replace("d", "e").replace(",", ".")) < _SMALL
+        said = own or (self.lead if is_small else [])
+        for i in reversed(range(len(said))):
+            is_title = said[i] == "problem" and i < len(said) - 1
+            if (said[i] in QUANTITY and not is_title) or (is_small and column_names.names_errors(said[i])):
+                rest = set(said[i + 1 :]) - {"value", "values"}  # but "time per eigenvalue" is a time
+                return any(map(names_values, rest)) and not rest & {"per", "for", "of", "in"}
+        return True
+
+    @property
+    def is_result(self) -> bool:
+        """Say whether words for an eigenvalue lead up to it. In "Energies for alpha = 0.5" they do not."""
+        is_said = self.lead[-1:] in (["is"], ["are"], ["was"], ["were"], ["as"])
+        start = max((i + 1 for i, word in enumerate(self.lead[:-1]) if word in _QUALIFIERS), default=0)
+        named = [word for word in self.lead[0 if is_said else start :] if names_a_result(word)]
+        return bool(named) and (self.is_set or is_said or not all(word in PLURAL for word in named))
+
+
+def _numbers(text: str) -> Iterator[_Number]:
+    parts = _NUMBER.split(NO_QUANTITY.sub("", text[:LONGEST_LINE]))
+    for i in range(1, len(parts), 2):
+        yield _Number(parts[i], parts[i - 1], parts[i + 1], words(" ".join(parts[:i:2])))
+
+
+def could_be_a_row(text: str, beside: Container[str], is_below: bool) -> bool:
     """`beside` holds the indices just outside the table, and `is_below` says that a row came before."""
-    text = DATE_OR_TIME.sub("", text[:LONGEST_LINE])
-    if column_names.reports_crash(text):
+    text = text[:LONGEST_LINE]
+    numbers, said = list(_numbers(text)), words(_NUMBER.sub(" ", NO_QUANTITY.sub("", text)))
+    if column_names.reports_fault(text) and (is_below or numbers or column_names.reports_crash(text)):
         return True
-    if _OWN_REMARK.match(text):
-        return False
-    if COUNTING_TITLE.fullmatch(text):
-        return states_a_value(text)
-    if column_names.reports_fault(text) and (is_below or _DIGIT.search(text)):
+    if states_a_value(text) or (numbers and not said) or (len(said) == 1 and is_blank(text.strip())):
         return True
-    # The index that the table lacks next, before a value or after a word for an eigenvalue.
-    for word, index, value in _INDEX_IN_TEXT.findall(text):
-        is_named = column_names.names_values(word) or column_names.index_rank(word) in (0, 1)
-        if int(index) in beside and (is_named or value):
+    for number, following in zip(numbers, [*numbers[1:], None], strict=False):
+        word, rest = "".join(words(number.before)[-1:]), words(number.after)
+        has_value = (
+            is_blank(rest[0]) if rest else "**" in number.after or bool(following and "." in following.text)
+        )
+        is_named = names_values(word) or column_names.index_rank(word) in (0, 1)
+        if number.text in beside and (is_named or has_value) and not stated_count(text):
             return True
-    for setting in _SETTING.finditer(text):
-        name, value = setting[1], setting[0][len(setting[1]) :]
-        if column_names.names_values(name) and len(column_names.words(name)) < 3 and _DECIMAL.search(value):
-            return True
-    if states_a_value(text):
-        return True
-    rest = _SETTING.sub("", text)
-    words = column_names.words(_NUMBER.sub(" ", rest))
-    if not words:  # only marks stand beside the number
-        return _DIGIT.search(rest) is not None
-    if is_below and len(words) == 1 and is_blank(words[0]):
-        return True
-    is_explained = len(words) >= _WORDS_OF_A_SENTENCE or any(_is_bookkeeping(w) and w != "ok" for w in words)
-    return _DECIMAL.search(rest) is not None and not is_explained
+    # A setting or a sentence explains its numbers, but a word or two do not.
+    is_explained = len(said) >= _WORDS_OF_A_SENTENCE or any(word in QUANTITY for word in said)
+    name = text.replace(":", "=").partition("=")[0]
+    return not (is_explained or COUNTING_TITLE.fullmatch(text)) and holds_a_decimal(name)
 
 
 def is_footer(text: str) -> bool:
     """Say whether a line after the last row is plainly harmless: a timing, a setting or a closing word."""
     text = text[:LONGEST_LINE].strip()
-    if _OWN_REMARK.match(text) or re.fullmatch(r">+|\w+>|[*~#.]{4,}", text):  # or a prompt, or a rule
+    if re.fullmatch(r">+|\w+>|[*~#.]{4,}", text):  # a prompt or a rule
         return True
     if _GIVES_UP.search(text) or column_names.reports_fault(text):
         return False
     if text.startswith("\\caption"):
         return True
-    words = column_names.words(text)
-    is_setting = _WHOLE_SETTING.search(DATE_OR_TIME.sub("", text)) is not None
-    if holds_a_decimal(text) or (is_setting and names_a_result(text) and not _COUNT.search(text)):
+    numbers, is_count = list(_numbers(text)), stated_count(text) or COUNTING_TITLE.search(text)
+    if any(
+        n.is_stray or (n.is_set and n.text.isdigit() and names_a_result(text) and not is_count)
+        for n in numbers
+    ):
         return False
     # Bare words such as "inverse iteration" may be the name of a code.
-    states_something = re.search("[0-9:=]", text) is not None
-    return (
-        is_setting
-        or any(_CLOSING_WORD.fullmatch(w) or (states_something and _is_bookkeeping(w)) for w in words)
-        or bool(words and any(p.search(text) for p in (DATE_OR_TIME, _DECIMAL, _COUNT, COUNTING_TITLE)))
+    is_about_the_run = (numbers or ":" in text or "=" in text) and any(
+        column_names.names_bookkeeping(word) and not column_names.is_index(word) and word != "at"
+        for word in words(text)
     )
+    is_stated = any(n.is_set or not n.text.isdigit() for n in numbers) or NO_QUANTITY.search(text)
+    return bool(words(text) and (CLOSING.occur_in(text) or is_about_the_run or is_stated or is_count))
 
 
 def holds_a_decimal(text: str) -> bool:
     """Say whether the text holds a decimal number that the words next to it do not explain."""
-    return any(True for _ in _unexplained(text))
+    return any(number.is_stray for number in _numbers(text))
 
 
 def states_a_value(text: str) -> bool:
-    """Say whether words for an eigenvalue lead up to a decimal, as in "Ground state energy: 1.7"."""
-    for before, is_set in _unexplained(text):
-        # In "Eigenvalues for alpha = 0.5" the number is alpha's.
-        start = max((i + 1 for i, word in enumerate(before[:-1]) if word in _QUALIFIERS), default=0)
-        is_said = before[-1:] in (["is"], ["are"], ["was"], ["were"], ["as"])
-        named = [word for word in before[0 if is_said else start :] if names_a_result(word)]
-        if named and (is_set or is_said or not all(map(is_plural, named))):
-            return True
-    return False
+    """Say whether words for an eigenvalue lead up to such a decimal, as in "Ground state energy: 1.7"."""
+    return any(number.is_stray and number.is_result for number in _numbers(text))
 
 
 def names_a_result(name: str) -> bool:
-    words = column_names.words(name)
-    is_named = column_names.names_values(name) or bool({"ground", "lowest", "result"} & set(words))
-    return is_named and not any(map(_explains, words))
-
-
-def is_plural(name: str) -> bool:
-    return any(map(_PLURAL.fullmatch, column_names.words(name)))
+    is_named = names_values(name) or bool({"ground", "lowest", "result"} & set(words(name)))
+    return is_named and not QUANTITY.occur_in(name)
 
 
 def stated_count(text: str) -> int | None:
@@ -146,43 +152,17 @@ def stated_count(text: str) -> int | None:
     return int(found[found.lastindex or 0]) if found else None
 
 
-def _unexplained(text: str) -> Iterator[tuple[list[str], bool]]:
-    """Yield the words that lead up to each such decimal, and whether it follows "=" or ":"."""
-    text = _NO_QUANTITY.sub("", DATE_OR_TIME.sub("", text[:LONGEST_LINE]))
-    before: list[str] = []
-    gaps = _NUMBER.split(text)
-    for number, gap, following in zip(_NUMBER.findall(text), gaps, gaps[1:], strict=False):
-        own = column_names.words(gap)
-        if before and len(own) > 1 and column_names.names_effort(own[0]):
-            del own[0]  # it belongs to the number before, as in "12 iterations"
-        before += own
-        if not _DECIMAL.search(number):
-            continue
-        is_set = gap.rstrip().endswith(("=", ":"))
-        # Only a small number can be an error, or share the words of the number before it.
-        is_small = abs(float(re.sub("[dD]", "e", number.replace(",", ".")))) < _SMALL
-        is_told = _describes_other(before if is_small and not own else own, is_small)
-        is_parameter = is_set and bool(own) and len(own[-1]) == 1 and not names_a_result(own[-1])
-        has_unit = re.match(r" ?(?:[mµn]?s|secs?|seconds|min\w*|[KMG]i?B)\b| ?%", following)
-        if not (is_told or is_parameter or has_unit):
-            yield list(before), is_set
-
-
-def _describes_other(words: list[str], is_small: bool) -> bool:
-    """Say whether the words name something that is not an eigenvalue, or a "time per eigenvalue"."""
-    telling = [
-        i for i, word in enumerate(words) if _explains(word) or (is_small and column_names.names_errors(word))
-    ]
-    telling = [i for i in telling if words[i] != "problem" or i == len(words) - 1]
-    if not telling:
-        return False
-    after = set(words[telling[-1] + 1 :]) - {"value", "values"}
-    return bool(after & {"per", "for", "of", "in"}) or not any(map(column_names.names_values, after))
-
-
-def _is_bookkeeping(word: str) -> bool:
-    return column_names.names_bookkeeping(word) and column_names.index_rank(word) is None and word != "at"
-
-
-def _explains(word: str) -> bool:
-    return bool(_QUANTITY.fullmatch(word)) or (_is_bookkeeping(word) and not _NO_EXPLANATION.fullmatch(word))
+def stated_index(text: str) -> int | None:
+    """Return the first index in text like "k = 5" or "Eigenvalues 5 to 7"."""
+    for number in _numbers(text.replace(":", " ").replace(",", " ")):
+        word, rest = "".join(words(number.before)[-1:]), words(number.after)[:1]
+        is_index = column_names.is_sure_index(word.removesuffix("s")) and word not in (
+            "#",
+            "no",
+            "nr",
+            "number",
+        )
+        is_named = is_index or word == "indices" or (names_values(word) and not number.is_set)
+        if is_named and number.text.isdigit() and rest in ([], ["to"], ["through"], ["and"]):
+            return None if stated_count(text) else int(number.text)
+    return None

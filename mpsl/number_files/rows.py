@@ -4,6 +4,7 @@ A line that begins as the rows do is a row, whatever follows. Any other that hol
 only if its words explain that number, and one after the last row only if it is plainly a footer.
 """
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -11,36 +12,28 @@ from itertools import pairwise
 
 from mpsl.errors import InputError
 from mpsl.number_files import column_names
-from mpsl.number_files.lines import Line
+from mpsl.number_files.labels import SLOT, form_of, index_in
+from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line, listed, spans
 from mpsl.number_files.numerals import decimal_marks, is_blank
-from mpsl.number_files.remarks import COUNTING_TITLE, DATE_OR_TIME, LONGEST_LINE, could_be_a_row, is_footer
+from mpsl.number_files.remarks import COUNTING_TITLE, LONGEST_LINE, NO_QUANTITY, could_be_a_row, is_footer
 
-INDEX_LABEL = re.compile(
-    r"(?:e|ev|eig[a-z]*|lambda|lam|λ|mu|k|n|mode)[_\[({#]{0,2}([0-9]+)[\])}]?"
-    r"|\[([0-9]+)(?:/[0-9]+)?\]|([0-9]+)\)",
-    re.IGNORECASE,
-)
-
-_LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]")
 _MARK = re.compile(r"^\s*[^\w\s]{1,3}\s+(?=\S)")
-_MOST_LISTED = 8
+_SIGNATURE = "Every digit shown is proved"  # mpsl's own remarks stand beside it
 
 
 def shape(cells: list[str]) -> str:
-    """Return "n" for each number or index, "t" for text and "-" for a blank, without trailing blanks."""
-    kinds = (
-        "n" if decimal_marks(cell) or INDEX_LABEL.fullmatch(cell) else "-" if is_blank(cell) else "t"
-        for cell in cells
+    """Return "n" for each number, "t" for text and "-" for a blank, without trailing blanks."""
+    return "".join("n" if decimal_marks(cell) else "-" if is_blank(cell) else "t" for cell in cells).rstrip(
+        "-"
     )
-    return "".join(kinds).rstrip("-")
 
 
 @dataclass(frozen=True)
 class RowForm:
-    """How the rows begin: with `lead` cells of text, which are the `prefix` if they never change."""
+    """How the rows begin: with `lead` cells of text, which are the `prefix` if only their digits change."""
 
     lead: int
-    prefix: list[str] | None
+    prefix: str | None
     shape: str
 
     @classmethod
@@ -50,38 +43,63 @@ class RowForm:
         for cells, own in zip(rows, shapes, strict=True):
             # Eigenvalues are long and a grid's rows begin with a number; "N = 100" is neither.
             length = sum(len(cell) + 2 for cell in cells if decimal_marks(cell))
-            weights[own] += length * (4 if own.startswith("n") else 1)
+            weights[own] += length * (4 if own.startswith("n") or index_in(cells[0]) is not None else 1)
         usual = max(weights, key=weights.__getitem__, default="")
         if not weights[usual]:
             if "" not in shapes:
                 raise InputError("there are no numbers in it")
             usual = ""
         lead = max(usual.find("n"), 0)
-        prefixes = Counter(
-            tuple(cells[:lead]) for cells, own in zip(rows, shapes, strict=True) if own == usual
-        )
-        is_fixed = lead and len(prefixes) == 1 and all(next(iter(prefixes)))
-        return cls(lead, list(next(iter(prefixes))) if is_fixed else None, usual)
+        typical = [cells for cells, own in zip(rows, shapes, strict=True) if own == usual]
+        has_indices = usual.count("n") > 1 and all(cells[lead].isdigit() for cells in typical)
+        prefixes = Counter(_prefix(cells, lead, not has_indices) for cells in typical)
+        return cls(lead, _fixed(prefixes) if "t" * lead == usual[:lead] != "" else None, usual)
 
     def begins(self, line: Line, cells: list[str]) -> bool:
         """Say whether the line begins as a row does."""
         own = shape(cells)
         if _is_pandas_header(cells) or COUNTING_TITLE.fullmatch(line.text[:LONGEST_LINE]):
             return False
-        if self.prefix and cells[: self.lead] != self.prefix:
+        if self.prefix and _prefix(cells, self.lead, SLOT in self.prefix) != self.prefix:
             # Another label before an index and a value is a row of another code.
             is_empty = own == self.shape[: self.lead + 1] and len(cells) == len(self.shape) and not cells[-1]
             is_empty = is_empty and not column_names.has_role(cells[0])
-            return (is_empty or own[: len(self.shape)] == self.shape) and self.shape.count("n") > 1
+            return (
+                (is_empty or own[: len(self.shape)] == self.shape)
+                and self.shape.count("n") > 1
+                and not (column_names.names_bookkeeping(cells[0]) and SLOT in self.prefix)
+            )
         if "t" not in own:
             return True
         first = "".join(cells[self.lead : self.lead + 1])
         if self.prefix:
             rest = self.shape[self.lead + 1 :]
-            return not column_names.has_role(first) or ("n" in rest and own[self.lead + 1 :] == rest)
-        if DATE_OR_TIME.fullmatch(first) or "n" in own[: self.lead]:
+            is_named = column_names.has_role(first) and not decimal_marks(first)
+            return not is_named or ("n" in rest and own[self.lead + 1 :] == rest)
+        if _is_date(first) or "n" in own[: self.lead]:
             return False
-        return own[self.lead : self.lead + 1] == "n" or _LIKE_A_NUMBER.match(first) is not None
+        return own[self.lead : self.lead + 1] == "n" or STARTS_WITH_NUMBER.match(first) is not None
+
+
+def _prefix(cells: list[str], lead: int, is_numbered: bool) -> str:
+    return " ".join(map(form_of, cells[:lead]) if is_numbered else cells[:lead])
+
+
+def _fixed(prefixes: Counter[str]) -> str | None:
+    """Return the label of the rows, if any others are settings, like "tol = 1e-8" beside "E[3] = 22.2"."""
+    main = max(prefixes, key=lambda p: (column_names.names_values(p), SLOT in p and prefixes[p], prefixes[p]))
+    is_series = SLOT in main and (prefixes[main] > 1 or column_names.names_values(main))
+    for other in prefixes.keys() - {main}:
+        if other in ("n", "i", "j") or column_names.names_values(other):
+            return None
+        is_known = column_names.names_bookkeeping(other) and (is_series or column_names.names_values(main))
+        if not (is_known or (is_series and prefixes[other] == 1)):
+            return None
+    return main
+
+
+def _is_date(cell: str) -> bool:
+    return NO_QUANTITY.fullmatch(cell) is not None and len(cell) in range(7, 11)
 
 
 def find_rows(lines: list[Line], cells: list[list[str]]) -> tuple[RowForm, list[int]]:
@@ -108,40 +126,34 @@ def account_for(
 
     Words after the line `end` must make a footer.
     """
-    beside = {min(indices) - 1, max(indices) + 1} if indices else set()
+    beside = {str(min(indices) - 1), str(max(indices) + 1)} if indices else set()
+    is_own = any(line.text.startswith(_SIGNATURE) for line in others)
+    doubtful: dict[Line, str] = {}
     for line in others:
         unmarked = Line(line.number, _MARK.sub("", line.text))
-        is_marked_row = unmarked != line and form.begins(unmarked, unmarked.cells(delimiter) or [""])
-        is_after = line.number > rows[-1].number
-        span = f"{line.number}-{others[-1].number}" if is_after and line is not others[-1] else line.number
-        if is_marked_row or could_be_a_row(line.text, beside, line.number > rows[0].number):
-            cause = "could be a row of the table, but cannot be read as one"
-        elif (is_after or (line.number > end.number and line.text[:1].isalpha())) and not is_footer(
-            line.text
-        ):
-            cause = "is no row and no plain footer, so it may stand for a missing value"
-        else:
-            continue
-        cause = "reports a failed run" if column_names.reports_crash(line.text) else cause
-        raise InputError(
-            f"line {line.number} {cause} ({line.text.strip()!r:.60}); "
-            f"correct it, or give --skip {span} if it is no row"
+        is_marked_row = unmarked.text != line.text and form.begins(
+            unmarked, unmarked.cells(delimiter) or [""]
         )
-    if not others:
-        return []
-    return [f"Not read, as a title, a setting or a remark: {listed([line.number for line in others])}."]
-
-
-def listed(numbers: list[int]) -> str:
-    """Write increasing line numbers as runs."""
-    runs: list[list[int]] = []
-    for number in numbers:
-        if runs and runs[-1][-1] == number - 1:
-            runs[-1][1:] = [number]
-        else:
-            runs.append([number])
-    shown = ", ".join("-".join(map(str, run)) for run in runs[:_MOST_LISTED])
-    return f"line{'s' * (len(numbers) > 1)} {shown}{' and more' * (len(runs) > _MOST_LISTED)}"
+        is_after = line.number > rows[-1].number or (line.number > end.number and line.text[:1].isalpha())
+        if column_names.reports_crash(line.text):
+            doubtful[line] = "reports a failed run"
+        elif is_marked_row or (
+            not is_own and could_be_a_row(line.text, beside, line.number > rows[0].number)
+        ):
+            doubtful[line] = "could be a row of the table, but cannot be read as one"
+        elif is_after and not (is_own or is_footer(line.text)):
+            doubtful[line] = "is no row and no plain footer, so it may stand for a missing value"
+    if doubtful:
+        line, cause = next(iter(doubtful.items()))
+        footer = min((other.number for other in doubtful if other.number > rows[-1].number), default=math.inf)
+        skipped = [other.number for other in doubtful if other.number < footer]
+        skipped += [n for n in range(rows[-1].number, others[-1].number + 1) if n >= footer]
+        raise InputError(
+            f"line {line.number} {cause} ({line.text.strip()!r:.60}); correct it, or give "
+            f"--skip {','.join(spans(skipped))} if it is no row"
+        )
+    numbers = [line.number for line in others]
+    return [f"Not read, as a title, a setting or a remark: {listed(numbers)}."] if others else []
 
 
 def _rows_without_values(lines: list[Line], cells: list[list[str]], form: RowForm, first: int) -> list[int]:
@@ -152,7 +164,7 @@ def _rows_without_values(lines: list[Line], cells: list[list[str]], form: RowFor
         for i, own in enumerate(cells[:first])
         if len(own) >= len(form.shape) > lead > 0
         and "n" not in shape(own)
-        and (column_names.index_rank(own[lead]) is not None or column_names.names_codes(own[0]))
+        and (column_names.is_index(own[lead]) or column_names.CODE.occur_in(own[0]))
         and any(column_names.has_role(name) for name in own[lead:])
     ]
     return [
@@ -183,4 +195,6 @@ def _is_cut_off(cells: list[list[str]], found: list[int]) -> bool:
 
 
 def _is_pandas_header(cells: list[str]) -> bool:
-    return len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]
+    """Say whether the cells are ",0" or ",5,10,20"."""
+    are_numbers = cells[:1] == [""] and all(map(str.isdecimal, cells[1:]))
+    return are_numbers and (cells[1:] == ["0"] or len(set(cells)) == len(cells) > 2)

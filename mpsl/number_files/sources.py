@@ -1,7 +1,6 @@
 """Whatever the user hands over, to a Grid. A file's format is told by its contents, never its name."""
 
 import os
-import re
 from collections.abc import Collection, Container, Set
 from typing import Any
 
@@ -9,14 +8,13 @@ from mpsl.errors import InputError
 from mpsl.messages import about
 from mpsl.number_files.binary import NPY, is_npz, is_workbook, load_npy, load_npz, workbook_text
 from mpsl.number_files.decoding import MAT, decode_text, read_bytes
-from mpsl.number_files.grid import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, check_size, upright
+from mpsl.number_files.grid import MAX_CELLS, MAX_ROWS, Grid, check_size
 from mpsl.number_files.layout import read_grid
-from mpsl.number_files.lines import Line, content_lines
+from mpsl.number_files.lines import Line, content_lines, listed
 from mpsl.number_files.literals import load_nested
 from mpsl.number_files.matlab import Workspace, needed
 from mpsl.number_files.nested import read_object
-from mpsl.number_files.numerals import tidy
-from mpsl.number_files.rows import listed
+from mpsl.number_files.pattern import read_matches
 from mpsl.output.files import source_name
 
 MAX_BYTES = 10 * 10**6
@@ -62,8 +60,7 @@ def text_lines(text: str, skipped: Container[int] = ()) -> list[Line]:
     check_size(text.count("\n"), MAX_CELLS, "lines")
     check_size(sum(map(text.count, ",;\t|&[{(")), 2 * MAX_CELLS, "cells")
     check_size(len(text.split(maxsplit=2 * MAX_CELLS)), 2 * MAX_CELLS, "cells")
-    # Mathematica breaks a long number with a backslash.
-    return content_lines(tidy(re.sub(r"(?<=[0-9.`])\\\n ?", "", text)), skipped)
+    return content_lines(text, skipped)
 
 
 def read_source(
@@ -71,22 +68,27 @@ def read_source(
     mark: str | None,
     skipped: Set[int] = frozenset(),
     sheet: str | None = None,
-    as_written: bool = False,
+    pattern: str | None = None,
+    chosen: Collection[str] = (),
 ) -> Grid:
-    """Read a path ("-" for standard input) or a Python object, but for the lines that the user `skipped`."""
+    """Read a path ("-" for standard input) or a Python object, but for the lines that the user `skipped`.
+
+    The user also gives the decimal `mark`, a workbook's `sheet`, the `pattern` of a log's rows, and the
+    names of the columns `chosen`.
+    """
     unread: list[str] = []
-    loaded = load_file(values, sheet, (), unread) if isinstance(values, str | os.PathLike) else values
+    loaded = load_file(values, sheet, chosen, unread) if isinstance(values, str | os.PathLike) else values
     with about(values_name(values)):
-        if isinstance(loaded, str):
-            nested = load_nested(lines := text_lines(loaded, skipped))
-            grid = read_grid(lines, mark, as_written) if nested is None else read_object(nested, mark)
-            grid.notes += [f"Skipped, as asked: {listed(sorted(skipped))}."] if skipped else []
-        elif skipped:
-            raise InputError("it is no text, so it has no lines to skip")
-        else:
+        if not isinstance(loaded, str):
+            if skipped or pattern is not None or (sheet is not None and loaded is values):
+                raise InputError("it is no text or workbook; leave out --skip, --pattern and --sheet")
             grid = read_object(loaded, mark)
-        grid.notes += [f"The entry {name!r:.40} was not read." for name in unread]
-        grid = grid if as_written else upright(grid)
-        check_size(len(grid.rows), MAX_ROWS, "rows")
-        check_size(grid.width, MAX_COLUMNS, "columns")
+        elif pattern is not None:
+            grid = read_matches(loaded, pattern, mark, skipped)
+        else:
+            nested = load_nested(lines := text_lines(loaded, skipped))
+            grid = read_grid(lines, mark) if nested is None else read_object(nested, mark)
+        check_size(max(len(grid.rows), grid.width), MAX_ROWS, "rows or columns")
+    grid.notes += [f"The entry {name!r:.40} was not read." for name in unread]
+    grid.notes += [f"Skipped, as asked: {listed(sorted(skipped))}."] if skipped else []
     return grid

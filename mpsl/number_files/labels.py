@@ -1,0 +1,53 @@
+"""The numbers inside a label, a key or a column's name, such as the 5 of "λ₅" or "5th eigenvalue"."""
+
+import re
+from collections.abc import Sequence
+from unicodedata import normalize
+
+from mpsl.number_files.column_names import VALUE, is_sure_index, words
+
+SLOT = "\0"  # stands for a number in the form of a label
+
+_LONGEST = 200
+_NUMBER = re.compile(r"(\d+(?:\.\d+)?)(?:st|nd|rd|-?th)?|\^\{?2\}?(?![\d^])")  # a square belongs to the name
+
+
+def _pieces(label: str) -> list[str | None]:
+    return _NUMBER.split(normalize("NFKC", label[:_LONGEST].replace("²", "^2")))
+
+
+def numbers_in(label: str) -> list[str]:
+    return [number for number in _pieces(label)[1::2] if number]
+
+
+def form_of(label: str) -> str:
+    """Return what the labels of one series have in common."""
+    return "".join(
+        (SLOT if piece else "²") if i % 2 else piece or "" for i, piece in enumerate(_pieces(label))
+    )
+
+
+def index_in(label: str) -> int | None:
+    """Return the one number of a label whose words all name eigenvalues or indices."""
+    numbers, said = numbers_in(label), words(form_of(label).replace("²", ""))
+    if len(numbers) != 1 or not numbers[0].isdigit() or "/" in label:
+        return None
+    is_ordinal = label.endswith(("st", "nd", "rd", "th"))
+    are_known = all(
+        word in VALUE or is_sure_index(word) or (word == "n" and "N" not in label) for word in said
+    )
+    return int(numbers[0]) if are_known and (said or is_ordinal) else None
+
+
+def series(labels: Sequence[str]) -> list[int] | None:
+    """Return the one whole number that tells labels of one form apart, or else their only number."""
+    places = list(zip(*map(numbers_in, labels), strict=False))
+    varying = [numbers for numbers in places if len(set(numbers)) > 1] or places
+    if len(set(map(form_of, labels))) > 1 or len(varying) != 1 or not all(map(str.isdigit, varying[0])):
+        return None
+    return list(map(int, varying[0]))
+
+
+def is_name(label: str) -> bool:
+    """Say whether a label that every row has could name a code, as "rk4" could and "x[4]" could not."""
+    return not numbers_in(label) or (label[0].isalpha() and not label.endswith((")", "]")))
