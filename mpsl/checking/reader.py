@@ -87,6 +87,11 @@ class Reader:
             ) from None
 
 
+def columns_of(values: Any, k: list[int]) -> list[Column]:
+    """Read what a solver returned for these indices."""
+    return Reader(None, frozenset(), None, None).columns_and_notes(values, Choices(k=k))[0]
+
+
 def _has_decimals(grid: Grid, name: str) -> bool:
     return any(
         isinstance(cell, Numeral) and not cell.is_integer for cell in grid.column(grid.names.index(name))
