@@ -12,9 +12,7 @@ import pytest
 from mutation.mutants import mutants_in
 from mutation.runner import Runner
 from tqdm import tqdm
-from trusted_files import FILES, ROOT, is_steering
-
-PROVING = ("arithmetic", "formulas", "asymptotics", "equation", "shooting", "galerkin")
+from trusted_files import FILES, PROVING, ROOT, is_steering
 
 
 def main() -> int:

@@ -20,6 +20,7 @@ FILES = {
     if not path.name.startswith("__")
 }
 ENTRIES = ("shooting.solve", "shooting.modes.eigenfunctions")
+PROVING = ("arithmetic", "formulas", "asymptotics", "equation", "shooting", "galerkin")
 _TABLE = re.compile(r"^\| Folder \| Files \|\n(?:\|.*\n)+", flags=re.M)
 
 

@@ -89,7 +89,7 @@ def test_a_special_function_may_make_an_end_singular():
 
 
 def test_a_root_is_enclosed_to_any_precision():
-    root = Root.between(parsed("cos(x)-x"), Fraction(73, 100), Fraction(74, 100))
+    root = Root(parsed("cos(x)-x"), Fraction(73, 100), Fraction(74, 100))
     with working_precision(300):
         assert_close(constant(root.expr), MP.findroot(lambda x: MP.cos(x) - x, 0.7))
 
@@ -99,7 +99,7 @@ def test_a_root_is_enclosed_to_any_precision():
 )
 def test_a_root_needs_a_change_of_sign_and_one_slope(text, low, high):
     with pytest.raises(Undecided):
-        Root.between(parsed(text), Fraction(low), Fraction(high))
+        Root(parsed(text), Fraction(low), Fraction(high))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_root_needs_a_change_of_sign_and_one_slope(text, low, high):
     [("(x-cos(x))*exp(x)", True), ("1-cos(x)/x", True), ("cos(x)-x+1e-200", False), ("x*cos(x)-x", False)],
 )
 def test_another_formula_vanishes_at_a_root_only_by_an_identity(text, vanishes):
-    root = Root.between(parsed("cos(x)-x"), Fraction(7390851, 10**7), Fraction(7390852, 10**7))
+    root = Root(parsed("cos(x)-x"), Fraction(7390851, 10**7), Fraction(7390852, 10**7))
     assert root.solves(parsed(text)) == vanishes
 
 

@@ -17,7 +17,7 @@ from mpsl.galerkin.legendre import fixed_legendre_matrix
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair, _Cluster
 from mpsl.galerkin.pencil.inertia import Congruence
-from mpsl.galerkin.pencil.refine import Trial
+from mpsl.galerkin.pencil.trial import Trial
 
 pytestmark = pytest.mark.bits(200)
 
@@ -36,7 +36,7 @@ def assert_holds(ball, truth, widest):
 def proved_pair(K, B, z):
     """Return the lowest pair from the trial vector z, given that the other eigenvalues lie above 2."""
     pencil, Z = CertifiedPencil(K, B, SCALE), np.array([[fmpz(x)] for x in z])
-    pencil._prove(_Cluster(range(1), arb.neg_inf(), arb(2)), Trial.of((K, B), Z))
+    pencil._prove(_Cluster(range(1), arb.neg_inf(), arb(2)), Trial((K, B), Z))
     return pencil.eigenpairs([1])[1]
 
 
@@ -87,7 +87,7 @@ def test_the_errors_of_both_factors_reach_a_projection(wide):
 
 def test_the_rounding_of_a_congruence():
     # The product cancels to 10^-8 of its terms, so its error is far more than four units of itself.
-    M, v = np.array([[1, 1 / 3], [1 / 3, 1 / 9 + 1e-9]]), np.array([[0.1], [-0.3]])
+    M, v = np.array([[1, 1 / 3], [1 / 3, 1 / 9 + 1e-9]]), np.array([[0.1, 0], [-0.3, 1]])
     exactly = np.frompyfunc(Fraction, 1, 1)
     found = Congruence((M, 0.0), v)
     error = abs((exactly(v).T @ exactly(M) @ exactly(v))[0, 0] - Fraction(found.diagonal[0]))

@@ -19,7 +19,7 @@ from mpsl.galerkin.pencil import certified
 from mpsl.galerkin.pencil.certified import CertifiedPencil
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.inertia import Congruence, counts_below, inverse_norm_bound
-from mpsl.galerkin.pencil.refine import Trial
+from mpsl.galerkin.pencil.trial import Trial
 from tests.reference import GALERKIN, exact
 
 CASES = [entry for entry in GALERKIN if entry["N"] == 49]
@@ -83,7 +83,7 @@ def test_poor_eigenvectors_widen_the_balls(monkeypatch):
     def spoiled(pencil, values, vectors, clusters, bits):
         noisy = vectors + 1e-10 * np.random.default_rng(0).standard_normal(vectors.shape)
         integers = np.frompyfunc(lambda x: fmpz(int(x * 2**80)), 1, 1)(noisy)
-        return [Trial.of(pencil, integers[:, cluster]) for cluster in clusters]
+        return [Trial(pencil, integers[:, cluster]) for cluster in clusters]
 
     monkeypatch.setattr(certified, "estimated_refined", spoiled)
     radius, error = attempt(CASES[0], 120)

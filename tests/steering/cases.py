@@ -3,6 +3,7 @@
 Each returns whether what mpsl claims is true. They stand in order of cost.
 """
 
+from contextlib import suppress
 from fractions import Fraction
 
 from flint import arb, ctx
@@ -171,6 +172,32 @@ def a_function_on_its_own_grid():
     return values(options, 1, None, lambda x: 2 * x * (-x * x / 2).exp() / arb.pi().root(4))
 
 
+def galerkin(q, N, truth, k=2, **options):
+    """The method's value is the true one to far more than these digits, and the enclosure holds that."""
+    row = mpsl.solve_galerkin(Problem(q=q, interval="0,pi"), N, k, DIGITS, **options)[k]
+    return all(holds(ball, truth) for ball in (row.lambda_N, row.enclosure) if ball)
+
+
+def the_papers_method():
+    return galerkin("sin(x)^2+cos(x)^2+exp(-100)*cos(x)", 30, lambda: arb(5), enclose=True)
+
+
+def a_pencil_beyond_float64():
+    return galerkin("1e400", 16, lambda: arb(10) ** 400 + 4)
+
+
+def the_method_in_float64():
+    """Nothing is claimed of its digits."""
+    return bool(mpsl.approx_galerkin(Problem(q="1"), 8, 1))
+
+
+def an_enclosure_that_is_refused():
+    with suppress(mpsl.MpslError):
+        mpsl.solve_galerkin(Problem(q="1e6*x^2"), 10, 1, DIGITS, enclose=True)
+        return False
+    return True
+
+
 CASES = [
     string,
     two_wells,
@@ -193,6 +220,10 @@ CASES = [
     a_function_on_its_own_grid,
     a_narrow_well_in_a_tail,
     a_tail_without_a_series,
+    the_papers_method,
+    a_pencil_beyond_float64,
+    the_method_in_float64,
+    an_enclosure_that_is_refused,
     many_digits,
     hydrogen,
     a_weakly_bound_level,

@@ -10,16 +10,20 @@ from functools import cached_property, wraps
 from importlib import import_module
 from itertools import chain, islice
 
-from flint import arb, arb_poly
-from trusted_files import FILES, is_steering, trusted
+import numpy as np
+from flint import arb, arb_poly, fmpz
+from trusted_files import FILES, PROVING, is_steering
 
 from mpsl.formulas.exact.algebra import add, multiply, number
 from mpsl.formulas.expression import Expr
+from mpsl.formulas.functions.roots import Root
+from mpsl.shooting.cells.long_cell import LongCell
+from mpsl.shooting.cells.taylor_cell import TaylorCell
 
 SPOILS = ("drop", "shift", "duplicate", "reorder")
 _OF_A_NUMBER = {
     "drop": lambda x: x * 0,
-    "shift": lambda x: x + (1 if isinstance(x, int) else x / 4 + type(x)(1) / 8),
+    "shift": lambda x: x + (1 if isinstance(x, int | fmpz) else x / 4 + type(x)(1) / 8),
     "duplicate": lambda x: x * 2,
     "reorder": lambda x: -x,
 }
@@ -35,12 +39,21 @@ def spoilt(value, spoil):
     """A list loses, moves, repeats or swaps entries. A number vanishes, moves, doubles or changes sign."""
     if isinstance(value, bool):
         return {"drop": False, "shift": not value, "duplicate": True}.get(spoil, value)
-    if isinstance(value, int | float | Fraction | Decimal):
+    if isinstance(value, int | float | Fraction | Decimal | fmpz):
         return _OF_A_NUMBER[spoil](value)
     if isinstance(value, arb):
         return _OF_A_NUMBER[spoil](value).mid()
     if isinstance(value, arb_poly):
         return arb_poly(spoilt(value.coeffs(), spoil))
+    if isinstance(value, np.ndarray):
+        return np.array(spoilt(list(value.T), spoil), value.dtype).T
+    if isinstance(value, Root):
+        f, low, high = value.parameters
+        return (
+            Root(f, high, high + (high - low)) if spoil == "shift" else Root(f, *spoilt((low, high), spoil))
+        )
+    if isinstance(value, TaylorCell) and spoil == "reorder":
+        return LongCell(value.coefficients, value.bits)
     if isinstance(value, Expr):
         return (
             add(value, number(Fraction(1, 7)))
@@ -67,7 +80,7 @@ def spoilt(value, spoil):
 def steering_functions():
     """Give the owner and the key of each function of a steering file, and of each estimate elsewhere."""
     found = {}
-    for name in (*filter(is_steering, FILES), *(n for n in trusted() if not n.startswith("number_files."))):
+    for name in (name for name in FILES if name.startswith(PROVING)):
         module = import_module(f"mpsl.{name}")
         classes = [c for c in vars(module).values() if inspect.isclass(c) and c.__module__ == module.__name__]
         for owner in (module, *classes):

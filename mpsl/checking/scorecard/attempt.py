@@ -9,11 +9,10 @@ from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mpsl.checking.columns import find_columns
-from mpsl.checking.entries import Choices, Column
+from mpsl.checking.entries import Column
+from mpsl.checking.reader import columns_of
 from mpsl.checking.scorecard.report import Status
 from mpsl.errors import InputError
-from mpsl.number_files.sources import read_source
 from mpsl.problem.problem import Problem
 
 if TYPE_CHECKING:
@@ -89,7 +88,7 @@ def _call(solver: Solver, problem: "ApproxProblem", indices: list[int]) -> Attem
     try:
         if values is None or isinstance(values, str | PathLike):
             raise InputError(f"it returned {values!r:.40}")
-        columns = find_columns(read_source(values, None), Choices(k=indices))
+        columns = columns_of(values, indices)
     except InputError as error:
         return Attempt("error", f"not a value for each index: {error}", seconds)
     return Attempt(seconds=seconds, columns=tuple(columns))

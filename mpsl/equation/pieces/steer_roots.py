@@ -49,11 +49,11 @@ def isolated_roots(f: Expr, span: Span, known: list[Expr]) -> list[Expr]:
 
 def _bracketed(f: Expr, low: arb, high: arb, others: list[arb]) -> Root | None:
     """Return the root in a bracket that depends on the root alone, so that it is found again as the same."""
-    x = Root.between(f, to_fraction(low), to_fraction(high)).ball()
+    x = Root(f, to_fraction(low), to_fraction(high)).ball()
     if not x.rel_accuracy_bits() > 2 * _BRACKET_BITS and not x.contains(0):
         raise Undecided("Newton's method has not set in yet")
     if x.contains(0) or any(map(x.overlaps, others)):
         return None
     unit = Fraction(2) ** (int(estimated_log2(x) + _SPLIT) - _BRACKET_BITS)
     middle = round(to_fraction(x) / unit)
-    return Root.between(f, (middle - 1) * unit, (middle + 1) * unit)
+    return Root(f, (middle - 1) * unit, (middle + 1) * unit)

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
 from flint import acb, arb, ctx
 
@@ -33,14 +33,13 @@ class Root(Computed):
             f = as_tree(form.scaled(1 / Fraction(form.terms[0][1])))
         return repr((f, Number(low), Number(high)))
 
-    @classmethod
-    def between(cls, f: Expr, low: Fraction, high: Fraction) -> "Root":
+    def __new__(cls, f: Expr, low: Fraction, high: Fraction) -> Self:
         """Raise Undecided unless the hypotheses hold."""
         with working_precision(PROOF_BITS):
             certified_sign(slope_on(f, to_arb(low).union(to_arb(high))))
             if not value_at(f, to_arb(low)) * value_at(f, to_arb(high)) < 0:
                 raise Undecided("the formula is not proved to change sign")
-        return cls(f, low, high)
+        return super().__new__(cls, f, low, high)
 
     def ball(self) -> arb:
         f, low, high = self.parameters

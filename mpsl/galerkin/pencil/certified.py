@@ -21,7 +21,8 @@ from mpsl.galerkin.fixed_matrix import FixedMatrix, largest
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.inertia import Congruence, counts_below, inverse_norm_bound
 from mpsl.galerkin.pencil.reduction import Breakdown
-from mpsl.galerkin.pencil.refine import Trial, estimated_all_vectors, estimated_refined, vector_scale
+from mpsl.galerkin.pencil.steer_vectors import estimated_all_vectors, estimated_refined
+from mpsl.galerkin.pencil.trial import Trial, vector_scale
 from mpsl.output.progress import track
 
 # The largest pencil that is solved in multiprecision alone when float64 gives no start.
@@ -104,7 +105,7 @@ class CertifiedPencil:
         except Breakdown as error:
             raise Undecided(str(error)) from None
         everything = _Cluster(range(len(self)), arb.neg_inf(), arb.pos_inf())
-        self._prove(everything, Trial.of((self._stiffness, self._mass), vectors))
+        self._prove(everything, Trial((self._stiffness, self._mass), vectors))
 
     @cached_property
     def _residual_factor(self) -> arb:
@@ -130,7 +131,8 @@ class CertifiedPencil:
         return values, vectors, [_Cluster(range(i, j), low, high) for (i, low), (j, high) in pairwise(fences)]
 
     def _prove(self, cluster: _Cluster, trial: Trial) -> None:
-        found = list(map(self._near_eigenvalue, trial.Z.T, trial.KZ.T, trial.BZ.T))
+        KZ, BZ = trial.products((self._stiffness, self._mass))
+        found = list(map(self._near_eigenvalue, trial.Z.T, KZ.T, BZ.T))
         values = [theta + plus_minus(rho) for theta, rho, _ in found]
         fenced = [cluster.low, *values, cluster.high]
         if not all(a < b for a, b in pairwise(fenced)):

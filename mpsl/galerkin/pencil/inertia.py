@@ -25,6 +25,8 @@ class Congruence:
 
     def __init__(self, floats: tuple[np.ndarray, float], vectors: np.ndarray) -> None:
         matrix, error = floats
+        if vectors.shape != matrix.shape:
+            raise AssertionError("Sylvester's law needs as many vectors as rows")
         sizes, lengths = np.abs(matrix), np.abs(vectors)
         if not (sizes.max() < _LARGEST and lengths.max() < _LARGEST and error < _LARGEST):
             raise Breakdown("a number is too large for the bounds")

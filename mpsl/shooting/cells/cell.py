@@ -1,12 +1,12 @@
 """What every kind of cell offers to the count and to an eigenfunction.
 
-A kind either has `steps`, which are polynomials in λ and are found once, or is solved anew for each λ
+A kind either `has_steps`, which are polynomials in λ and are found once, or is solved anew for each λ
 by `passage_at`. Its constructor checks its hypotheses, so the steering code may make any cell it likes.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from flint import arb
 
@@ -33,6 +33,8 @@ class Passage(NamedTuple):
 class Cell(ABC):
     """A way to carry (y, f) across a short part of the interval, for the λ of one window."""
 
+    has_steps: ClassVar[bool] = False
+
     @abstractmethod
     def serves(self, window: Window) -> bool:
         """Say whether its bounds were made for this window."""
@@ -42,8 +44,8 @@ class Cell(ABC):
         """Return the left edge for side -1, and the right one for 1."""
 
     def steps(self) -> list[Step]:
-        """Return its steps from left to right, or none if it is solved anew for each λ."""
-        return []
+        """Return its steps from left to right."""
+        raise self._unable("is no polynomial in λ")
 
     def passage_at(self, lam: arb) -> Passage:
         """Solve a cell that has no steps."""

@@ -21,6 +21,8 @@ _EXACT = (arb(0),) * 4
 class Joint(Cell):
     """A step at x that stands between sections. `is_barrier` says that it adds no negative energy."""
 
+    has_steps = True
+
     x: Expr
     step: Step
     window: Window

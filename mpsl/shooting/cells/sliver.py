@@ -23,6 +23,8 @@ from mpsl.shooting.window import Window
 class Sliver(ChartCell):
     """The cell from the end of a chart up to s = `far`, over which ∫1/p <= P and ∫|q - λ w| <= K."""
 
+    has_steps = True
+
     def __init__(self, system: ChartSystem, far: Fraction, window: Window) -> None:
         self.coefficients = CellCoefficients(system, Fraction(0), far, window)
         self.P, self.K = sliver_integrals(system.shifted, system.chart.end, system.distance(far), window)

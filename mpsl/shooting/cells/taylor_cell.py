@@ -20,6 +20,8 @@ MAX_OSCILLATION = 9
 class TaylorCell(SeriesPlan, ChartCell):
     """No solution has more than one zero in either half of it."""
 
+    has_steps = True
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (self.P * self.K < MAX_OSCILLATION or self.coefficients.bounds(1).is_barrier):

@@ -27,8 +27,8 @@ class Crossing:
         self._others: list[tuple[int, Cell]] = []  # each after so many steps
         self._transfers: dict[int, Transfer] = {}  # by precision
         for cell in track(build_mesh(sections, window, bits, purpose), "series"):
-            if steps := cell.steps():
-                self.steps += steps
+            if cell.has_steps:
+                self.steps += cell.steps()
             else:
                 self._others.append((len(self.steps), cell))
         if self.steps:

@@ -1,55 +1,20 @@
-"""From eigenvectors in float64 to trial vectors of any accuracy, with their exact images."""
+"""From eigenvectors in float64 to trial vectors of any accuracy. `certified` proves what they are worth."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from flint import arb
 
 from mpsl.arithmetic.bounds import scaled_floor
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.fixed_matrix import FixedMatrix, integer_type, largest, to_int
+from mpsl.galerkin.fixed_matrix import integer_type, largest, to_int
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
+from mpsl.galerkin.pencil.trial import Pencil, Trial, vector_scale
 
 _STEP_BITS = 60
 _RESIDUAL_BITS = 100
 _LEAST_GAIN = 4
-
-Pencil = tuple[FixedMatrix, FixedMatrix]
-
-
-@dataclass(frozen=True)
-class Trial:
-    """Columns of integers Z, and their exact products with the integers of K and of B."""
-
-    Z: np.ndarray
-    KZ: np.ndarray
-    BZ: np.ndarray
-
-    @classmethod
-    def of(cls, pencil: Pencil, Z: np.ndarray) -> "Trial":
-        return cls(Z, *(matrix.integer_product(Z) for matrix in pencil))
-
-    def __add__(self, other: "Trial") -> "Trial":
-        return Trial(self.Z + other.Z, self.KZ + other.KZ, self.BZ + other.BZ)
-
-    def shifted(self, shift: int) -> "Trial":
-        """Return 2^shift · Z."""
-        if not shift:
-            return self
-        return Trial(self.Z << shift, self.KZ << shift, self.BZ << shift)
-
-    def columns(self, which: slice) -> "Trial":
-        return Trial(self.Z[:, which], self.KZ[:, which], self.BZ[:, which])
-
-    def combined(self, weights: np.ndarray) -> "Trial":
-        return Trial(self.Z @ weights, self.KZ @ weights, self.BZ @ weights)
-
-
-def vector_scale(stiffness: FixedMatrix) -> int:
-    """Return a scale at which rounding a vector disturbs K z - λ B z less than the errors of K do."""
-    return max(stiffness.scale, stiffness.height.bit_length()) + 64
 
 
 def estimated_refined(
@@ -76,10 +41,11 @@ def estimated_refined(
 
     # In units of 2^-scale, the vectors are `trial` times 2^held, and a step its floats times 2^exponent.
     short, held = _short_integers(vectors[:, wanted], scale, whole)
-    trial, previous = Trial.of(pencil, short), math.inf
+    trial, previous = Trial(pencil, short), math.inf
     theta = np.left_shift(*_short_integers(np.diag(values[wanted]), scale, whole))
     while True:
-        residual = trial.KZ - (np.hstack([trial.BZ[:, b] @ theta[b, b] for b in blocks]) >> scale)
+        KZ, BZ = trial.products(pencil)
+        residual = KZ - (np.hstack([BZ[:, b] @ theta[b, b] for b in blocks]) >> scale)
         length = largest(residual).bit_length() + held
         if length <= max(scale + stiffness.scale - bits, 0):
             break
@@ -91,8 +57,8 @@ def estimated_refined(
         theta = theta + np.left_shift(*_short_integers(components[wanted] * within, exponent, whole))
         short, shift = _short_integers(-vectors @ (components / gaps), exponent, whole)
         common = min(held, shift)
-        trial, held = trial.shifted(held - common) + Trial.of(pencil, short).shifted(shift - common), common
-    return [_ritz_vectors(trial.columns(block), scale) for block in blocks]
+        trial, held = trial.shifted(held - common) + Trial(pencil, short).shifted(shift - common), common
+    return [_ritz_vectors(pencil, trial.columns(block), scale) for block in blocks]
 
 
 def estimated_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -> np.ndarray:
@@ -103,11 +69,12 @@ def estimated_all_vectors(stiffness: np.ndarray, mass: np.ndarray, scale: int) -
         return np.frompyfunc(lambda x: scaled_floor(x * unit, scale), 1, 1)(vectors)
 
 
-def _ritz_vectors(trial: Trial, scale: int) -> Trial:
+def _ritz_vectors(pencil: Pencil, trial: Trial, scale: int) -> Trial:
     """Turn a basis of an invariant subspace into the eigenvectors in it."""
     if trial.Z.shape[1] == 1:
         return trial
-    return trial.combined(estimated_all_vectors(trial.Z.T @ trial.KZ, trial.Z.T @ trial.BZ, scale))
+    KZ, BZ = trial.products(pencil)
+    return trial.combined(estimated_all_vectors(trial.Z.T @ KZ, trial.Z.T @ BZ, scale))
 
 
 def _short_integers(floats: np.ndarray, exponent: int, whole: type) -> tuple[np.ndarray, int]:
