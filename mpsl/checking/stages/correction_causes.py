@@ -18,6 +18,7 @@ from mpsl.galerkin.correction import LEFT, RIGHT, paper_sigmas
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.number_kinds import Float64
 
+_PERFECT = 1e-8  # of the slips that leave less of the error, the first is named
 _MOST_TERMS_TRIED = 4
 _LEAST_FACTOR = 1e-3  # a fitted factor closer to 1 than this names no slip
 
@@ -50,7 +51,10 @@ def correction_cause(model: Model, N: int, found: EigenvalueVerdicts) -> Cause |
     """Return the slip that explains the corrections best, if any explains them."""
     verdicts, h = found.corrections, half_length(model)
     given = np.array([float(verdict.given) for verdict in verdicts.values()]) * h * h
-    noise = np.array([float(verdict.accuracy.allowed.upper) for verdict in verdicts.values()]) * h * h
+    # Where μ is alone, a slip that is found decides the verdict, so it must not fit by chance.
+    is_alone = not all(verdict.has_own_lambda for verdict in verdicts.values())
+    noise = 0 if is_alone else np.array([float(verdict.rounding) for verdict in verdicts.values()]) * h * h
+    limit = EXPLAINED**2 if is_alone and len(given) < 3 else EXPLAINED
     with working_precision(128):
         exponents = np.array([[float(constant(e)) for e in (t.gamma, t.beta)] for t in model.piece.q])
         sigma = paper_sigmas(model).astype(float)
@@ -62,12 +66,15 @@ def correction_cause(model: Model, N: int, found: EigenvalueVerdicts) -> Cause |
 
     def share(slip: tuple[Cause, np.ndarray]) -> float:
         beyond_noise = np.nan_to_num(abs(given - slip[1]) - noise, nan=math.inf)
-        return max(beyond_noise.max() / error, EXPLAINED / 1000)  # the first of the good ones wins
+        return max(beyond_noise.max() / error, _PERFECT)
 
     legendre = np.array([found.pairs[k].legendre for k in verdicts]).astype(float)
     named = [*_wrong_terms(right), *_wrong_constants(right, model), *_wrong_ends(right, model, legendre)]
-    best = min([*named, *_wrong_factors(right, given)], key=share)
-    return best[0] if share(best) < EXPLAINED else None
+    for slips in (named, _wrong_factors(right, given)):
+        best = min(slips, key=share, default=None)
+        if best and share(best) < limit:
+            return best[0]
+    return None
 
 
 def _wrong_terms(right: _Formula) -> Iterator[tuple[Cause, np.ndarray]]:

@@ -31,6 +31,7 @@ class CorrectionVerdict:
 
     given: arb
     accuracy: Accuracy
+    rounding: Fraction  # the part of the allowed error that storing and printing earn
     has_own_lambda: bool
     is_measurable: bool
 
@@ -91,10 +92,11 @@ def _judge_corrections(
         exact = sum(pairs[k].deltas.flat, arb(0))
         given = to_arb(lambdas[k].exact - mu.exact) if k in lambdas else pairs[k].lambda_N - to_arb(mu.exact)
         own_size = Magnitude.of(exact)
-        allowed = own_size.scaled(rtol, tolerance.atol).plus(lambda_rounding.get(k, 0) + mu_rounding[k])
+        rounding = lambda_rounding.get(k, 0) + mu_rounding[k]
+        allowed = own_size.scaled(rtol, tolerance.atol).plus(rounding)
         size = own_size if own_size.lower else values["mu_N"][k].size
         accuracy = Accuracy(Magnitude.of(given - exact), size, allowed)
-        verdicts[k] = CorrectionVerdict(given, accuracy, k in lambdas, own_size.lower > 0)
+        verdicts[k] = CorrectionVerdict(given, accuracy, rounding, k in lambdas, own_size.lower > 0)
     return verdicts
 
 

@@ -68,7 +68,7 @@ class Findings:
         notes = list(self.given.notes)
         if self.arrays and (scaling := self.arrays.scaling) and not scaling.is_plain:
             factors = [f"{float(d):.4g}" for d in scaling.factors[:6]] + ["..."] * (self.N > 6)
-            notes.append(f"The basis is taken to be the paper's, times {', '.join(factors)}.")
+            notes.append(f"The basis is taken to be the paper's, times ({', '.join(factors)}).")
         if any(not found.has_own_lambda for found in self.eigenvalues.corrections.values()):
             notes.append("Give lambda_N beside each mu_N, and the correction is judged against its own size.")
         return tuple(notes)

@@ -12,7 +12,7 @@ from mpsl.errors import InputError
 from mpsl.galerkin.stages import PARTS, STAGES, matrix_shapes
 from mpsl.messages import about, suggestion
 from mpsl.number_files.arrays import read_arrays
-from mpsl.number_files.numerals import Numeral
+from mpsl.number_files.numerals import Blank, Numeral
 from mpsl.number_files.sources import values_name
 
 # Reads a table as `check` does without N, and returns its columns and the notes on it.
@@ -21,7 +21,11 @@ ColumnReader = Callable[[Any, Choices], tuple[list[Column], list[str]]]
 EIGENVALUES = ("lambda_N", "mu_N")
 
 _SETTINGS = ("k", "index_base", "N", "format", "problem", "digits")
-_COLUMN_NAMES = {"lambda": "lambda_N", "approx_lambda_N": "lambda_N", "approx_mu_N": "mu_N"}
+# What else a table may call the eigenvalues, in lower case.
+_COLUMN_NAMES = {
+    **dict.fromkeys(("lambda", "λ", "eigenvalue", "eigenvalues", "lambda_n", "approx_lambda_n"), "lambda_N"),
+    **dict.fromkeys(("mu", "μ", "mu_n", "approx_mu_n"), "mu_N"),
+}
 # `galerkin --enclose` prints these beside lambda_N.
 _TRUE_EIGENVALUE = ("lambda", "lambda_lower", "lambda_upper")
 
@@ -42,7 +46,7 @@ class GivenStages:
 
 def read_stages(values: Any, N: int, choices: Choices, read_columns: ColumnReader) -> GivenStages:
     chosen = [str(name) for name in choices.values]
-    named = read_arrays(values, [*chosen, *_SETTINGS] if chosen else ())
+    named = read_arrays(values, [*chosen, *_SETTINGS, "eigenvalues"] if chosen else ())
     table = read_columns(values, choices) if named is None or _is_table(named) else None
     with about(values_name(values)):
         if named is not None and "N" in named:
@@ -59,7 +63,8 @@ def _is_table(named: dict[str, Any]) -> bool:
     """Say whether the names are those of rows, or of a document such as `galerkin` prints."""
     if any(name in STAGES for name in named):
         return False
-    return "eigenvalues" in named or all(any(map(str.isdigit, str(name))) for name in named)
+    others = [name for name in named if name not in _SETTINGS and name.casefold() not in _COLUMN_NAMES]
+    return "eigenvalues" in named or all(any(map(str.isdigit, name)) for name in others)
 
 
 def _check_stated_size(entry: Any, N: int) -> None:
@@ -124,12 +129,16 @@ def _from_columns(columns: list[Column], notes: list[str], N: int) -> GivenStage
         aside = [column for column in columns if column.name in _TRUE_EIGENVALUE]
         given.notes += [f"The column {column.name!r} is no stage, and is not judged." for column in aside]
         columns = [column for column in columns if column not in aside]
-    by_stage = {_COLUMN_NAMES.get(column.name, column.name): column for column in columns}
+    by_stage = {_COLUMN_NAMES.get(column.name.casefold(), column.name): column for column in columns}
     if len(by_stage) < len(columns):
         raise InputError("two columns hold the same stage; choose with --column")
+    # Beside the moments, the eigenvalues end in empty cells.
+    lists = [column.entries for name, column in by_stage.items() if name in EIGENVALUES]
+    filled = [i + 1 for entries in lists for i, entry in enumerate(entries) if entry.value != Blank()]
+    length = max(filled, default=1) if "moments" in by_stage else None
     for name, column in by_stage.items():
         if name in EIGENVALUES:
-            _add_eigenvalues(given, name, column.entries)
+            _add_eigenvalues(given, name, column.entries[:length])
         elif name == "moments":
             given.arrays[name] = _moments(column.entries, N)
         else:
@@ -192,7 +201,7 @@ def _check_indices(name: str, entries: list[Entry], N: int, index_base: int) -> 
 
 
 def _unknown(kind: str, name: object) -> InputError:
-    spellings = {stage.casefold(): stage for stage in STAGES} | {"lambda": "lambda_N", "mu": "mu_N"}
+    spellings = {stage.casefold(): stage for stage in STAGES} | _COLUMN_NAMES
     close = spellings.get(str(name).casefold())
     return InputError(
         f"the {kind} {name!r:.40} is no stage; the stages are {', '.join(STAGES)}. Rename it, or choose "

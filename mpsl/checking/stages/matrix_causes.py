@@ -23,6 +23,8 @@ from mpsl.checking.stages.steer_scaling import IN_THE_BASIS, estimated_floats, u
 
 # In units of N times the float's epsilon. The precision study finds a loss of about one digit.
 _MOST_LOST = 30
+# The factors of a scaled basis are found from printed entries, and pass their errors on.
+_SCALED_UNITS = 30
 
 
 def matrix_cause(name: str, array: GivenArray, found: MatrixVerdicts) -> Cause | None:
@@ -54,7 +56,7 @@ class _Search:
         if not (relative < LARGEST_ROUNDING and self.array.sample):
             return None
         own_errors = unscaled(self.name, self.errors, 1 / abs(self.factors))
-        units = 1 if np.all(self.factors == 1) or self.name not in IN_THE_BASIS else 10
+        units = 1 if np.all(self.factors == 1) or self.name not in IN_THE_BASIS else _SCALED_UNITS
         if printing := printing_cause(self.array.sample, own_errors.max(), units):
             return printing
         epsilon = float_epsilon(self.array.sample)
@@ -136,7 +138,11 @@ class _Search:
                 "ignores the singular ends or has too few points.",
             )
         if self.name == "Q_hat" and not self.is_wrong[:, 0].any():
-            yield Cause("recurrence", "Its first column is right, so look at the recurrence for the others.")
+            yield Cause(
+                "later_columns",
+                "Its first column is right. Look at the recurrence for the others, or at their quadrature "
+                "rule, which may have too few points or ignore the singular ends.",
+            )
 
     def _too_few_moments(self, first: int) -> str:
         if self.name == "moments":

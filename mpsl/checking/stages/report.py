@@ -110,9 +110,9 @@ class StageReport(CheckReport):
         )
         for stage in self.stages:
             if stage.correction_digits is not None:
-                lines.append(
-                    f"The correction lambda_N - mu_N has {stage.correction_digits:.1f} correct digits."
-                )
+                count = f"The correction lambda_N - mu_N has {stage.correction_digits:.1f} correct digits"
+                is_short = stage.ok and Decimal(10) ** -Decimal(stage.correction_digits) > Decimal(self.rtol)
+                lines.append(count + ", as far as the values given can show" * is_short + ".")
         wrong = [stage for stage in self.stages if not stage.ok]
         if wrong:
             lines.append(

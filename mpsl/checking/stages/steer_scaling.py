@@ -52,7 +52,7 @@ def estimated_floats(balls: np.ndarray) -> np.ndarray:
 
 
 class ScalingSearch:
-    """`exact` holds R, A and B in balls, and Q if it is given. `tolerances` are relative."""
+    """`exact` holds R, A and B in balls, and Q if it is given."""
 
     def __init__(
         self, given: Mapping[str, GivenArray], exact: Mapping[str, np.ndarray], rtol: float, atol: float
@@ -73,6 +73,8 @@ class ScalingSearch:
         fitted = max((self._ranked(factors) for factors in self._fitted()), key=lambda found: found.rank)
         if fitted.fits:
             return fitted if "R" in self.given else self._witnessed(fitted)
+        signs = _signs(fitted.factors)
+        tried += [self._ranked(found.factors * signs, is_usual=True) for found in tried if min(signs) < 0]
         return max([*tried, fitted], key=lambda found: found.rank)
 
     def _usual(self) -> Iterator[np.ndarray]:
@@ -128,16 +130,17 @@ class ScalingSearch:
 
     def _ranked(self, factors: np.ndarray, is_usual: bool = False) -> Scaling:
         """Rank by the matrices that fit. Where that leaves a choice, a usual scaling is the likelier."""
-        fitting, is_near, misses, worst = set(), False, 0, 0.0
+        fitting, is_near, faults, misses, worst = set(), False, 0, 0, 0.0
         for name, exact in self.floats.items():
             given = unscaled(name, self.given[name].floats, factors.astype(float))
             errors = np.nan_to_num(abs(given - exact) / self.sizes[name], nan=np.inf)
             missed = np.count_nonzero(errors > self.tolerances[name])
             fitting |= set() if missed else {name}
             is_near |= bool(exact.any() and np.median((abs(given / exact - 1))[exact != 0]) < _NEAR)
+            faults += int(np.count_nonzero(errors > _NEAR))
             misses, worst = misses + int(missed), max(worst, errors.max())
         evidence = 0 if fitting == {"A"} and not is_usual else len(fitting)  # some scaling fits any diagonal
-        rank = ("R" in fitting, evidence, is_usual and is_near, len(fitting), -misses, -worst)
+        rank = ("R" in fitting, evidence, is_usual and is_near, len(fitting), -faults, -misses, -worst)
         return Scaling(factors, rank, len(fitting) == len(self.given))
 
     def _witnessed(self, fitted: Scaling) -> Scaling:
@@ -148,7 +151,7 @@ class ScalingSearch:
         factors, margin = fitted.factors.astype(float), 4 * max(self.tolerances.values())
         is_unit = abs(abs(factors) - 1) <= margin
         if 2 * is_unit.sum() > self.N:
-            return self._ranked(np.where(is_lone, _exact([d.sgn() for d in fitted.factors]), fitted.factors))
+            return self._ranked(np.where(is_lone, _signs(fitted.factors), fitted.factors))
         is_uniform = np.ptp(abs(factors)) <= margin * abs(factors).max()
         if 2 * is_lone.sum() > self.N or (len(shown) == 1 and is_uniform):
             others = " or ".join(name for name in "RBQA" if name not in self.given)
@@ -157,6 +160,10 @@ class ScalingSearch:
                 f"the paper's; to tell which, give {others} too"
             )
         return fitted
+
+
+def _signs(factors: np.ndarray) -> np.ndarray:
+    return np.array([d.sgn() for d in factors])
 
 
 def _exact(factors: list[arb]) -> np.ndarray:
