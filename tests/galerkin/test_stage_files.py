@@ -13,7 +13,7 @@ from scipy.io import loadmat
 from mpsl import InputError, Problem, galerkin_matrices, solve_galerkin
 from tests.commands import run
 
-pytestmark = pytest.mark.bits(300)
+pytestmark = pytest.mark.bits(1000)
 
 
 def test_the_parts_of_the_correction():
