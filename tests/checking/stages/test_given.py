@@ -46,7 +46,7 @@ def test_what_galerkin_writes_passes(statement, options, target, tmp_path):
 
 def test_results_and_their_tables_pass(tmp_path):
     assert passed(galerkin_matrices("paper-q1-nn", N, 60), rtol="1e-58") == list(STAGES)
-    rows = solve_galerkin("paper-q1-nn", N, "2,5", digits=12, enclose=True)
+    rows = solve_galerkin("paper-q1-nn", N, "1,2", digits=12, enclose=True)
     assert passed(rows) == ["lambda_N", "mu_N"]
     for form in ("text", "csv", "json"):
         (tmp_path / "rows").write_text(rows.render(form))

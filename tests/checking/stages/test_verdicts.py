@@ -158,8 +158,10 @@ def test_the_correction_is_judged_against_its_own_size():
     report = judged(case, wrong, "lambda_N mu_N", 60)
     assert first_fault(report) == ("mu_N", "cross_term_flipped")
     assert report.stages[1].correct_digits > 10 and report.stages[1].correction_digits < 5
-    # Ten decimals cannot show the difference.
-    assert judged(case, {name: wrong[name].round(10) for name in ("lambda_N", "mu_N")}, size=60)
+    # Ten decimals leave the corrections only a few digits, which still tell the two apart.
+    for values, passes in ((right, True), (wrong, False)):
+        printed = {name: np.char.mod("%.10f", values[name]) for name in ("lambda_N", "mu_N")}
+        assert judged(case, printed, size=60).ok == passes
 
 
 @pytest.mark.parametrize("scales", [None, SCALES, np.sign(SCALES)], ids=["plain", "scaled", "signs"])
