@@ -7,7 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from flint import arb_mat
+from flint import arb, arb_mat
 
 from mpsl.arithmetic.ball import GUARD_DIGITS
 from mpsl.arithmetic.precision import bits_for_digits
@@ -15,7 +15,7 @@ from mpsl.errors import InputError
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.galerkin.correction import paper_sigmas
 from mpsl.galerkin.correction_parts import CorrectedPair, corrected_pairs
-from mpsl.galerkin.matrix_stages import MatrixStages
+from mpsl.galerkin.matrix_stages import MatrixStages, estimated_floats
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.galerkin.size_limits import check_indices, check_memory, check_size
@@ -120,9 +120,10 @@ class GalerkinMatrices(Result):
     def z_hat(self) -> arb_mat:
         """Each row holds ẑ_N(-1) > 0 and ẑ_N(1), for ∫z_N² dt = 1."""
 
-        def attempt(bits: int) -> tuple[list[list[Any]], float]:
-            digits = math.ceil(bits * math.log10(2)) - 10
-            pairs = self._pairs if bits == first else self._pairs_to(digits)
+        def attempt(bits: int) -> tuple[list[list[arb]], float]:
+            # The sign of a tiny ẑ_N(-1) may take more digits than the eigenvalues have.
+            further = math.ceil((bits - first) * math.log10(2))
+            pairs = self._pairs_to(self.digits + further) if further else self._pairs
             rows = [pair.signed_z_hat() for pair in pairs]
             return [list(row) for row in rows], missing_bits(np.ravel(rows), self._places)
 
@@ -148,7 +149,7 @@ class GalerkinMatrices(Result):
         """Return one stage in float64 or, without a name, a dict of all. A vector has one dimension."""
         if name is None:
             return self._arrays(self.to_numpy)
-        floats = self._texts(name).astype(float)
+        floats = estimated_floats(self._balls(name))
         if not np.isfinite(floats).all():
             raise InputError(f"{name} is too large for float64; use to_mpmath, or a text format")
         return floats
@@ -218,13 +219,16 @@ class GalerkinMatrices(Result):
             raise InputError(f"there is no stage {name!r:.40}; choose one of {', '.join(STAGES + PARTS)}")
         return getattr(self, name)
 
-    def _texts(self, name: str) -> np.ndarray:
+    def _balls(self, name: str) -> np.ndarray:
         matrix = self._named(name)
-        balls = np.array(matrix.entries(), dtype=object)
+        shape = (-1,) if name in VECTORS else (matrix.nrows(), matrix.ncols())
+        return np.array(matrix.entries(), dtype=object).reshape(shape)
+
+    def _texts(self, name: str) -> np.ndarray:
+        balls = self._balls(name)
         if name in ("lambda_N", "mu_N"):  # each to its own digits
             return np.concatenate([decimal_texts(row, self.digits) for row in balls[:, None]])
-        shape = (-1,) if name in VECTORS else (matrix.nrows(), matrix.ncols())
-        return decimal_texts(balls, self.digits).reshape(shape)
+        return decimal_texts(balls, self.digits)
 
     @property
     def _places(self) -> int:

@@ -1,13 +1,15 @@
 """What the searches for a likely cause share. They work in floats, and explain faults that are proved."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from mpsl.checking.stages.resolution import SINGLE, float_epsilon, printed_units
+from mpsl.errors import MpslError
 from mpsl.number_files.numerals import Numeral
 
 # A fault explains the values if it leaves less than this share of their error.
@@ -22,6 +24,13 @@ class Cause:
 
     kind: str
     message: str
+
+
+@contextmanager
+def in_floats() -> Iterator[None]:
+    """Give up a search that float64 cannot carry out. The fault then has no cause."""
+    with np.errstate(all="ignore"), suppress(ArithmeticError, np.linalg.LinAlgError, MpslError):
+        yield
 
 
 def unexplained_share(given: np.ndarray, exact: np.ndarray, faulty: np.ndarray) -> float:
@@ -41,8 +50,12 @@ def fitted_factor(given: np.ndarray, exact: np.ndarray) -> float:
 
 def factor_cause(given: np.ndarray, exact: np.ndarray, h: float) -> Cause | None:
     """Recognise values that are right but for one factor."""
+    if not given.any():
+        return Cause("factor", "It is zero throughout.")
     factor = fitted_factor(given, exact)
-    if not (abs(factor - 1) > 1e-3 and unexplained_share(given, exact, factor * exact) < EXPLAINED**2):
+    if not (
+        factor and abs(factor - 1) > 1e-3 and unexplained_share(given, exact, factor * exact) < EXPLAINED**2
+    ):
         return None
     if abs(factor + 1) < 1e-5:
         return Cause("sign", "The sign is the opposite one.")
@@ -53,7 +66,7 @@ def factor_cause(given: np.ndarray, exact: np.ndarray, h: float) -> Cause | None
             f" That is h^{powers[0]} for the half-length h. With x = c + h t, the stages are integrals "
             "over t of q itself, and A is divided by h^2."
         )
-    return Cause("factor", message) if factor else Cause("factor", "It is zero throughout.")
+    return Cause("factor", message)
 
 
 def printing_cause(numbers: Sequence[Numeral], errors: np.ndarray, units: float = 1) -> Cause | None:

@@ -51,10 +51,10 @@ def correction_cause(model: Model, N: int, found: EigenvalueVerdicts) -> Cause |
     """Return the slip that explains the corrections best, if any explains them."""
     verdicts, h = found.corrections, half_length(model)
     given = np.array([float(verdict.given) for verdict in verdicts.values()]) * h * h
-    # Where μ is alone, a slip that is found decides the verdict, so it must not fit by chance.
-    is_alone = not all(verdict.has_own_lambda for verdict in verdicts.values())
-    noise = 0 if is_alone else np.array([float(verdict.rounding) for verdict in verdicts.values()]) * h * h
-    limit = EXPLAINED**2 if is_alone and len(given) < 3 else EXPLAINED
+    # A slip that decides the verdict must not fit by chance.
+    decides = all(verdict.is_excusable or verdict.accuracy.ok for verdict in verdicts.values())
+    noise = 0 if decides else np.array([float(verdict.rounding) for verdict in verdicts.values()]) * h * h
+    limit = EXPLAINED**2 if decides and len(given) < 3 else EXPLAINED
     with working_precision(128):
         exponents = np.array([[float(constant(e)) for e in (t.gamma, t.beta)] for t in model.piece.q])
         sigma = paper_sigmas(model).astype(float)

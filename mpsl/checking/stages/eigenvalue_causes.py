@@ -17,7 +17,6 @@ from mpsl.checking.stages.causes import (
 )
 from mpsl.checking.stages.faulty_bases import faulty_bases, half_length
 from mpsl.checking.stages.resolution import DOUBLE, float_epsilon
-from mpsl.errors import MpslError
 from mpsl.galerkin.approx import approx_rows
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.correction_parts import CorrectedPair
@@ -50,9 +49,7 @@ class EigenvalueSearch:
         self._assembly = cache(lambda size: Assembly(model, size, Float64()))
 
     def cause(self, index_base: int) -> Cause | None:
-        with suppress(MpslError, np.linalg.LinAlgError):  # float64 cannot hold every problem
-            return next(filter(None, self._causes(index_base)), None)
-        return None
+        return next(filter(None, self._causes(index_base)), None)
 
     def _causes(self, index_base: int) -> Iterator[Cause | None]:
         is_small = (self.errors / self.sizes).max() < LARGEST_ROUNDING

@@ -20,19 +20,23 @@ _ZERO = Fraction(1, 10**20)
 # The correction comes from an eigenvector, which may be this much less accurate than the eigenvalues.
 _VECTOR_LOSS = 100
 _ROUNDINGS = 2
+# λ and μ may come from two runs of an eigensolver, which differ by a few times the error of one.
+_SOLVER_SPREAD = 4
 
 
 @dataclass(frozen=True)
 class CorrectionVerdict:
     """`given` is the user's λ^(N) - μ^(N). Without the user's own λ^(N), the proved one stands in.
 
-    `is_measurable` says that the proved correction is not zero, so that it has digits to count.
+    `is_excusable` says that the eigensolver's error could account for a miss, and `is_measurable` says
+    that the proved correction is not zero, so that it has digits to count.
     """
 
     given: arb
     accuracy: Accuracy
     rounding: Fraction  # the part of the allowed error that storing and printing earn
     has_own_lambda: bool
+    is_excusable: bool
     is_measurable: bool
 
 
@@ -81,12 +85,13 @@ def _judge_corrections(
 ) -> dict[int, CorrectionVerdict]:
     """Allow the tolerance on the correction's own size, and what the rounding of λ and μ leaves open.
 
-    The error of the user's λ^(N) is in μ^(N) too, so it cancels and earns no allowance.
+    The error of the user's λ^(N) is usually in μ^(N) too and cancels, so it earns only an excuse.
     """
     lambdas, mus = numbers["lambda_N"], numbers["mu_N"]
     noise = max((accuracy.relative_error for accuracy in values["lambda_N"].values()), default=Fraction(0))
     rtol = max(tolerance.rtol, _VECTOR_LOSS * min(noise, tolerance.rtol))
     lambda_rounding, mu_rounding = _roundings(lambdas, noise), _roundings(mus, noise)
+    solver_error = max((accuracy.error.upper for accuracy in values["lambda_N"].values()), default=0)
     verdicts = {}
     for k, mu in mus.items():
         exact = sum(pairs[k].deltas.flat, arb(0))
@@ -96,7 +101,11 @@ def _judge_corrections(
         allowed = own_size.scaled(rtol, tolerance.atol).plus(rounding)
         size = own_size if own_size.lower else values["mu_N"][k].size
         accuracy = Accuracy(Magnitude.of(given - exact), size, allowed)
-        verdicts[k] = CorrectionVerdict(given, accuracy, rounding, k in lambdas, own_size.lower > 0)
+        excused = _SOLVER_SPREAD * min(solver_error, noise * values["mu_N"][k].size.upper)
+        is_excusable = k not in lambdas or accuracy.error.upper <= excused
+        verdicts[k] = CorrectionVerdict(
+            given, accuracy, rounding, k in lambdas, is_excusable, own_size.lower > 0
+        )
     return verdicts
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
 from flint import arb
 
 from mpsl.arithmetic.ball import enclosing_ball
@@ -13,7 +12,7 @@ from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.checking.entries import Entry
 from mpsl.checking.rows import CheckedColumn, CheckedRow
 from mpsl.checking.stages.accuracy import Accuracy
-from mpsl.checking.stages.causes import Cause
+from mpsl.checking.stages.causes import Cause, in_floats
 from mpsl.checking.stages.correction_causes import correction_cause
 from mpsl.checking.stages.eigenvalue_causes import EigenvalueSearch
 from mpsl.checking.stages.eigenvalues import EigenvalueVerdicts
@@ -140,21 +139,23 @@ class Findings:
         return bool(self.eigenvalues.values[name][k].ok) and not self._is_miscorrected(name, k)
 
     def _is_miscorrected(self, name: str, k: int) -> bool:
-        """Without the user's λ^(N), its error could be what spoils μ^(N), unless a known slip explains it."""
+        """A miss that the eigensolver could account for is excused, unless a known slip explains it."""
         if name != "mu_N":
             return False
         found = self.eigenvalues.corrections[k]
-        return found.accuracy.ok is False and (found.has_own_lambda or self._slip is not None)
+        return found.accuracy.ok is False and (not found.is_excusable or self._slip is not None)
 
     @cached_property
     def _slip(self) -> Cause | None:
         if all(found.accuracy.ok is not False for found in self.eigenvalues.corrections.values()):
             return None
-        with np.errstate(all="ignore"):
+        with in_floats():
             return correction_cause(self.model, self.N, self.eigenvalues)
+        return None
 
     def _cause(self, name: str) -> Cause | None:
-        with np.errstate(all="ignore"):
+        cause = None
+        with in_floats():
             if self.arrays and name in self.given.arrays:
                 cause = matrix_cause(name, self.given.arrays[name], self.arrays)
             else:

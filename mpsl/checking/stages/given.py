@@ -1,7 +1,9 @@
 """The stages that the user gave, by name and in the shapes that N demands."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from mpsl.checking.entries import Choices, Column, Entry
 from mpsl.checking.stages.given_array import GivenArray, as_cells
 from mpsl.errors import InputError
+from mpsl.galerkin.size_limits import MAX_SIZE
 from mpsl.galerkin.stages import PARTS, STAGES, matrix_shapes
 from mpsl.messages import about, suggestion
 from mpsl.number_files.arrays import read_arrays
@@ -26,6 +29,7 @@ _COLUMN_NAMES = {
     **dict.fromkeys(("lambda", "λ", "eigenvalue", "eigenvalues", "lambda_n", "approx_lambda_n"), "lambda_N"),
     **dict.fromkeys(("mu", "μ", "mu_n", "approx_mu_n"), "mu_N"),
 }
+_RUN = re.compile(r"N=([0-9]{1,9})(?: (.+))?")
 # `galerkin --enclose` prints these beside lambda_N.
 _TRUE_EIGENVALUE = ("lambda", "lambda_lower", "lambda_upper")
 
@@ -80,7 +84,7 @@ def _from_arrays(named: dict[str, Any], N: int, choices: Choices, read_columns: 
         raise InputError(f"it holds no array {absent[0]!r:.40}")
     names = [name for name in named if name in (choices.values or named) and name not in _SETTINGS]
     for name in names:
-        if name not in STAGES + PARTS:
+        if name not in STAGES + PARTS and not _is_label(named[name]):
             raise _unknown("array", name)
     if not set(names) & set(STAGES):
         raise InputError(f"it holds no stage; the stages are {', '.join(STAGES)}")
@@ -98,11 +102,15 @@ def _from_arrays(named: dict[str, Any], N: int, choices: Choices, read_columns: 
     return given
 
 
+def _is_label(entry: Any) -> bool:
+    return isinstance(entry, str) and not re.match(r"\W*[0-9]", entry)
+
+
 def _as_vector(entry: Any) -> Any:
     """Flatten MATLAB's rows and columns. Whatever carries its own indices stays as it is."""
     if hasattr(entry, "keys") or hasattr(entry, "dims"):
         return entry
-    cells = as_cells(entry)
+    cells = as_cells(list(islice(entry, MAX_SIZE + 1)) if isinstance(entry, Iterator) else entry)
     return cells.ravel() if cells.size == max(cells.shape, default=1) else cells
 
 
@@ -119,12 +127,15 @@ def _eigenvalue_column(
         raise InputError(f"it has {len(vector)} values, but k has {len(table['k'])}")
     if "k" in table and len(indexing.get("index_base", ())) == 1:
         table["index_base"] = indexing["index_base"][0]
-    columns, _ = read_columns(table, replace(choices, values=[name]))
-    return columns[0]
+    try:
+        return read_columns(table, replace(choices, values=[name]))[0][0]
+    except InputError as error:
+        raise InputError(str(error).removeprefix(f"{values_name(table)}: ")) from None
 
 
 def _from_columns(columns: list[Column], notes: list[str], N: int) -> GivenStages:
     given = GivenStages(notes=list(notes))
+    columns = _at_this_size(columns, N, given.notes)
     if any(column.name == "lambda_N" for column in columns):
         aside = [column for column in columns if column.name in _TRUE_EIGENVALUE]
         given.notes += [f"The column {column.name!r} is no stage, and is not judged." for column in aside]
@@ -144,6 +155,20 @@ def _from_columns(columns: list[Column], notes: list[str], N: int) -> GivenStage
         else:
             raise _unknown("column", name)
     return given
+
+
+def _at_this_size(columns: list[Column], N: int, notes: list[str]) -> list[Column]:
+    """Take the run at this N from a table of several, whose columns have names like "N=40 mu"."""
+    runs = [run for column in columns if (run := _RUN.fullmatch(column.name))]
+    if len(runs) < len(columns):
+        return columns
+    sizes = sorted({int(run[1]) for run in runs})
+    if N not in sizes:
+        raise InputError(f"it states N = {', '.join(map(str, sizes[:10]))}, but is to be checked at N = {N}")
+    if len(sizes) > 1:
+        notes.append(f"Only the rows with N = {N} are judged.")
+    named = zip(columns, runs, strict=True)
+    return [replace(column, name=run[2] or "lambda_N") for column, run in named if int(run[1]) == N]
 
 
 def _add_eigenvalues(given: GivenStages, name: str, entries: list[Entry]) -> None:
@@ -203,7 +228,8 @@ def _check_indices(name: str, entries: list[Entry], N: int, index_base: int) -> 
 def _unknown(kind: str, name: object) -> InputError:
     spellings = {stage.casefold(): stage for stage in STAGES} | _COLUMN_NAMES
     close = spellings.get(str(name).casefold())
+    hint = f"; did you mean {close}?" if close else suggestion(str(name), STAGES)
     return InputError(
-        f"the {kind} {name!r:.40} is no stage; the stages are {', '.join(STAGES)}. Rename it, or choose "
-        f"the others with --column{f'; did you mean {close}?' if close else suggestion(str(name), STAGES)}"
+        f"the {kind} {name!r:.40} is no stage; the stages are {', '.join(STAGES)}. Give it one of "
+        f"those names, or choose what to judge with --column{hint}"
     )

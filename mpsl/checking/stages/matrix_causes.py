@@ -19,7 +19,8 @@ from mpsl.checking.stages.faulty_bases import faulty_bases, half_length
 from mpsl.checking.stages.given_array import GivenArray
 from mpsl.checking.stages.matrices import MatrixVerdicts
 from mpsl.checking.stages.resolution import float_epsilon
-from mpsl.checking.stages.steer_scaling import IN_THE_BASIS, estimated_floats, unscaled
+from mpsl.checking.stages.steer_scaling import IN_THE_BASIS, unscaled
+from mpsl.galerkin.matrix_stages import estimated_floats
 
 # In units of N times the float's epsilon. The precision study finds a loss of about one digit.
 _MOST_LOST = 30
@@ -121,7 +122,8 @@ class _Search:
         if self.name in ("moments", "Q_hat") and len(wrong):
             degrees = np.indices(self.exact.shape).sum(axis=0)
             first = degrees[self.errors > 1e-9 * abs(self.exact).max()].min(initial=degrees.max())
-            if first > self.N and self.errors[degrees >= first].min() > 1e-6 * self.errors.max():
+            before, after = self.errors[degrees < first], self.errors[degrees >= first]
+            if first > self.N and after.min() > 100 * before.max():
                 yield Cause("too_few_moments", self._too_few_moments(first))
         if len({tuple(sorted(position)) if is_symmetric else tuple(position) for position in wrong}) == 1:
             yield Cause("entry", "No other entry is nearly as wrong.")
@@ -130,7 +132,11 @@ class _Search:
                 "entry", f"R_{wrong[0, 1]} is no multiple of the paper's; the other functions are right."
             )
         if self.name == "moments" and self.errors[:3].max() < 1e-4 * self.errors[-3:].max():
-            yield Cause("unstable", "The error grows with m, as it does where the 3F2 is summed in floats.")
+            yield Cause(
+                "unstable",
+                "The error grows with m, as it does where the 3F2 is summed in floats, or where g(H) is "
+                "applied to too few moments of the weight.",
+            )
         if self.name == "Q_hat" and self.is_wrong[:, 0].any() and self.is_wrong.mean() > 0.25:
             yield Cause(
                 "quadrature",

@@ -13,6 +13,7 @@ from flint import arb
 
 from mpsl.checking.stages.given_array import GivenArray
 from mpsl.errors import InputError
+from mpsl.galerkin.matrix_stages import estimated_floats
 
 IN_THE_BASIS = ("R", "A", "B", "Q")
 
@@ -45,10 +46,6 @@ def unscaled(name: str, array: np.ndarray, factors: np.ndarray) -> np.ndarray:
     if name not in IN_THE_BASIS:
         return array
     return array / factors if name == "R" else array / factors / factors[:, None]
-
-
-def estimated_floats(balls: np.ndarray) -> np.ndarray:
-    return np.array([0.0 if x.contains(0) else float(x) for x in balls.flat]).reshape(balls.shape)
 
 
 class ScalingSearch:

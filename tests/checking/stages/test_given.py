@@ -79,6 +79,12 @@ def test_tables(tmp_path):
     assert not judged(table("lambda_N,mu_N", lambdas, mus[:-1]))
     assert passed(table("m,moments", range(len(moments)), moments)) == ["moments"]
     assert passed(table("moments,mu_N", moments, mus)) == ["moments", "mu_N"]
+    assert passed(table("N,lambda_1,mu_1", [N, 12], [lambdas[0], 30.3], [mus[0], 30.2])) == [
+        "lambda_N",
+        "mu_N",
+    ]
+    with pytest.raises(InputError, match="it states N = 7, 12"):
+        judged(table("N,lambda_1,lambda_2", [7, 12], [lambdas[0], 30.3], [lambdas[1], 42.2]))
 
 
 def test_indices_are_never_dropped():

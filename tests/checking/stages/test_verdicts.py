@@ -14,6 +14,7 @@ from tests.checking.stages.implementation import (
     DIRICHLET,
     NEUMANN,
     ROBIN,
+    basis,
     even,
     linear,
     q1,
@@ -164,6 +165,42 @@ def test_the_correction_is_judged_against_its_own_size():
         assert judged(case, printed, size=60).ok == passes
 
 
+def test_two_runs_of_an_eigensolver_excuse_only_what_their_error_covers():
+    case, noise = q1(NEUMANN, DIRICHLET), np.random.default_rng(1).uniform(-1e-12, 1e-12, (2, 5))
+    values = stages(case, N)
+    lambdas, mus = values["lambda_N"] * (1 + noise[0]), values["mu_N"]
+    assert judged(case, {"lambda_N": lambdas, "mu_N": mus * (1 + noise[1])})
+    report = judged(case, {"lambda_N": lambdas, "mu_N": mus * (1 + 30 * noise[1])})
+    assert first_fault(report) == ("mu_N", "correction")
+
+
+@pytest.mark.parametrize(
+    "name, spoil, cause",
+    [
+        ("moments", lambda x: x * (np.arange(len(x)) + 0.5), "normalisation"),
+        ("moments", lambda x: np.roll(x, -1), "index"),
+        ("moments", lambda x: x * (1 + 1e-16 * 3.0 ** np.arange(len(x))), "unstable"),
+        ("moments", lambda x: np.append(x[:-3], x[-3:] * 1.1), "too_few_moments"),
+        ("Q_hat", lambda x: x + 1e-3 * np.eye(len(x)) * np.arange(len(x)), "later_columns"),
+        ("B", np.triu, "triangle"),
+        ("A", np.negative, "sign"),
+        ("lambda_N", lambda x: x + 1e-5, "eigensolver"),
+    ],
+    ids=lambda x: x if isinstance(x, str) else "",
+)
+def test_the_pattern_of_an_error_is_described(name, spoil, cause):
+    case = q1(NEUMANN, ROBIN)
+    values = stages(case, N)
+    assert first_fault(judged(case, values | {name: spoil(values[name])})) == (name, cause)
+
+
+def test_the_papers_basis_where_it_is_dependent():
+    case = linear((3, 1), (-3, 1))
+    R = basis(case.left, case.right, N, None)
+    assert np.linalg.matrix_rank(R) < N
+    assert first_fault(judged(case, {"R": R})) == ("R", "dependent_basis")
+
+
 @pytest.mark.parametrize("scales", [None, SCALES, np.sign(SCALES)], ids=["plain", "scaled", "signs"])
 @pytest.mark.parametrize("form, cause", [("%.7e", "digits"), ("%.7f", "digits"), (np.float32, "rounding")])
 def test_few_digits_fail_with_a_tolerance_that_serves(form, cause, scales):
@@ -224,7 +261,15 @@ def test_zeros_and_missing_values():
     assert json.loads(report.render("json"))["stages"][0]["cause"] == "no_value"
 
 
-def test_assertions_and_conversions(tmp_path):
+def test_values_beyond_the_range_of_floats():
+    right = stages(q1(NEUMANN, NEUMANN), 2)["lambda_N"]
+    assert check("paper-q1-nn", {"lambda_N": right, "mu_N": ["1e9000"]}, N=2).first_wrong == "mu_N"
+    narrow = Problem(interval="0,2e-200")
+    assert check(narrow, {"A": "6e400", "B": 2.4, "lambda_N": "2.5e400"}, N=1)
+    assert check(narrow, {"A": "6e400", "B": 2.4, "lambda_N": "2.6e400"}, N=1).first_wrong == "lambda_N"
+
+
+def test_assertions_and_conversions():
     assert_eigenvalues("paper-q1-nn", SAMPLES / "right.json", N=12)
     with pytest.raises(AssertionError, match=r"first wrong stage is mu_N[\s\S]*cross term"):
         assert_eigenvalues("paper-q1-nn", SAMPLES / "cross.json", N=12)
