@@ -105,6 +105,8 @@ class Cursor:
     def _spelling(self, token: Token) -> str:
         if token.kind == "raised":
             return f"^({token.text})" if token.text.startswith("-") else f"^{token.text}"
+        if token.kind == "number":
+            return token.text.removesuffix(".")
         is_spaced = token.text in (*KEYWORDS, "=") and token.text not in self.parameters
         return f" {token.text} " if is_spaced else token.module + token.text
 

@@ -1,12 +1,10 @@
-"""The derivatives of Leibniz, Newton and other tools, rewritten with primes before any parsing.
+"""The derivatives of Leibniz and of other tools, rewritten with primes before any parsing.
 
-dy/dx, diff(y,x), D[y[x],x], dx(y), y.diff(x), ẏ and y_x all become y', and d/dx(p y') becomes (p y')'.
+dy/dx, diff(y,x), D[y[x],x], dx(y) and y.diff(x) all become y', and d/dx(p y') becomes (p y')'.
 Each new prime keeps in `by` the name that was differentiated by, for the parser to check.
 """
 
 import re
-import unicodedata
-from collections.abc import Sequence
 from typing import NamedTuple, NoReturn
 
 from mpsl.errors import InputError
@@ -18,8 +16,6 @@ from mpsl.notation.vocabulary import CALLED, CONSTANTS
 
 _USUAL_VARIABLES = ("x", *CONVENTIONAL_VARIABLES)
 _DIFFERENTIAL = re.compile(r"d([1-9]?)(\D.*|)")
-_SUBSCRIPTED = re.compile(r"(.+)_(([xrzts]|theta)\3*)")
-_ORDER_OF_DOTS = {"\u0307": 1, "\u0308": 2}
 
 
 class _Leibniz(NamedTuple):
@@ -42,35 +38,6 @@ def with_primes(text: str, names: Names, *, is_equation: bool = False) -> list[T
         return tokens
     items = grouped(tokens)
     return tokens if items is None else flattened(_Rewriter(text, names, is_equation).rewritten(items))
-
-
-def without_accents(tokens: list[Token], names: Names, unknowns: Sequence[str]) -> list[Token]:
-    """Write ẏ with primes, and y_x too if y is one of the `unknowns`. Part λy into its factors."""
-    found: list[Token] = []
-    for token in tokens:
-        name, prime = token.text, token._replace(kind="sign", text="'")
-        letters, subscripted = unicodedata.normalize("NFD", name), _SUBSCRIPTED.fullmatch(name)
-        order = _ORDER_OF_DOTS.get(letters[-1:], 0)
-        if name in names or name in names.functions or name in (names.unknown, names.eigenvalue):
-            found.append(token)
-        elif order and len(letters) <= 2 and not names.keeps_old_reading(f"{name} as a plain name"):
-            found += [token._replace(text=letter) for letter in letters[:-1]] + [prime] * order
-        elif subscripted and subscripted[1] in unknowns:
-            found.append(token._replace(text=subscripted[1]))
-            found += [prime._replace(by=subscripted[3])] * subscripted[2].count(subscripted[3])
-        elif name[:1] == "λ" and name[1:2].isalpha():
-            cut = token.position + 1
-            found += [token._replace(text="λ", stop=cut), token._replace(text=name[1:], position=cut)]
-        else:
-            found.append(token)
-    return found
-
-
-def equation_tokens(text: str, names: Names) -> list[Token]:
-    """Subscripts are derivatives only where nothing else is, since E_z and k_x may be plain names."""
-    tokens = with_primes(text, names, is_equation=True)
-    matches = [] if any(t.text == "'" for t in tokens) else [_SUBSCRIPTED.fullmatch(t.text) for t in tokens]
-    return without_accents(tokens, names, [match[1] for match in matches if match and match[2] != match[3]])
 
 
 class _Rewriter:
@@ -223,6 +190,8 @@ class _Rewriter:
         while (text_at(items, stop), text_at(items, stop + 1)) == (".", "diff") and _is_group(
             items, stop + 2
         ):
+            if stop - at > 30:
+                self._fail(items[stop], "the derivative is of too high an order")
             group = items[stop + 2]
             assert isinstance(group, Group)
             order, by = self._order_and_variable(split_at(group.items, ",") if group.items else [], group)

@@ -19,7 +19,7 @@ from mpsl.notation.cursor import CLOSERS, KEYWORDS, Cursor
 from mpsl.notation.names import Names
 from mpsl.notation.neighbours import Factor, OpenPower, across_a_sign, could_divide, side_by_side
 from mpsl.notation.tokens import NUMBER, Token, decimal_value
-from mpsl.notation.unknowns import holds
+from mpsl.notation.unknowns import holds, holds_unknown
 from mpsl.notation.vocabulary import COMPARISONS
 
 _CHAINED_POWER = re.compile(r"[^(]*(\(.*\))?[ .]*\^")
@@ -166,6 +166,8 @@ class Grammar(Cursor, ABC):
         if typed == ".^" and _CHAINED_POWER.match(exponent.text):
             self.ambiguous(caret, "MATLAB's (a^b)^c", "a^(b^c)")
         self._refuse_open_exponent(base.text, exponent.text)
+        if exponent.text == "(1)" and holds_unknown(base.expr):
+            self.refuse_unless_stored(caret, f"the derivative {base.text}'", base.text)
         if base.text in ("e", "E"):
             self._tell_from_euler(base, exponent)
         if opener in CLOSERS and self.last.text in CLOSERS.values():

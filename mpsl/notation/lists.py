@@ -13,7 +13,7 @@ MAX_VALUES = 1_000_000
 _ENDS_AN_ENTRY = re.compile(r"[\w.)\]∞]")
 _STARTS_AN_ENTRY = re.compile(r"[-+−]?(?:[\w(\[∞]|\.[0-9])")
 _PLAIN = rf"(?:{NUMBER}|(?:{NUMBER} ?\*? ?)?(?:pi|π))(?:/[1-9][0-9]{{0,8}})?"
-_SPAN = re.compile(rf"([-−]?{_PLAIN})((?: ?[-−–] ?{_PLAIN})+)")
+_SPAN = re.compile(rf"([-−]?{_PLAIN})((?: ?[-−–]-? ?{_PLAIN})+)")
 _PLUS_OR_MINUS = re.compile(rf"(.+?) ?\+[-−] ?({_PLAIN})")
 _LONGEST_DOUBTFUL = 200
 

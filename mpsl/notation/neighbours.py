@@ -8,12 +8,12 @@ import re
 from typing import NamedTuple
 
 from mpsl.formulas.exact.algebra import is_constant
-from mpsl.formulas.expression import Expr
+from mpsl.formulas.expression import Expr, Sum
 from mpsl.formulas.functions.elementary import E
 from mpsl.notation.cursor import CLOSERS
 from mpsl.notation.names import Names
 from mpsl.notation.tokens import Token
-from mpsl.notation.unknowns import LAMBDA, holds
+from mpsl.notation.unknowns import holds, holds_unknown
 
 _POWER_OF_TEN = re.compile(r"10 ?(\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
 
@@ -81,9 +81,9 @@ def could_divide(dividend: list[Expr], left: Factor, right: Factor) -> bool:
     """Say whether a factor after a divisor could be part of it. No one divides by the unknown."""
     if not holds(right.expr):
         return True
-    if holds(right.expr, lambda call: call != LAMBDA) or right.tokens[0].text in CLOSERS:
+    if holds_unknown(right.expr) or isinstance(right.expr, Sum):
         return False
-    return _touch(left, right) or any(holds(expr, lambda call: call != LAMBDA) for expr in dividend)
+    return _touch(left, right) or any(map(holds_unknown, dividend))
 
 
 def _touch(left: Factor, right: Factor) -> bool:
@@ -143,8 +143,10 @@ def _as_argument(left: Factor, right: Factor, names: Names) -> Readings | None:
         return None
     product = f"{left.text}*{right.text}"
     if _is_number(left.tokens):
-        is_uncertainty = len(inner) == 1 and _is_number(inner)
-        return Readings(f"{left.text} with an uncertainty", product) if is_uncertainty else None
+        if not _is_number(inner):
+            return None
+        is_signed = len(inner) > 1  # old tables print 4.7(-3) for 4.7e-3
+        return Readings(f"{left.text} with {'a power of ten' if is_signed else 'an uncertainty'}", product)
     if len(inner) == 1 and names.is_variable(inner[0].text) and inner[0].text not in names:
         is_argument = any(token.kind == "name" for token in left.tokens)
     else:

@@ -3,7 +3,6 @@
 atom = number | name | name "(" choice {"," choice} ")" | "(" choice ")"
 """
 
-import re
 from typing import NoReturn
 
 from mpsl.errors import InputError, UnsupportedError
@@ -15,6 +14,7 @@ from mpsl.messages import suggestion
 from mpsl.notation import vocabulary
 from mpsl.notation.cursor import CLOSERS
 from mpsl.notation.derivatives import with_primes
+from mpsl.notation.doubtful_numbers import refuse_doubtful_number
 from mpsl.notation.grammar import Grammar
 from mpsl.notation.names import CONVENTIONAL_VARIABLES, Names, is_lambda
 from mpsl.notation.tokens import Token, decimal_value
@@ -43,11 +43,6 @@ _RAISED_BEFORE_BRACKET = (
     "sech",
     "csch",
 )
-_WITH_EXPONENT = re.compile(r"([0-9.]+)([eEdD])([+-]?)([0-9]+)")
-# What may follow a mantissa in 1.5 e-3, 1.5e -3, 1e^-3 and 1e(-3).
-_LOOSE_EXPONENT = re.compile(
-    r"(?: [eE](?=[-+−])|[eE] ?(?=[-+−])|[eE](?:\^|(?=\()))(\()?([-+−]? ?[0-9]+)(?(1)\))(?![\w.(^])"
-)
 
 
 class Parser(Grammar):
@@ -66,11 +61,11 @@ class Parser(Grammar):
         self.with_x, self.with_deltas, self._label = with_x, with_deltas, ""
         for token in self.tokens:
             if token.by and not parameters.is_variable(token.by):
-                self.fail(
-                    token,
-                    f"this is a derivative by {token.by:.40}, but the variable is {parameters.variable:.40}; "
-                    "name the variable by --var",
-                )
+                remedy = "name the variable by --var"
+                if token.by == "n":
+                    remedy = "the outward derivative is -y' at the left end, and y' at the right"
+                shown = f"by {token.by:.40}, but the variable is {parameters.variable:.40}"
+                self.fail(token, f"this is a derivative {shown}; {remedy}")
 
     def formula(self, label: str = "") -> Expr:
         """`label` names the text in the read-back."""
@@ -93,7 +88,8 @@ class Parser(Grammar):
             self.unexpected("a number, a name or '(' is missing")
         self.at += 1
         if token.kind == "number":
-            return self._number(token)
+            refuse_doubtful_number(self, token, self._label)
+            return self.built(token, lambda: number(decimal_value(token.text)))
         if not token.module and token.text in self.parameters:
             return self._parameter(token)
         if not token.module and token.text in self.parameters.functions:
@@ -110,40 +106,6 @@ class Parser(Grammar):
         if name in FUNCTIONS and (name in RESERVED or self.next.text in CLOSERS):
             return self._call(token)
         return self._other_call(token) if self.next.text in CLOSERS else self._refuse_name(token)
-
-    def _number(self, token: Token) -> Expr:
-        if parts := _WITH_EXPONENT.fullmatch(token.text):
-            self._refuse_name_in_number(token, *parts.groups())
-        elif loose := _LOOSE_EXPONENT.match(self.text, token.stop):
-            letter, exponent = self.next.text, loose[2].replace(" ", "")
-            if letter not in self.parameters and not self.parameters.is_eigenvalue(letter):
-                self.refuse_unless_stored(
-                    token, f"{token.text}e{exponent}", f"{token.text}*{loose[0].strip()}"
-                )
-        return self.built(token, lambda: number(decimal_value(token.text)))
-
-    def _refuse_name_in_number(
-        self, token: Token, mantissa: str, letter: str, plus: str, digits: str
-    ) -> None:
-        """2E-1 may be 2*E-1, if E has a value."""
-        if letter not in self.parameters and not self.parameters.is_eigenvalue(letter):
-            return
-        product = f"{mantissa}*{letter}{plus}{digits}"
-        if letter in "dD":
-            self.ambiguous(token, f"{mantissa}e{plus}{digits}", product)
-        is_alone = self.tokens[-2] is token and self.at <= 2
-        # Nobody writes 1E for E, and 5e-9 beside the charge e is a length.
-        if (
-            not plus
-            or mantissa == "1"
-            or letter == self._label
-            or (is_alone and (letter == "e" or "." in mantissa))
-        ):
-            return
-        if letter == "e" and digits not in ("1", "2", "3", "4"):
-            self.parameters.remark(f"{token.text} is one number")
-        else:
-            self.refuse_unless_stored(token, product, f"({mantissa}*10^{plus}{digits})")
 
     def _parameter(self, token: Token) -> Expr:
         self.refuse_call_of(token, "parameter")

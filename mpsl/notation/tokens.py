@@ -52,7 +52,7 @@ def tokenize(text: str) -> list[Token]:
             match[kind].translate(_LOWERED) if kind == "raised" else _SYNONYMS.get(match[kind], match[kind])
         )
         token = Token(kind, word, *match.span(), match["module"] or "")
-        tokens += [token._replace(text="'")] * 2 if word == "″" else [token]
+        tokens += [token._replace(text="'")] * 2 if word in ("″", '"', "”") else [token]
     return [*tokens, Token("end", "", len(text), len(text))]
 
 

@@ -43,6 +43,10 @@ def holds(expr: Expr, is_sought: Callable[[Call], bool] = lambda _: True) -> boo
     return any(holds(child, is_sought) for child in children(expr))
 
 
+def holds_unknown(expr: Expr) -> bool:
+    return holds(expr, lambda call: call != LAMBDA)
+
+
 def terms_of(expr: Expr) -> Terms | Expr:
     """Multiply the stand-ins out, or return the part in which they enter otherwise."""
     if not holds(expr):

@@ -49,6 +49,9 @@ TWO_READINGS = [
     ({"q": "x/1.5*10^3"}, "x/(1.5*10^3)", {"q": "x*2000/3"}),
     ({"q": "x^2·5"}, "x^2.5", {"q": "5*x^2"}),
     ({"q": "1.5 e-3"}, "1.5e-3", {"q": "1.5*exp(1)-3"}),
+    ({"q": "a", "set": "a=1.5×10−3"}, "1.5e-3", {"q": "12"}),
+    ({"q": "4.7(-3)"}, "a power of ten", {"q": "-14.1"}),
+    ({"left": "y^(1)=0"}, "the derivative y'", {}),
     ({"q": "2e^-3"}, "2e-3", {"q": "2*exp(-3)"}),
     ({"q": "c^2(x)", "set": "c=3"}, "the value of c^2 at x", {"q": "9*x"}),
     ({"q": "c(2)", "set": "c=3"}, "the value of c at 2", {"q": "6"}),
@@ -147,6 +150,7 @@ def test_text_with_one_reading_is_read(options, plain):
         "diff(diff(T(t)))+lambda*T(t)=0",
         "Eq(Derivative(y(x), (x, 2)), -lambda*y(x))",
         "y''+s y=0",
+        '-ψ"=Eψ',
         "E_z''+k_x E_z=0",
     ],
 )

@@ -4,8 +4,9 @@ import unicodedata
 from itertools import pairwise
 
 from mpsl.errors import InputError
+from mpsl.notation.accents import without_accents
 from mpsl.notation.cursor import CLOSERS
-from mpsl.notation.derivatives import with_primes, without_accents
+from mpsl.notation.derivatives import with_primes
 from mpsl.notation.names import Names
 from mpsl.notation.relations import is_relation, primed_names
 from mpsl.notation.tokens import Token, tokenize

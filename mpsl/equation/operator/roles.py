@@ -5,8 +5,9 @@ from itertools import product
 
 from mpsl.errors import InputError
 from mpsl.messages import about
+from mpsl.notation.accents import equation_tokens
 from mpsl.notation.cursor import CLOSERS, KEYWORDS
-from mpsl.notation.derivatives import equation_tokens, with_primes
+from mpsl.notation.derivatives import with_primes
 from mpsl.notation.names import CONVENTIONAL_VARIABLES, Names, is_lambda
 from mpsl.notation.relations import primed_names
 from mpsl.notation.tokens import NAME, Token, names_in
@@ -133,7 +134,9 @@ def _check_eigenvalue(name: str, tokens: list[Token], names: Names, variable: st
 
 
 def _is_free(name: str, names: Names) -> bool:
-    is_taken = name in names or name in (*names.functions, names.unknown, "Eq") or name.lower() in _NEVER_FREE
+    is_taken = (
+        name in names or name in (*names.functions, names.unknown, "Eq", "i") or name.lower() in _NEVER_FREE
+    )
     return name[0].isalpha() and not is_taken
 
 

@@ -8,12 +8,12 @@ from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.exact.algebra import add, multiply, negate
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.formulas.functions.calculus import derivative, divisors
+from mpsl.notation.accents import equation_tokens
 from mpsl.notation.cursor import CLOSERS
-from mpsl.notation.derivatives import equation_tokens
 from mpsl.notation.names import Names
 from mpsl.notation.relations import RelationParser
 from mpsl.notation.tokens import Token
-from mpsl.notation.unknowns import LAMBDA, holds, name_of, stand_in, terms_of
+from mpsl.notation.unknowns import holds, holds_unknown, name_of, stand_in, terms_of
 
 
 class Operator(NamedTuple):
@@ -60,15 +60,13 @@ def _by_power(expr: Expr, parser: "_EquationParser") -> dict[Fraction, _Part]:
     """Return what multiplies each power of the eigenvalue."""
     terms = terms_of(expr)
     if not isinstance(terms, dict):
-        raise _not_linear(holds(terms, lambda call: call != LAMBDA), parser.parameters)
+        raise _not_linear(holds_unknown(terms), parser.parameters)
     parts = defaultdict[Fraction, _Part](lambda: _Part([], [ZERO, ZERO]))
     for (unknowns, power), c in terms.items():
         if c is ZERO:
             continue
         if not unknowns:
-            raise UnsupportedError(
-                "it is not homogeneous: every term needs the unknown or a derivative of it"
-            )
+            raise _not_homogeneous(parser.parameters)
         if len(unknowns) > 1:
             raise _not_linear(True, parser.parameters)
         name = name_of(unknowns[0])
@@ -85,6 +83,15 @@ def _by_power(expr: Expr, parser: "_EquationParser") -> dict[Fraction, _Part]:
                 fluxes += [] if g is ZERO else [(c, g)]
                 plain[:] = add(plain[0], multiply(c, parser.derivative(h))), add(plain[1], multiply(c, h))
     return {power: part for power, part in parts.items() if part != ([], [ZERO, ZERO])}
+
+
+def _not_homogeneous(names: Names) -> UnsupportedError:
+    factor = names.eigenvalue.removesuffix(names.unknown or "")
+    hint = f"; if {names.eigenvalue:.40} is a product, write {factor:.40}*{names.unknown}"
+    return UnsupportedError(
+        "it is not homogeneous: every term needs the unknown or a derivative of it"
+        + hint * (factor != names.eigenvalue)
+    )
 
 
 def _not_linear(in_unknown: bool, names: Names) -> UnsupportedError:
@@ -122,7 +129,7 @@ class _EquationParser(RelationParser):
             self.fail(self.next, "a prime follows a number; put what is differentiated in brackets")
         for _ in range(self._primes()):
             expr = stand_in("d", expr) if holds(expr) else self.built(token, self.derivative, expr)
-        if token.text in CLOSERS and self.next.text in CLOSERS and holds(expr, lambda call: call != LAMBDA):
+        if token.text in CLOSERS and self.next.text in CLOSERS and holds_unknown(expr):
             self._step_over_argument(token)
         return expr
 
