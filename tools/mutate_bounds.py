@@ -9,10 +9,22 @@ import sys
 from importlib import import_module
 
 import pytest
-from mutation.mutants import mutants_in
+from mutation.mutants import Mutant, mutants_in
 from mutation.runner import Runner
 from tqdm import tqdm
 from trusted_files import FILES, PROVING, ROOT, is_steering
+
+# What looks like a bound to `mutants_in`, by its function and the start of its text, and why it is none.
+NO_BOUNDS = {
+    ("OnDisc.quotient", ""): "the bound is proved on whichever circle is chosen",
+    ("AsSeries._close_to_end", "arb(2) **"): "the same",
+    ("Bracket.width", ""): "it only says when to stop narrowing",
+    ("_check_noise", ""): "it belongs to the method in float64, which proves nothing",
+}
+
+
+def is_bound(mutant: Mutant) -> bool:
+    return not any(mutant.function == name and mutant.text.startswith(text) for name, text in NO_BOUNDS)
 
 
 def main() -> int:
@@ -24,7 +36,11 @@ def main() -> int:
     options = parser.parse_args()
     names = [name for name in FILES if name.startswith(PROVING) and not is_steering(name)]
     chosen = {FILES[name] for name in names if any(part in name for part in options.only or [""])}
-    mutants = [mutant for mutant in mutants_in([FILES[name] for name in names]) if mutant.path in chosen]
+    mutants = [
+        mutant
+        for mutant in mutants_in([FILES[name] for name in names])
+        if mutant.path in chosen and is_bound(mutant)
+    ]
     survivors = dict.fromkeys(mutants, "not tried")
     if not options.list:
         for name in names:

@@ -9,6 +9,8 @@ from mpsl import Problem
 from mpsl.arithmetic.bounds import to_fraction
 from mpsl.arithmetic.precision import working_precision
 from mpsl.formulas.enclosures.evaluate import constant, value_at
+from mpsl.notation.constants import Parameters
+from mpsl.notation.parser import Parser
 from mpsl.problem.problem import equation_of
 
 MP = mpmath.MPContext()
@@ -23,6 +25,10 @@ _NAMES = {
     "cbrt": lambda u: MP.sign(u) * MP.cbrt(abs(u)),
     "heaviside": lambda u: (1 + MP.sign(u)) / 2,
 }
+
+
+def parsed(text):
+    return Parser(text, Parameters(), with_x=True).formula()
 
 
 def by_mpmath(text, x=None):

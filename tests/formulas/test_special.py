@@ -14,9 +14,7 @@ from mpsl.formulas.exact.algebra import VARIABLE, number
 from mpsl.formulas.expression import Call
 from mpsl.formulas.functions.calculus import Primitive
 from mpsl.formulas.functions.roots import Root
-from mpsl.notation.constants import Parameters
-from mpsl.notation.parser import Parser
-from tests.formulas.helpers import MP, assert_close, to_mp
+from tests.formulas.helpers import MP, assert_close, parsed, to_mp
 from tests.reference import assert_encloses, assert_rounds_to
 
 FUNCTIONS = {
@@ -35,10 +33,6 @@ FUNCTIONS = {
     },
 }
 CASES = [(text, centre) for text, (_, centres) in FUNCTIONS.items() for centre in centres]
-
-
-def parsed(text):
-    return Parser(text, Parameters(), with_x=True).formula()
 
 
 @pytest.mark.parametrize(("text", "centre"), CASES)

@@ -15,8 +15,10 @@ from mpsl.galerkin.ellipse import Ellipse, _by_many_discs
 from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.legendre import fixed_legendre_matrix
 from mpsl.galerkin.model import model_of
+from mpsl.galerkin.moments import term_moments
+from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair, _Cluster
-from mpsl.galerkin.pencil.inertia import Congruence
+from mpsl.galerkin.pencil.inertia import Congruence, inverse_norm_bound
 from mpsl.galerkin.pencil.trial import Trial
 
 pytestmark = pytest.mark.bits(200)
@@ -129,3 +131,64 @@ def test_an_even_and_an_odd_pair_that_overlap_share_both_indices():
 def test_a_vector_lost_in_the_errors_of_B_is_refused():
     with pytest.raises(Undecided, match="lost"):
         proved_pair(fixed([[1]]), fixed([[1]], radius=2), [1])
+
+
+def test_the_error_of_interpolation_is_twice_the_sum_of_the_coefficients_left_out():
+    ellipse, rho = Ellipse(0.5, arb(3)), arb(0.5).exp()
+    assert ellipse.interpolation_error(7).overlaps(2 * (2 * 3 * rho**-7) / (1 - 1 / rho))
+
+
+def test_the_error_of_g_reaches_the_moments():
+    model = model_of(Problem(q="1"))
+    terms = [(model.piece.q[0], chebyshev.ChebyshevSeries([arb(1)], arb(0.25)))]
+    assert_holds(term_moments(model, terms, 1, Balls(200))[0], arb(2.5), 0.51)
+
+
+def test_the_errors_of_the_recurrence_have_the_norm_of_their_theorem():
+    moments = np.array([arb(0, 1)] * 9)
+    first = FixedMatrix.from_balls(moments, 10).radius
+    assert fixed_legendre_matrix(moments, 10).radius == 9 * (first + 1 + 2 + 3 + 4)
+
+
+def test_a_projection_counts_the_product_of_the_errors_of_the_basis():
+    basis = Basis(np.array([[0, 1, 2]]), np.array([[arb(0, 1)] * 3]), 3)
+    assert_holds(basis.project_fixed(fixed([[0.5] * 3] * 3)).balls()[0, 0], arb(27), 27.01)
+
+
+def test_a_projection_counts_a_unit_for_each_shift():
+    basis = Basis(np.array([[0, 1, 2]]), np.array([[arb(1)] * 3]), 3)
+    rounding = FixedMatrix.from_balls(basis.coefficients, SCALE).radius
+    assert basis.project_fixed(fixed([[0] * 3] * 3)).radius == 9 * (2 * rounding + 1) + 1
+
+
+def test_a_residual_counts_whole():
+    # K u - θ u is ±1/√2 in each entry, and both eigenvalues are at a distance of 1 from θ = 2.
+    pencil = CertifiedPencil(K := fixed([[1, 0], [0, 3]]), B := fixed([[1, 0], [0, 1]]), SCALE)
+    pencil._residual_factor, z = arb(2).sqrt(), np.array([[fmpz(1)], [fmpz(1)]])
+    theta, rho, _ = pencil._near_eigenvalue(z[:, 0], *(x[:, 0] for x in Trial((K, B), z).products((K, B))))
+    assert theta == 2 and 1 <= rho < 1.01
+
+
+def test_the_error_of_an_eigenvector_is_the_chord_of_its_angle(monkeypatch):
+    monkeypatch.setattr(
+        CertifiedPencil, "_near_eigenvalue", lambda *_: (arb(1), arb(0.125), np.array([arb(1)]))
+    )
+    assert proved_pair(fixed([[1]]), fixed([[1]]), [1]).error.overlaps(arb(2).sqrt() / 8)
+
+
+def test_the_inverse_of_B_is_bounded_with_the_factors_of_its_theorem():
+    # B⁻¹ <= 2 V Vᵀ, and another 2 covers the rounding of the sum.
+    assert inverse_norm_bound((np.eye(3) / 4, 0.0), 2 * np.eye(3)) == 2 * 2 * 12
+
+
+def test_a_congruence_doubles_its_bound_and_counts_underflow():
+    assert Congruence((np.zeros((1, 1)), 1.0), np.ones((1, 1))).slack[0, 0] >= 2
+    assert Congruence((np.full((1, 1), 2.0**-700), 0.0), np.full((1, 1), 2.0**-300)).slack[0, 0] > 0
+
+
+def test_a_congruence_must_be_square_and_a_trial_must_have_its_own_pencil():
+    with pytest.raises(AssertionError, match="as many vectors"):
+        Congruence((np.eye(2), 0.0), np.ones((2, 1)))
+    one, other = fixed([[1]]), fixed([[2]])
+    with pytest.raises(AssertionError, match="another pencil"):
+        Trial((one, one), np.array([[fmpz(1)]])).products((one, other))

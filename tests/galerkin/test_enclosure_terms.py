@@ -107,6 +107,39 @@ def test_the_bessel_sum_covers_the_worst_matrix_within_the_radius(sign):
     assert distance <= total.radius < 1.2 * distance
 
 
+def test_the_bessel_sum_counts_the_product_of_two_errors():
+    whole = free_basis(model_of(Problem()), 40)
+    last = Basis(whole.degrees[-1:], whole.coefficients[-1:], whole.length)
+    total = comparison._bessel_sum(FixedMatrix(np.full((1, 1), fmpz(0)), 0, 1000), last)
+    assert Fraction(39 * 40, 158) * 1000**2 <= total.radius < 1.1e7
+
+
+@pytest.mark.parametrize(("entry", "scale"), [(1000, 0), (1, 10)], ids=["weights", "product"])
+def test_the_bessel_sum_counts_its_rounding(entry, scale):
+    whole = free_basis(model_of(Problem()), 40)
+    last = Basis(whole.degrees[-1:], whole.coefficients[-1:], whole.length)
+    total = comparison._bessel_sum(FixedMatrix(np.full((1, 1), fmpz(entry)), scale, 0), last)
+    lost = Fraction(39 * 40, 158) * entry**2 / 2**scale - int(total.integers[0, 0])
+    assert 0 < lost <= total.radius <= entry + 2
+
+
+@pytest.mark.parametrize("wide", ["potential", "sum", "square"])
+def test_each_matrix_of_the_dense_part_brings_its_radius(wide, monkeypatch):
+    def matrix(name):
+        return FixedMatrix(np.full((1, 1), fmpz(0)), 0, 10**9 * (name == wide))
+
+    model = model_of(Problem(q=Q, interval="1,5", bc="neumann"))
+    bound, projected = (
+        ComparisonPencil(ShiftedPotential(model, CEILING), DEGREE),
+        iter(["potential", "square"]),
+    )
+    monkeypatch.setattr(comparison, "_project", lambda *_: [matrix(next(projected))])
+    monkeypatch.setattr(comparison, "_bessel_sum", lambda *_: matrix("sum"))
+    (part,) = bound._dense_parts([None], 40)
+    least = Fraction(10**9, 1 if wide == "potential" else bound.margin)
+    assert least + 1 <= part.radius <= least + 2
+
+
 @pytest.mark.parametrize("name", ["matrix", "square_matrix"])
 def test_the_errors_of_both_moment_matrices_reach_the_pencil(monkeypatch, name):
     model = model_of(Problem(q=Q, interval="1,5", bc="neumann"))

@@ -5,16 +5,20 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from flint import acb, arb, arb_poly
+from flint import acb, arb, arb_poly, ctx
 
 import mpsl
 from mpsl.arithmetic.bounds import Undecided, to_arb
 from mpsl.arithmetic.disc import Disc
+from mpsl.equation.equation import Jump
+from mpsl.formulas.exact.algebra import number
 from mpsl.formulas.expression import ZERO, Number
 from mpsl.problem.problem import equation_of
 from mpsl.shooting.cells import taylor_cell
-from mpsl.shooting.cells.sliver import short_step, sliver_integrals
+from mpsl.shooting.cells.joint import across_jump
+from mpsl.shooting.cells.sliver import Sliver, short_step, sliver_integrals
 from mpsl.shooting.charts.cell_coefficients import CoefficientBounds
+from mpsl.shooting.charts.system import ChartSystem
 from mpsl.shooting.counting.barriers import survey
 from mpsl.shooting.counting.counter import checkpoints
 from mpsl.shooting.crossing.mesh import Section, build_mesh
@@ -28,6 +32,7 @@ from mpsl.shooting.search.partitions import partition_of
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.series import expansion as series
 from mpsl.shooting.series.fixed_series import FixedSeries
+from mpsl.shooting.series.packed import packed_end_values
 from mpsl.shooting.step import Step
 from mpsl.shooting.window import Window
 
@@ -300,3 +305,58 @@ def test_a_cell_counts_the_tails_of_its_coefficients():
 def test_a_lambda_outside_the_window_is_refused():
     with pytest.raises(AssertionError, match="outside the window"):
         Window(arb(0), arb(1)).epsilon(arb(1, 2**-90))
+
+
+def test_a_delta_counts_both_parts_of_its_size():
+    # |q - λ w| is largest at λ = -1.
+    joint = across_jump(Jump(ZERO, number(5), number(2)), Window(arb(-1), arb(3)))
+    assert joint.step.K == 7
+
+
+def test_a_short_step_has_the_errors_of_its_theorem():
+    assert list(short_step(arb(0.25), arb(2)).errors) == [1, 0.5, 4, 1]
+
+
+def test_a_point_in_a_sliver_may_have_all_of_its_change():
+    # With 1/p = 1 and q = λ = 0, y rises by exactly the length.
+    piece, window = equation(interval="0,1").pieces[0], Window(arb(0), arb(0))
+    sliver = Sliver(ChartSystem(piece, piece.left, shift=arb(0)), Fraction(1, 8), window)
+    y, f = sliver.solution([(arb(0), arb(1))], arb(0))(arb(0.125))
+    assert y.contains(0.125) and y.rad() < 0.126 and f == 1
+
+
+@pytest.mark.parametrize("start", [(1, 0), (0, 1)])
+def test_the_error_of_each_column_reaches_a_solution(start, monkeypatch):
+    (cell,) = build_mesh([Section(equation().pieces[0])], Window(arb(0), arb(1)), 60)
+    monkeypatch.setattr(taylor_cell, "expand_cell", lambda _: series.CellSeries([], 60, 0, arb(1)))
+    for polynomial in cell.polynomials(tuple(map(arb, start)), arb(0)):
+        assert 1 <= polynomial[0].rad() < 1.01
+
+
+def test_a_cell_counts_the_residual_of_every_power(monkeypatch):
+    (cell,) = build_mesh([Section(equation().pieces[0])], Window(arb(0), arb(1)), 60)
+    monkeypatch.setattr(series._Power, "residual", lambda power: arb(2**60 * (power.j == 2)))
+    expansion = series.expand_cell(cell)
+    assert expansion.error > arb((1, 60 - expansion.bits))
+
+
+@pytest.mark.parametrize("lam", [0.125, 0.875])
+def test_the_mass_beyond_a_cut_has_a_term_for_each_edge_of_the_window(lam):
+    mass = barrier_cut().mass_beyond(arb(1), arb(7), arb(lam), Window(arb(0), arb(1)))
+    assert mass.contains(64) and mass.rad() < 64.01
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_window_reaches_both_edges_from_a_centre_that_is_rounded(side):
+    edges = sorted([arb(side), arb(side) + side * arb(2) ** -100 * 3])
+    with ctx.workprec(64):
+        window = Window(*edges)
+    assert all(abs(edge - window.centre) <= window.radius < 2**-98 for edge in edges)
+
+
+def test_each_division_that_rounds_down_is_followed_by_a_unit():
+    zero = FixedSeries([], 60, arb(0))
+    power = series._Power(zero, zero, 0, [[0] * 12, [0] * 12], [(1 << 60, 0), (0, 0)])
+    assert power.dropped == power.residual_of_source(zero, 5) == 1
+    # Three products that are cut off, their division, and the error of the inverse.
+    assert packed_end_values(zero, zero, zero, 0, 1)[2] == 3 + 1 + 1

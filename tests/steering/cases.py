@@ -183,7 +183,9 @@ def the_papers_method():
 
 
 def a_pencil_beyond_float64():
-    return galerkin("1e400", 16, lambda: arb(10) ** 400 + 4)
+    # With N = 3 the only odd function is x (1 - x²), whose Rayleigh quotient is 21/2 + c/3.
+    row = mpsl.solve_galerkin(Problem(q="1e60*x^2"), 3, 2, DIGITS)[2]
+    return holds(row.lambda_N, lambda: 10.5 + arb(10) ** 60 / 3)
 
 
 def the_method_in_float64():

@@ -216,6 +216,14 @@ def test_a_levelled_block_is_a_multiple_by_a_true_exponential(monkeypatch):
         assert entry.contains(truth) and entry.rad() < 0.3
 
 
+def test_a_levelled_block_has_lagranges_remainder(monkeypatch):
+    # The factor is exp(-ε log 2), cut off before its term of the third order.
+    monkeypatch.setattr(blocks, "ctx", SimpleNamespace(prec=4))
+    monkeypatch.setattr(Block, "after", lambda factor, _: factor)
+    factor = Block([arb_poly([5, 3]), arb_poly(), arb_poly(), arb_poly()], [arb(0)] * 4).levelled()
+    assert factor.at(arb(-1))[0].contains(2) and factor.errors[0] < 0.12
+
+
 @pytest.mark.parametrize("keeps_scale", [False, True])
 @pytest.mark.parametrize(("bits", "share"), [(64, 1e-3), (120, 1e-20)])
 def test_a_tree_of_blocks_holds_a_positive_multiple(bits, share, keeps_scale):

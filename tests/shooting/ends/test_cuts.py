@@ -15,7 +15,8 @@ from mpsl.notation.constants import Parameters
 from mpsl.notation.parser import Parser
 from mpsl.problem.problem import equation_of
 from mpsl.shooting.cells.sliver import sliver_integrals
-from mpsl.shooting.ends.boundary import DIRICHLET, Boundary
+from mpsl.shooting.ends import cuts
+from mpsl.shooting.ends.boundary import DIRICHLET, NEUMANN, Boundary
 from mpsl.shooting.ends.cuts import funnel_cut, regular_cut, riccati_cut
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.window import PointWindow, Window
@@ -157,3 +158,10 @@ def test_a_domain_checks_its_cuts():
         domain_of(lopsided, window(-2, -1), halved=True)
     with pytest.raises(AssertionError, match="not the point"):
         PointWindow(ZERO).epsilon(arb(0))
+
+
+def test_a_regular_cut_has_the_width_of_its_theorem(monkeypatch):
+    # With P K = 1/4 the diagonal is 3/4 ± 1/4, so y = 3/4 ± 1/4, and the flux is ±K.
+    monkeypatch.setattr(cuts, "tail_integrals", lambda *_: (arb(0.25), arb(1)))
+    cut = regular_cut(at_infinity(p="x^2", w="1/x^2"), Boundary((NEUMANN,)), arb(16), window(0, 1))
+    assert 2 <= cut.vectors[0][1] < 2.01 and -2.01 < cut.vectors[1][1] <= -2
