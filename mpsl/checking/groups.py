@@ -2,11 +2,11 @@
 
 from mpsl.checking.entries import Choice
 from mpsl.checking.index_labels import index_position
+from mpsl.checking.layouts.remarks import holds_a_decimal
+from mpsl.checking.layouts.vocabulary import CODE, RUN, names_bookkeeping
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import CODE, RUN, names_bookkeeping
 from mpsl.number_files.grid import Field, Grid, estimated_values, skip_advice
 from mpsl.number_files.numerals import Blank, Numeral
-from mpsl.number_files.remarks import holds_a_decimal
 
 
 def by_code(grid: Grid, chosen_index: Choice | None) -> list[tuple[str, Grid]]:

@@ -1,6 +1,6 @@
 """A column of imaginary parts, joined to the column of real parts that it belongs to."""
 
-from mpsl.number_files.column_names import names_errors, names_values, words
+from mpsl.checking.layouts.vocabulary import names_errors, names_values, words
 from mpsl.number_files.grid import Grid
 from mpsl.number_files.numerals import Blank, Numeral
 

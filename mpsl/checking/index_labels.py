@@ -4,17 +4,17 @@ from dataclasses import replace
 from itertools import pairwise
 
 from mpsl.checking.entries import Choices, position_of
+from mpsl.checking.layouts import vocabulary
+from mpsl.checking.layouts.labels import SLOT, form_of, index_in, is_name, numbers_in, series
+from mpsl.checking.layouts.remarks import NO_QUANTITY
 from mpsl.errors import InputError
-from mpsl.number_files import column_names
 from mpsl.number_files.grid import Field, Grid, are_whole, counts_up, estimated_values
-from mpsl.number_files.labels import SLOT, form_of, index_in, is_name, numbers_in, series
 from mpsl.number_files.numerals import Numeral
-from mpsl.number_files.remarks import NO_QUANTITY
 
 
 def index_position(grid: Grid) -> int | None:
     """Return the column of numbers that has the surest name of an index."""
-    ranks = [(column_names.index_rank(name), i) for i, name in enumerate(grid.names)]
+    ranks = [(vocabulary.index_rank(name), i) for i, name in enumerate(grid.names)]
     named = [(rank, i) for rank, i in ranks if rank is not None and estimated_values(grid.column(i))]
     return min(named)[1] if named else None
 
@@ -32,7 +32,7 @@ def with_stated_indices(grid: Grid, choices: Choices) -> tuple[Grid, Choices]:
         return grid, choices
     columns = [grid.column(i) for i in range(grid.width)]
     for i, cells in enumerate(columns):
-        is_named = column_names.is_sure_index(grid.all_names[i])
+        is_named = vocabulary.is_sure_index(grid.all_names[i]) or grid.all_names[i] == "variable"
         if not (numbers := _stated(cells) or (_series(cells) if is_named else [])):
             continue
         is_given = any(are_whole(other) and estimated_values(other) == numbers for other in columns)
@@ -101,10 +101,10 @@ def indices_from_labels(grid: Grid, first_value: int, has_k: bool) -> list[int] 
 
 def _is_explained(name: str, texts: list[str], follows_values: bool) -> bool:
     """Say whether the column's name, or else the words in each cell, say what its numbers are."""
-    if column_names.names_bookkeeping(name):
-        return not (column_names.is_index(name) or column_names.COUNTER.occur_in(name))
-    is_run = all(column_names.RUN.make_up(text) and index_in(text) is None for text in texts)
-    return is_run or (follows_values and all(column_names.QUANTITY.occur_in(text) for text in texts))
+    if vocabulary.names_bookkeeping(name):
+        return not (vocabulary.is_index(name) or vocabulary.COUNTER.occur_in(name))
+    is_run = all(vocabulary.RUN.make_up(text) and index_in(text) is None for text in texts)
+    return is_run or (follows_values and all(vocabulary.QUANTITY.occur_in(text) for text in texts))
 
 
 def refuse_other_indices(grid: Grid, shown: list[int], index: int | None, first_value: int) -> None:
@@ -113,7 +113,7 @@ def refuse_other_indices(grid: Grid, shown: list[int], index: int | None, first_
     is_sure = index is not None and grid.all_names[index].casefold() == "k"
     for i, name in enumerate(grid.all_names):
         cells = grid.column(i)
-        if i == index or (index is not None and column_names.CODE.occur_in(name)):
+        if i == index or (index is not None and vocabulary.CODE.occur_in(name)):
             continue
         numbers = _stated(cells) or (_series(cells) if i < first_value and only_counts else [])
         if only_counts and numbers and counts_up(list(map(Numeral.of, numbers))):
@@ -127,7 +127,7 @@ def refuse_other_indices(grid: Grid, shown: list[int], index: int | None, first_
                 raise InputError(
                     f"{place}: the row has the index {k}, but its label is {cell!r:.40}; {remedy}"
                 )
-        may_count = (column_names.is_index(name) and name != "N") or column_names.COUNTER.occur_in(name)
+        may_count = (vocabulary.is_index(name) and name != "N") or vocabulary.COUNTER.occur_in(name)
         if numbers and not _is_explained(name, list(map(str, cells)), False):
             others = list(map(float, numbers))
         else:

@@ -9,13 +9,14 @@ from typing import Any
 from mpsl.checking.columns import find_columns
 from mpsl.checking.entries import Choices, Column
 from mpsl.checking.groups import by_problem
+from mpsl.checking.layouts.source import read_source
+from mpsl.checking.layouts.vocabulary import has_role, names_values
 from mpsl.errors import InputError
 from mpsl.messages import about
-from mpsl.number_files.column_names import has_role, names_values
 from mpsl.number_files.grid import MAX_CELLS, Grid, skip_advice
 from mpsl.number_files.lines import spans
 from mpsl.number_files.numerals import COMMA, POINT, Numeral
-from mpsl.number_files.sources import read_source, values_name
+from mpsl.number_files.sources import values_name
 from mpsl.problem.named_problems import catalogue_name
 from mpsl.request import Indices, parse_indices
 

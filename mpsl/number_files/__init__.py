@@ -1,4 +1,1 @@
-"""Users' files: bytes to text, and text or Python objects to a grid of exact numbers.
-
-sources → (layout | nested) → grid, with `numerals` for each cell.
-"""
+"""Users' files, whatever they mean: bytes to text or arrays, text to cells, cells to exact numbers."""

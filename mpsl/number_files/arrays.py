@@ -20,14 +20,17 @@ def read_arrays(values: Any, only: Collection[str] = ()) -> dict[str, Any] | Non
 
     An entry is a numpy array, nested lists whose numbers are text, or whatever the user's dict held.
     """
-    entries = values.to_dict() if isinstance(values, Result) else values
     if isinstance(values, str | os.PathLike):
         if values != "-" and os.path.isdir(values):
             paths = [path for path in Path(values).iterdir() if path.suffix in (".csv", ".txt", ".npy")]
             return {path.stem: _array(path) for path in sorted(paths) if not only or path.stem in only}
         data = read_bytes(values, MAX_LARGE_BYTES)
         with about(values_name(values)):
-            entries = _entries(data, only)
+            return _chosen(_entries(data, only), only)
+    return _chosen(values.to_dict() if isinstance(values, Result) else values, only)
+
+
+def _chosen(entries: Any, only: Collection[str]) -> dict[str, Any] | None:
     if not isinstance(entries, Mapping):
         return None
     return {str(name): entries[name] for name in entries if not only or name in only}
@@ -36,10 +39,8 @@ def read_arrays(values: Any, only: Collection[str] = ()) -> dict[str, Any] | Non
 def _entries(data: bytes, only: Collection[str]) -> Any:
     if data.startswith(MAT):
         workspace = Workspace(data)
-        if list(workspace.shapes.values()) == [()]:  # a struct that holds them all
-            lone = workspace.load(next(iter(workspace.shapes)))
-            return lone if isinstance(lone, dict) else dict.fromkeys(workspace.shapes, lone)
-        return {name: workspace.load(name) for name in workspace.shapes if not only or name in only}
+        lone = next(iter(workspace.values())) if list(workspace.shapes.values()) == [()] else None
+        return lone if isinstance(lone, dict) else workspace  # a struct may hold them all
     if is_npz(data):
         return load_npz(data, MAX_LARGE_BYTES, only)
     start = data[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe \t\r\n")

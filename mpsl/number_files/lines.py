@@ -1,13 +1,12 @@
-"""Text to lines and lines to cells: comments, the delimiter, and commas that may be decimal marks."""
+"""Text to lines and lines to cells: comments, broken lines and the delimiter."""
 
 import csv
 import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, groupby, pairwise
+from itertools import groupby
 
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import is_index, names_values
 from mpsl.number_files.grid import MAX_ROWS, check_size
 from mpsl.number_files.numerals import COMMA, decimal_marks, is_blank, tidy
 
@@ -24,7 +23,6 @@ _LATEX_RULE = re.compile(
     r"|hline|(?:top|mid|bottom)rule|centering)"
 )
 _SCALE_FACTOR = re.compile(r"1\.0+e[+-][0-9]+ \*")
-_R_POSITION = re.compile(r"\s*\[([0-9]{1,9})\] +(\S.*)")
 _COMMENT = re.compile(r"(?:#+|%+|!+|//+|\(\*)(.*)")
 _TRAILING_COMMENT = re.compile(
     r"(?:(?<=[0-9.])|(?<=nan))"  # after a number
@@ -156,21 +154,8 @@ def _could_be_a_gap(rule: str, before: Line) -> bool:
     return all(map(decimal_marks, cells)) and (len(cells) == 1 or not cells[0].rstrip(".").isdigit())
 
 
-def without_r_positions(lines: list[Line]) -> list[Line]:
-    """Undo R's way of printing a vector, which begins each line with the position of its first value."""
-    matches = {line: match for line in lines if (match := _R_POSITION.fullmatch(line.text))}
-    positions = [int(match[1]) for match in matches.values()]
-    parts = {line: match[2].split() for line, match in matches.items()}
-    if set(positions) == {1}:  # no vector is wrapped
-        return [replace(line, text=matches[line][2]) if line in matches else line for line in lines]
-    wrapped = positions == list(accumulate(map(len, parts.values()), initial=1))[:-1]
-    if not wrapped or all(len(values) == 1 for values in parts.values()):
-        return lines
-    return [replace(line, text=part) for line in lines for part in parts.get(line, [line.text])]
-
-
-def find_delimiter(lines: list[Line], mark: str | None, has_columns: bool) -> tuple[str, str | None]:
-    """Return the delimiter that leaves most numbers whole, and the decimal mark if that is now known."""
+def find_delimiter(lines: list[Line], mark: str | None) -> str:
+    """Return the delimiter that leaves most numbers whole."""
     lines = [line for line in lines if not line.is_comment]
     numeric = [line for line in lines if STARTS_WITH_NUMBER.match(line.text)]
     sample = numeric or lines
@@ -188,51 +173,4 @@ def find_delimiter(lines: list[Line], mark: str | None, has_columns: bool) -> tu
     present = [d for d in _DELIMITERS if d == SPACES or any(d in line.text for line in sample)]
     if mark == COMMA and "," in present and not any('"' in line.text for line in sample):
         present.remove(",")
-    delimiter = max(present, key=score)
-    if delimiter == "," and mark is None and numeric and not has_columns:
-        header = [line for line in lines if line.number < numeric[0].number][-1:]
-        if _commas_are_decimal(numeric, header[0].cells(",") if header else []):
-            return SPACES, COMMA
-    return delimiter, mark
-
-
-def _commas_are_decimal(numeric: list[Line], header: list[str]) -> bool:
-    """Decide whether lines like "2,4674" hold one number or two, or raise InputError."""
-    texts = [line.text.strip() for line in numeric]
-    if len(header) > 1 and (any(map(is_index, header)) or all(map(names_values, header))):
-        return False
-    if len(texts) > 1 and all(text.count(",") > 1 and all(map(_is_whole, text.split(","))) for text in texts):
-        if not _ascending([text.rsplit(",", 1)[1] for text in texts]):
-            raise _ambiguous(numeric[0], "write another delimiter if some are decimal commas")
-        return False
-    if not all(COMMA in decimal_marks(text) for text in texts) or all("." in text for text in texts):
-        return False
-    if len(header) == 1 and names_values(header[0]) and len(header[0].split()) == 1:
-        return True
-    wholes, parts = zip(*(text.partition(",")[::2] for text in texts), strict=True)
-    # No code writes an index below zero, or a whole number that begins with 0.
-    if any(whole.startswith("-") for whole in wholes) or any(re.match("0[0-9]", part) for part in parts):
-        return True
-    if len(texts) > 2 and not _ascending(parts) and sum(len(part) > 3 for part in parts) > len(parts) / 2:
-        return True
-    counting = list(wholes) in ([str(i + base) for i in range(len(wholes))] for base in (0, 1))
-    # Decimals are printed to one length, whereas whole eigenvalues grow.
-    if counting and len(set(parts)) > 2 and (len(parts[0]) < len(parts[-1]) or len(parts[0]) == 1):
-        return False
-    raise _ambiguous(numeric[0], "give --decimal comma if each line is one number")
-
-
-def _ascending(texts: Sequence[str]) -> bool:
-    """Say whether these are whole numbers that never fall."""
-    return all(map(_is_whole, texts)) and all(a <= b for a, b in pairwise(map(int, texts)))
-
-
-def _is_whole(text: str) -> bool:
-    return re.fullmatch("[+-]?[0-9]{1,100}", text) is not None
-
-
-def _ambiguous(line: Line, remedy: str) -> InputError:
-    return InputError(
-        f"line {line.number}: a comma in {line.text.strip()!r:.40} may be a decimal mark or separate cells; "
-        f"{remedy}, or give --decimal point if commas only separate cells"
-    )
+    return max(present, key=score)

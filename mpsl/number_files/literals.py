@@ -4,13 +4,12 @@ import ast
 import json
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import names_values
 from mpsl.number_files.json_objects import without_repeats
-from mpsl.number_files.labels import numbers_in
 from mpsl.number_files.lines import Line
 from mpsl.number_files.numerals import decimal_marks, is_blank
 
@@ -24,10 +23,13 @@ _OPENING = re.compile(
 )
 
 
-def load_nested(lines: list[Line]) -> Any:
-    """Return what the lines hold, or None if they are a plain table."""
+def load_nested(lines: list[Line], is_key: Callable[[str], bool] = lambda _: False) -> Any:
+    """Return what the lines hold, or None if they are a plain table.
+
+    Lines like "E: [2.5, 9.9]" and "N: 100" make a dict if the name of some list `is_key`.
+    """
     lines = [line for line in lines if not line.is_comment]
-    if (nested := _load_yaml(lines)) is not None:
+    if (nested := _load_yaml(lines, is_key)) is not None:
         return nested
     body = "\n".join(line.text for line in lines).strip()
     if not (opening := _OPENING.match(body)):
@@ -35,7 +37,7 @@ def load_nested(lines: list[Line]) -> Any:
     load = _load_python if opening["python"] else load_json if opening["json"] else _load_brackets
     nested = load(body[opening.end() :])
     is_flat = isinstance(nested, list) and all(isinstance(item, str) for item in nested)
-    return {opening[1]: nested} if is_flat and numbers_in(opening[1] or "") else nested
+    return {opening[1]: nested} if is_flat and any(map(str.isdigit, opening[1] or "")) else nested
 
 
 def _load_python(text: str) -> Any:
@@ -64,13 +66,13 @@ def _load_python(text: str) -> Any:
         raise InputError(f"the Python dict is cut short or not valid: {cause}") from None
 
 
-def _load_yaml(lines: list[Line]) -> Any:
+def _load_yaml(lines: list[Line], is_key: Callable[[str], bool]) -> Any:
     """Read YAML's lists of values, pairs or records, or a struct as MATLAB shows it. Else return None."""
     lines = [line for line in lines if line.text.strip() != "..."]
     if starts := [i + 1 for i, line in enumerate(lines[:2]) if line.text.strip() == "struct with fields:"]:
         lines = [replace(line, text=line.text.strip()) for line in lines[starts[0] :]]
     pairs = [pair for line in lines if (pair := _PAIR.fullmatch(line.text))]
-    has_list = len(lines) > 1 and any(names_values(p[2]) and (p[3] or "").endswith("]") for p in pairs)
+    has_list = len(lines) > 1 and any(is_key(p[2]) and _is_list(p[3] or "") for p in pairs)
     if not (has_list or any((item := _ITEM.fullmatch(line.text)) and item[1] for line in lines)):
         return None
     document: list[tuple[str, Any]] = []
@@ -91,9 +93,13 @@ def _load_yaml(lines: list[Line]) -> Any:
     return without_repeats(document) if bare is None else bare
 
 
+def _is_list(text: str) -> bool:
+    return text.startswith("[") and text.endswith("]")
+
+
 def _scalar(text: str | None) -> Any:
     text = (text or "").strip()
-    if text.startswith("[") and text.endswith("]"):
+    if _is_list(text):
         return _load_brackets(text) or [_scalar(part) for part in text[1:-1].split(",")]
     if text.startswith("{") and text.endswith("}"):
         pairs = (part.partition(":") for part in text[1:-1].split(","))

@@ -9,9 +9,9 @@ import scipy.io
 import scipy.sparse
 
 from mpsl import InputError
+from mpsl.checking.layouts.source import read_source
 from mpsl.number_files.arrays import read_arrays
 from mpsl.number_files.decoding import StandardInput
-from mpsl.number_files.sources import read_source
 
 ARRAYS = {"A": np.array([[1.5, 2.0], [0.0, 4.25]]), "moments": np.array([0.1, 0.2, 0.3])}
 

@@ -51,11 +51,11 @@ def read_points(source: Any, wanted: Wanted, lines: list[range] | None) -> Point
 
 def _loaded(path: str | os.PathLike[str], wanted: Wanted) -> Any:
     """Return a file's text, or its variables: the two that were chosen by name, or else all of them."""
-    unread: list[str] = []
-    content = load_file(path, chosen=wanted.columns or (), unread=unread)
-    if unread and not (wanted.columns and set(wanted.columns) <= set(content)):
-        return load_file(path, chosen=[*content, *unread])
-    return content
+    content = load_file(path)
+    if not isinstance(content, Mapping):
+        return content
+    names = wanted.columns if wanted.columns and set(wanted.columns) <= set(content) else list(content)
+    return {name: content[name] for name in names}
 
 
 @contextmanager

@@ -37,7 +37,7 @@ class TextTable(NamedTuple):
 def read_text(lines: list[Line], wanted: Wanted, unchosen: list[Line] | None) -> TextTable:
     """Find the table in the lines. If the user chose them, the `unchosen` ones may still hold its header."""
     check_size(sum(not line.is_comment for line in lines) - 100, MAX_ROWS, "rows")  # before the slow work
-    delimiter, _ = find_delimiter(lines, None, has_columns=True)
+    delimiter = find_delimiter(lines, None)
     rows = [row for line in lines if not line.is_comment and any((row := _row(line, delimiter)).cells)]
     leads = Counter(row.numbers[0] for row in rows if len(row.numbers) > 1 and not _is_pandas_header(row))
     if not leads:

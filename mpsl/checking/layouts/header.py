@@ -3,9 +3,12 @@
 import re
 from collections import Counter
 
-from mpsl.errors import InputError
-from mpsl.number_files.column_names import (
+from mpsl.checking.layouts.labels import index_in, is_name, numbers_in
+from mpsl.checking.layouts.remarks import states_a_value
+from mpsl.checking.layouts.rows import RowForm, shape
+from mpsl.checking.layouts.vocabulary import (
     EFFORT,
+    FILLER,
     has_role,
     index_rank,
     is_index,
@@ -15,27 +18,12 @@ from mpsl.number_files.column_names import (
     reports_fault,
     words,
 )
+from mpsl.errors import InputError
 from mpsl.number_files.grid import counts_up
-from mpsl.number_files.labels import index_in, is_name, numbers_in
 from mpsl.number_files.lines import SPACES, Line, unquoted
 from mpsl.number_files.numerals import decimal_marks, read_number
-from mpsl.number_files.remarks import states_a_value
-from mpsl.number_files.rows import RowForm, shape
 
 HEADER_REACH = 4  # lines above the data
-
-_FILLERS = (
-    "computed",
-    "approximate",
-    "numerical",
-    "estimate",
-    "estimated",
-    "value",
-    "of",
-    "the",
-    "in",
-    "and",
-)
 
 
 def width_of(cells: list[str]) -> int:
@@ -59,13 +47,7 @@ def find_header(
             # A title may have as many words as there are columns, but it does not name the index.
             unnamed_index = widest > 1 and not indexed and counts_up([read_number(row[0]) for row in data])
             fits = len(names) == widest and not (unnamed_index and "  " not in line.text.strip())
-            is_setting = "=" in line.text and line.text.rpartition("=")[2].strip().isdigit()
-            is_remark = (
-                is_setting
-                or states_a_value(line.text)
-                or (reports_fault(line.text) and numbers_in(line.text))
-            )
-            if is_remark and not any(index_rank(name) in (0, 1) for name in names):
+            if _is_remark(line.text) and not any(index_rank(name) in (0, 1) for name in names):
                 continue
             if not fits and line is above[-1]:
                 _refuse_spare_names(line, widest)
@@ -82,34 +64,41 @@ def find_header(
 def names_from_rows(data: list[list[str]]) -> list[str]:
     """Return the names that rows like "k=3 lambda=22.2" or "K,EIG = 3 22.2" give, and empty their cells."""
     columns = list(zip(*data, strict=False))
-    labels = [cells[0] if len(set(cells)) == 1 and shape([cells[0]]) == "t" else "" for cells in columns]
-    labels = [label if is_name(label) or index_in(label) is not None else "" for label in labels]
-    if len(data) == 1 and sum(map(bool, map(numbers_in, labels))) == 1:  # it labels the row, not a column
-        labels = [label if index_in(label) is None else "" for label in labels]
+    labels = _constant_labels(columns)
     found = [""] * max(map(len, data))
-    is_before_values = not any(is_sure_index(cell) or index_in(cell) is not None for cell in data[0])
+    may_count = not any(is_sure_index(cell) or index_in(cell) is not None for cell in data[0])
     for i, cells in enumerate(columns[1:], 1):
         label, unit = labels[i - 1], "".join(labels[i + 1 : i + 2]).strip("(),.")
-        is_before_values = is_before_values and all(
-            c.isdigit() or not decimal_marks(c) for c in columns[i - 1]
-        )
+        may_count &= all(cell.isdigit() or not decimal_marks(cell) for cell in columns[i - 1])
         if labels[i] and not (names_values(label) and (i + 1 == len(columns) or reports_fault(labels[i]))):
             continue
         if 1 < len(label.split(",")) == len(columns) - i:
             found[i : len(columns)] = label.split(",")
-        elif names_bookkeeping(unit) and (
-            label.casefold() in ("in", "after") or (not label and unit in EFFORT)
-        ):
+        elif names_bookkeeping(unit) if label.casefold() in ("in", "after") else not label and unit in EFFORT:
             found[i] = unit
         elif label:
             # A whole number between a word and the value is the index, as in "Eigenvalue 3: 22.2".
             is_whole = all(map(str.isdigit, cells)) and all(any(row[i + 1 :]) for row in data)
-            is_count = is_whole and is_before_values and not names_bookkeeping(label)
+            is_count = is_whole and may_count and not names_bookkeeping(label)
             found[i] = "k" if is_count and "k" not in found else label
-        if found[i] == label != "":
-            for row in data:
-                row[i - 1] = ""
+        for row in data if found[i] == label != "" else ():
+            row[i - 1] = ""
     return found if any(found) else []
+
+
+def _constant_labels(columns: list[tuple[str, ...]]) -> list[str]:
+    """Return for each column the text that all its cells have, if it can name the next column, or else ""."""
+    labels = [cells[0] if len(set(cells)) == 1 and shape([cells[0]]) == "t" else "" for cells in columns]
+    # In a single row, a single "E[3]" labels the row.
+    is_alone = len(columns[0]) == 1 and sum(bool(numbers_in(label)) for label in labels) == 1
+    return [
+        label if (is_name(label) if index_in(label) is None else not is_alone) else "" for label in labels
+    ]
+
+
+def _is_remark(text: str) -> bool:
+    is_setting = "=" in text and text.rpartition("=")[2].strip().isdigit()
+    return is_setting or states_a_value(text) or (reports_fault(text) and bool(numbers_in(text)))
 
 
 def _is_familiar(name: str) -> bool:
@@ -146,7 +135,7 @@ def _aligned(header: Line, row: Line) -> list[str]:
 def _refuse_spare_names(line: Line, width: int) -> None:
     """A code whose column is empty all the way must not turn the header into a title."""
     names = [
-        name for name in re.sub(r"[(\[].*?[)\]]", "", line.text).split() if name.casefold() not in _FILLERS
+        name for name in re.sub(r"[(\[].*?[)\]]", "", line.text).split() if name.casefold() not in FILLER
     ]
     codes = [name for name in names if words(name) and (names_values(name) or not has_role(name))]
     is_header = names and _is_familiar(names[0]) and not (line.is_comment or any(map(str.isdigit, names)))

@@ -1,30 +1,26 @@
-"""Lists, dicts, arrays and mpsl's own results to a Grid. JSON and bracketed lists arrive here too."""
+"""Nested lists and dicts to a Grid, with every entry accounted for. JSON and YAML arrive here too."""
 
 import re
-from collections.abc import Iterable, Mapping, Set
-from itertools import islice
-from numbers import Integral
 from typing import Any
 
-from mpsl.errors import InputError
-from mpsl.number_files.column_names import (
+from mpsl.checking.layouts.labels import index_in, numbers_in
+from mpsl.checking.layouts.objects import Simplifier
+from mpsl.checking.layouts.remarks import names_a_result, stated_count, stated_index, states_a_value
+from mpsl.checking.layouts.vocabulary import (
     is_index,
     names_bookkeeping,
     names_errors,
     names_functions,
     names_values,
+    reports_crash,
     reports_fault,
 )
+from mpsl.errors import InputError
 from mpsl.number_files.grid import MAX_CELLS, Field, Grid, check_size, read_cells
-from mpsl.number_files.json_objects import without_repeats
-from mpsl.number_files.labels import index_in, numbers_in
-from mpsl.number_files.lines import unquoted
-from mpsl.number_files.numerals import Blank, from_object, is_blank, read_number, tidy
-from mpsl.number_files.remarks import names_a_result, stated_count, stated_index, states_a_value
-from mpsl.output.result import FORMAT_VERSION, Result
+from mpsl.number_files.numerals import Blank, is_blank, read_number
+from mpsl.output.result import FORMAT_VERSION
 from mpsl.request import check_index_base
 
-_MAX_DEPTH = 6
 _LONGER_THAN_A_CODE = 3  # times the rows, as a grid in x is
 _INDEX_KEY = re.compile(r"\s*[+-]?[0-9]{1,18}(?:\.0)?\s*")
 _OUTCOMES = ("converged", "success", "ok")
@@ -33,85 +29,11 @@ _ROW_LISTS = ("eigenvalues", "rows", "results", "data")
 
 
 def read_object(source: Any, mark: str | None) -> Grid:
-    grid = _table(_Simplifier().simplify(source, 0))
+    grid = _table(Simplifier().simplify(source, 0))
     if not grid.rows or not any(grid.rows):
         raise InputError("there are no values in it")
     read_cells(grid, mark)
     return grid
-
-
-class _Simplifier:
-    """Reduces any container to lists, dicts with text keys, and cells, within the size limit."""
-
-    def __init__(self) -> None:
-        self.count = 0
-
-    def simplify(self, x: Any, depth: int) -> Any:
-        self.count += 1
-        check_size(self.count, MAX_CELLS, "cells")
-        if depth > _MAX_DEPTH:
-            raise InputError("it is nested too deeply to be a list of eigenvalues")
-        x = _as_builtin(x)
-        if isinstance(x, str):
-            return unquoted(tidy(x))
-        if isinstance(x, Mapping):
-            if "mid" in x and set(x) <= {"mid", "rad"}:
-                mid, rad = (self.simplify(x.get(key), depth + 1) for key in ("mid", "rad"))
-                return mid if isinstance(rad, Blank) else f"{mid}±{rad}"
-            keys = [key for key in x if not _is_own_remark(key, x)]
-            return without_repeats([(str(key).strip(), self.simplify(x[key], depth + 1)) for key in keys])
-        if isinstance(x, bytes | bytearray | Set):
-            raise InputError(f"values cannot be {type(x).__name__}; give a list, a dict, an array or a path")
-        if isinstance(x, Iterable) and not hasattr(x, "_mpi_"):
-            return [self.simplify(item, depth + 1) for item in islice(x, MAX_CELLS + 1)]
-        return from_object(x)
-
-
-def _as_builtin(x: Any) -> Any:
-    """Unwrap the containers of mpsl, numpy, pandas, mpmath and FLINT without importing them."""
-    if isinstance(x, Result):
-        return x.to_dict()
-    if hasattr(x, "dims") and hasattr(x, "to_pandas"):  # xarray
-        x = x.to_pandas() if x.dims else x.values
-    if hasattr(getattr(x, "index", None), "names"):
-        return _from_pandas(x)
-    if hasattr(x, "columns"):
-        return {name: x[name].to_numpy() if hasattr(x[name], "to_numpy") else x[name] for name in x.columns}
-    if hasattr(x, "dtype"):
-        if getattr(x.dtype, "names", None):
-            return {name: x[name] for name in x.dtype.names}
-        if type(x).__name__ == "MaskedConstant":
-            return None
-        if type(x).__name__ == "matrix":  # its rows are matrices again
-            return x.A
-        return x[()] if x.ndim == 0 and hasattr(x, "__len__") and not isinstance(x, str | bytes) else x
-    return x.tolist() if hasattr(x, "tolist") else x
-
-
-def _from_pandas(x: Any) -> Any:
-    """Keep the index of a Series or a DataFrame, unless it merely numbers the rows from 0."""
-    names, labels = list(x.index.names), list(x.index)
-    is_plain = labels == list(range(len(labels))) and not is_index(str(names[0]))
-    if hasattr(x, "columns"):
-        is_unnamed = list(x.columns) == list(range(len(x.columns)))
-        columns = [(f"column {n + 1}" if is_unnamed else str(n), x[n].to_numpy()) for n in x.columns]
-    elif is_plain:
-        return x.to_numpy()
-    elif all(isinstance(label, Integral) for label in labels) and len(set(labels)) == len(labels):
-        return dict(zip(labels, x.to_numpy(), strict=True))
-    else:
-        columns = [(x.name if isinstance(x.name, str) else "lambda", x.to_numpy())]
-    levels = [] if is_plain else [labels] if len(names) == 1 else zip(*labels, strict=True)
-    unnamed = [*["code"] * (len(names) - 1), "id"]  # any other name of an index outranks "id"
-    index = [(str(name or other), level) for name, other, level in zip(names, unnamed, levels, strict=False)]
-    return without_repeats([pair for pair in index if pair[0] not in dict(columns)] + columns)
-
-
-def _is_own_remark(key: object, document: Mapping[Any, Any]) -> bool:
-    """Say whether mpsl wrote this entry beside its eigenvalues."""
-    if key == "problem":
-        return isinstance(document[key], Mapping) and "interval" in document[key]
-    return key in ("no_root", "near_zero") and "format" in document
 
 
 def _is_container(x: Any) -> bool:
@@ -154,11 +76,8 @@ def _from_list(items: list[Any], places: list[str]) -> Grid:
     for row, place in zip(rows, places, strict=True):
         if any(map(_is_container, row)) or len(row) != len(rows[0]):
             raise InputError(f"{place} is unlike the others, or nested too deeply; write NaN in any gap")
-    if (
-        len(rows) > 1
-        and len(rows[0]) > 1
-        and any(isinstance(cell, str) and is_index(cell) for cell in rows[0])
-    ):
+    has_header = len(rows) > 1 and any(isinstance(cell, str) and is_index(cell) for cell in rows[0])
+    if has_header and len(rows[0]) > 1:
         return Grid(list(map(str, rows[0])), rows[1:], places[1:])
     return Grid([], rows, places)
 
@@ -173,14 +92,7 @@ def _from_document(document: dict[str, Any]) -> Grid:
     if "eigenvalues" in settings and _setting(settings, "format", FORMAT_VERSION) > FORMAT_VERSION:
         raise InputError("it is in a newer format than this mpsl reads; upgrade mpsl")
     if {"columns", "data"} <= document.keys() and isinstance(document["data"], list):  # pandas' "split"
-        records = [
-            dict(zip(map(str, document["columns"]), _as_list(row), strict=False)) for row in document["data"]
-        ]
-        labels = list(map(str, _as_list(document.get("index", []))))
-        if labels != list(map(str, range(len(labels)))):
-            for record, label in zip(records, labels, strict=False):
-                record.setdefault("id", label)
-        return _table(records)
+        return _table(_split_records(document))
     inner = {name: x for name, x in document.items() if _is_container(x)}
     if len(inner) > 1:
         inner = {name: _keyed_by_index(x) for name, x in inner.items()}
@@ -206,6 +118,17 @@ def _from_document(document: dict[str, Any]) -> Grid:
     if "index_base" in settings:
         grid.index_base = check_index_base(_setting(settings, "index_base", -1))
     return grid
+
+
+def _split_records(document: dict[str, Any]) -> list[dict[str, Any]]:
+    records = [
+        dict(zip(map(str, document["columns"]), _as_list(row), strict=False)) for row in document["data"]
+    ]
+    labels = list(map(str, _as_list(document.get("index", []))))
+    if labels != list(map(str, range(len(labels)))):
+        for record, label in zip(records, labels, strict=False):
+            record.setdefault("id", label)
+    return records
 
 
 def _stacked(entries: dict[str, Any]) -> Grid:
@@ -237,7 +160,7 @@ def _account_for(unread: dict[str, Any], grid: Grid) -> None:
         grid.notes.append(f"The entry {name!r:.40} was not read.")
         is_list = isinstance(x, list) and len(x) <= _LONGER_THAN_A_CODE * (len(grid.rows) + 1)
         is_keyed = isinstance(x, dict) and (not x or _is_by_index(x) or any(map(names_values, x)))
-        is_vectors = names_functions(name) and len(name) > 1
+        is_vectors = names_functions(name) and len(name) > 1  # a code may be called x
         if (is_list or is_keyed) and not (is_vectors or names_bookkeeping(name)):
             grid.doubts.append(f"the entry {name!r:.40}")
 
@@ -256,7 +179,10 @@ def _account_for_scalars(scalars: dict[str, Field], grid: Grid) -> None:
         may_be_empty = names_bookkeeping(name) or names_errors(name) or reports_fault(name)
         is_missing = is_blank(text) and "inf" not in text.casefold()  # which may be an end of the interval
         is_missing = is_missing and not (may_be_empty or name.casefold() in _OFTEN_EMPTY)
-        has_failed = reports_fault(text) or (text == "False" and name.casefold() in _OUTCOMES)
+        has_failed = reports_fault(text) or (text.casefold() == "false" and name.casefold() in _OUTCOMES)
+        has_failed |= reports_crash(name) or (
+            reports_fault(name) and (text.casefold() == "true" or " " in text)
+        )
         if is_doubtful := is_value or is_missing or has_failed or states_a_value(text):
             grid.doubts.append(entry)
         if is_doubtful or (number and not number.is_whole and not names_bookkeeping(name)):

@@ -39,6 +39,7 @@ ERROR = _Words(
     "err errs errest error errors abserr* relerr* esterr* rad radius uncertainty accuracy fehler ±"
 )
 CODE = _Words("code method solver program algorithm variable")
+FILLER = _Words("computed approximate numerical estimate estimated value of the in and")
 MEASURE = _Words(_MEASURE)  # unlike the other bookkeeping, no code would be called so
 EFFORT = _Words(_EFFORT)
 RUN = _Words(f"{_MESH} {_TOLERANCE} n m")  # settings that tell one run of a code from another

@@ -17,8 +17,9 @@ from mpsl import Ball, InputError
 from mpsl.arithmetic.precision import working_precision
 from mpsl.checking.columns import find_columns
 from mpsl.checking.entries import Choices
+from mpsl.checking.layouts.source import read_source
 from mpsl.number_files.numerals import Numeral
-from mpsl.number_files.sources import MAX_BYTES, read_source
+from mpsl.number_files.sources import MAX_BYTES
 
 A, B, C = "-3.2504", "70.9789", "1234.5678"
 CLEAN = [(1, A), (2, B), (3, C)]
@@ -196,7 +197,7 @@ def test_a_first_whole_number_is_a_count_only_if_it_counts_decimals(tmp_path, co
 
 @pytest.mark.parametrize("separator", ["\n", " "])
 def test_too_many_values_are_refused_before_they_are_parsed(columns, monkeypatch, separator):
-    monkeypatch.delattr("mpsl.number_files.layout.find_rows")
+    monkeypatch.delattr("mpsl.checking.layouts.text.find_rows")
     with pytest.raises(InputError, match="more than 20001"):
         columns(f"1.5{separator}" * 30_000)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
-from mpsl.number_files.column_names import VALUE, is_sure_index, words
+from mpsl.checking.layouts.vocabulary import VALUE, is_sure_index, words
 
 SLOT = "\0"  # stands for a number in the form of a label
 

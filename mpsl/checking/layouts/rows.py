@@ -4,18 +4,17 @@ A line that begins as the rows do is a row, whatever follows. Any other that hol
 only if its words explain that number, and one after the last row only if it is plainly a footer.
 """
 
-import math
 import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
+from mpsl.checking.layouts import vocabulary
+from mpsl.checking.layouts.labels import SLOT, form_of, index_in, numbers_in
+from mpsl.checking.layouts.remarks import COUNTING_TITLE, LONGEST_LINE, NO_QUANTITY, could_be_a_row, is_footer
 from mpsl.errors import InputError
-from mpsl.number_files import column_names
-from mpsl.number_files.labels import SLOT, form_of, index_in
-from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line, listed, spans
+from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line, spans
 from mpsl.number_files.numerals import decimal_marks, is_blank
-from mpsl.number_files.remarks import COUNTING_TITLE, LONGEST_LINE, NO_QUANTITY, could_be_a_row, is_footer
 
 _MARK = re.compile(r"^\s*[^\w\s]{1,3}\s+(?=\S)")
 _SIGNATURE = "Every digit shown is proved"  # mpsl's own remarks stand beside it
@@ -23,18 +22,21 @@ _SIGNATURE = "Every digit shown is proved"  # mpsl's own remarks stand beside it
 
 def shape(cells: list[str]) -> str:
     """Return "n" for each number, "t" for text and "-" for a blank, without trailing blanks."""
-    return "".join("n" if decimal_marks(cell) else "-" if is_blank(cell) else "t" for cell in cells).rstrip(
-        "-"
-    )
+    kinds = ("n" if decimal_marks(cell) else "-" if is_blank(cell) else "t" for cell in cells)
+    return "".join(kinds).rstrip("-")
 
 
 @dataclass(frozen=True)
 class RowForm:
-    """How the rows begin: with `lead` cells of text, which are the `prefix` if only their digits change."""
+    """How the rows begin: with `lead` cells of text, which are the `prefix` if only their digits change.
+
+    `suffix` holds the form of each later text that they all have.
+    """
 
     lead: int
     prefix: str | None
     shape: str
+    suffix: set[str]
 
     @classmethod
     def of(cls, rows: list[list[str]]) -> "RowForm":
@@ -53,32 +55,42 @@ class RowForm:
         typical = [cells for cells, own in zip(rows, shapes, strict=True) if own == usual]
         has_indices = usual.count("n") > 1 and all(cells[lead].isdigit() for cells in typical)
         prefixes = Counter(_prefix(cells, lead, not has_indices) for cells in typical)
-        return cls(lead, _fixed(prefixes) if "t" * lead == usual[:lead] != "" else None, usual)
+        texts = ({form_of(cells[i]) for cells in typical} for i in range(lead, len(usual)) if usual[i] == "t")
+        suffix = {forms.pop() for forms in texts if len(forms) == 1}
+        return cls(lead, _fixed(prefixes) if "t" * lead == usual[:lead] != "" else None, usual, suffix)
+
+    def indices(self, rows: list[list[str]]) -> list[int]:
+        """Return what may be the indices: those in the labels, or the first numbers if others follow."""
+        labelled = [k for row in rows for k in map(index_in, row[: self.lead]) if k is not None]
+        first = ["".join(row[self.lead : self.lead + 1]) for row in rows if self.shape.count("n") > 1]
+        return labelled or [int(cell) for cell in first if cell.isdecimal() and len(cell) < 10]
 
     def begins(self, line: Line, cells: list[str]) -> bool:
-        """Say whether the line begins as a row does."""
-        own = shape(cells)
+        """Say whether the line begins as a row does, or is one but for its value."""
+        own, first = shape(cells), "".join(cells[self.lead : self.lead + 1])
         if _is_pandas_header(cells) or COUNTING_TITLE.fullmatch(line.text[:LONGEST_LINE]):
             return False
         if self.prefix and _prefix(cells, self.lead, SLOT in self.prefix) != self.prefix:
-            # Another label before an index and a value is a row of another code.
-            is_empty = own == self.shape[: self.lead + 1] and len(cells) == len(self.shape) and not cells[-1]
-            is_empty = is_empty and not column_names.has_role(cells[0])
-            return (
-                (is_empty or own[: len(self.shape)] == self.shape)
-                and self.shape.count("n") > 1
-                and not (column_names.names_bookkeeping(cells[0]) and SLOT in self.prefix)
-            )
-        if "t" not in own:
+            return self._is_of_another_code(cells)
+        ends_alike = self.suffix and self.suffix <= set(map(form_of, cells)) and len(cells) <= len(self.shape)
+        if "t" not in own or (ends_alike and numbers_in(" ".join(cells[self.lead :]))):
             return True
-        first = "".join(cells[self.lead : self.lead + 1])
-        if self.prefix:
+        if self.prefix:  # only a header, such as "Eigenvalue  Error", may begin so too
             rest = self.shape[self.lead + 1 :]
-            is_named = column_names.has_role(first) and not decimal_marks(first)
-            return not is_named or ("n" in rest and own[self.lead + 1 :] == rest)
+            is_named = vocabulary.has_role(first) and not (decimal_marks(first) or SLOT in self.prefix)
+            is_set = line.text.partition(first)[0].rstrip().endswith(("=", ":")) if first else False
+            return not is_named or is_set or ("n" in rest and own[self.lead + 1 :] == rest)
         if _is_date(first) or "n" in own[: self.lead]:
             return False
         return own[self.lead : self.lead + 1] == "n" or STARTS_WITH_NUMBER.match(first) is not None
+
+    def _is_of_another_code(self, cells: list[str]) -> bool:
+        """Say whether another label stands before an index and a value, or the gap for one."""
+        own, is_series = shape(cells), SLOT in (self.prefix or "")
+        if self.shape.count("n") < 2 or (is_series and vocabulary.names_bookkeeping(cells[0])):
+            return False
+        has_gap = own == self.shape[: self.lead + 1] and len(cells) == len(self.shape) and not cells[-1]
+        return own.startswith(self.shape) or (has_gap and not vocabulary.has_role(cells[0]))
 
 
 def _prefix(cells: list[str], lead: int, is_numbered: bool) -> str:
@@ -87,12 +99,12 @@ def _prefix(cells: list[str], lead: int, is_numbered: bool) -> str:
 
 def _fixed(prefixes: Counter[str]) -> str | None:
     """Return the label of the rows, if any others are settings, like "tol = 1e-8" beside "E[3] = 22.2"."""
-    main = max(prefixes, key=lambda p: (column_names.names_values(p), SLOT in p and prefixes[p], prefixes[p]))
-    is_series = SLOT in main and (prefixes[main] > 1 or column_names.names_values(main))
+    main = max(prefixes, key=lambda p: (vocabulary.names_values(p), SLOT in p and prefixes[p], prefixes[p]))
+    is_series = SLOT in main and (prefixes[main] > 1 or vocabulary.names_values(main))
     for other in prefixes.keys() - {main}:
-        if other in ("n", "i", "j") or column_names.names_values(other):
+        if other in ("n", "i", "j") or vocabulary.names_values(other):
             return None
-        is_known = column_names.names_bookkeeping(other) and (is_series or column_names.names_values(main))
+        is_known = vocabulary.names_bookkeeping(other) and (is_series or vocabulary.names_values(main))
         if not (is_known or (is_series and prefixes[other] == 1)):
             return None
     return main
@@ -102,8 +114,8 @@ def _is_date(cell: str) -> bool:
     return NO_QUANTITY.fullmatch(cell) is not None and len(cell) in range(7, 11)
 
 
-def find_rows(lines: list[Line], cells: list[list[str]]) -> tuple[RowForm, list[int]]:
-    """Return the form of the rows and their positions. Plain rows keep whatever lies between them."""
+def find_rows(lines: list[Line], cells: list[list[str]]) -> tuple[RowForm, list[Line]]:
+    """Return the form of the rows, and the rows. Plain rows keep whatever lies between them."""
     form = RowForm.of(cells)
     found = [i for i, (line, own) in enumerate(zip(lines, cells, strict=True)) if form.begins(line, own)]
     if not found:
@@ -114,46 +126,48 @@ def find_rows(lines: list[Line], cells: list[list[str]]) -> tuple[RowForm, list[
         found.pop(0)
     found = sorted({*found, *_rows_without_values(lines, cells, form, found[0])})
     if form.prefix:
-        return form, found
+        label = cells[found[0]][: form.lead]  # among the rows, it begins no header
+        found += [i for i in range(found[0], found[-1]) if cells[i][: form.lead] == label]
+        return form, [lines[i] for i in sorted(set(found))]
     _refuse_second_table(lines, cells, form, found)
-    return form, list(range(found[0], found[-1] + 1))
+    return form, lines[found[0] : found[-1] + 1]
 
 
-def account_for(
-    others: list[Line], rows: list[Line], indices: list[int], form: RowForm, delimiter: str, end: Line
-) -> list[str]:
-    """Return a note on the lines that are no rows, or raise InputError if one of them could be.
-
-    Words after the line `end` must make a footer.
-    """
+def refuse_doubtful(
+    others: list[Line],
+    rows: list[Line],
+    indices: list[int],
+    form: RowForm,
+    delimiter: str,
+    header: Line | None,
+) -> None:
+    """Raise InputError if one of the `others` could be a row, or stand for one. Name all lines to skip."""
     beside = {str(min(indices) - 1), str(max(indices) + 1)} if indices else set()
     is_own = any(line.text.startswith(_SIGNATURE) for line in others)
-    doubtful: dict[Line, str] = {}
-    for line in others:
-        unmarked = Line(line.number, _MARK.sub("", line.text))
-        is_marked_row = unmarked.text != line.text and form.begins(
-            unmarked, unmarked.cells(delimiter) or [""]
-        )
-        is_after = line.number > rows[-1].number or (line.number > end.number and line.text[:1].isalpha())
-        if column_names.reports_crash(line.text):
-            doubtful[line] = "reports a failed run"
-        elif is_marked_row or (
-            not is_own and could_be_a_row(line.text, beside, line.number > rows[0].number)
-        ):
-            doubtful[line] = "could be a row of the table, but cannot be read as one"
-        elif is_after and not (is_own or is_footer(line.text)):
-            doubtful[line] = "is no row and no plain footer, so it may stand for a missing value"
-    if doubtful:
-        line, cause = next(iter(doubtful.items()))
-        footer = min((other.number for other in doubtful if other.number > rows[-1].number), default=math.inf)
-        skipped = [other.number for other in doubtful if other.number < footer]
-        skipped += [n for n in range(rows[-1].number, others[-1].number + 1) if n >= footer]
+    last = rows[-1].number
+    # Under the header of a table with labels, a lone word may be a label without its values.
+    end = header.number if header and form.lead else last
+
+    def doubt(line: Line) -> str | None:
+        bare = Line(line.number, _MARK.sub("", line.text))
+        is_marked_row = bare.text != line.text and form.begins(bare, bare.cells(delimiter) or [""])
+        if vocabulary.reports_crash(line.text):
+            return "reports a failed run"
+        if is_marked_row or (not is_own and could_be_a_row(line.text, beside, line.number > rows[0].number)):
+            return "could be a row of the table, but cannot be read as one"
+        is_after = line.number > last or (line.number > end and line.text[:1].isalpha())
+        if is_after and not (is_own or is_footer(line.text)):
+            return "is no row and no plain footer, so it may stand for a missing value"
+        return None
+
+    if doubtful := list(filter(doubt, others)):
+        skipped = [line.number for line in doubtful if line.number < last]
+        if footer := doubtful[len(skipped) :]:
+            skipped += range(footer[0].number, others[-1].number + 1)
         raise InputError(
-            f"line {line.number} {cause} ({line.text.strip()!r:.60}); correct it, or give "
-            f"--skip {','.join(spans(skipped))} if it is no row"
+            f"line {doubtful[0].number} {doubt(doubtful[0])} ({doubtful[0].text.strip()!r:.60}); "
+            f"correct it, or give --skip {','.join(spans(skipped))} if it is no row"
         )
-    numbers = [line.number for line in others]
-    return [f"Not read, as a title, a setting or a remark: {listed(numbers)}."] if others else []
 
 
 def _rows_without_values(lines: list[Line], cells: list[list[str]], form: RowForm, first: int) -> list[int]:
@@ -164,8 +178,8 @@ def _rows_without_values(lines: list[Line], cells: list[list[str]], form: RowFor
         for i, own in enumerate(cells[:first])
         if len(own) >= len(form.shape) > lead > 0
         and "n" not in shape(own)
-        and (column_names.is_index(own[lead]) or column_names.CODE.occur_in(own[0]))
-        and any(column_names.has_role(name) for name in own[lead:])
+        and (vocabulary.is_index(own[lead]) or vocabulary.CODE.occur_in(own[0]))
+        and any(vocabulary.has_role(name) for name in own[lead:])
     ]
     return [
         i

@@ -11,6 +11,8 @@ from mpsl.number_files.numerals import COMMA, Blank, tidy
 _FIELDS = {"{k}": "k", "{value}": "lambda", "{error}": "error"}
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _LONGEST = 500
+_BLANK = r"[^\S\n]"
+_PLUS_MINUS = r"±|\+/?-|\\pm"
 
 
 def read_matches(text: str, pattern: str, mark: str | None, skipped: Container[int]) -> Grid:
@@ -50,6 +52,7 @@ def _pieces(pattern: str) -> list[str]:
     """Split into fields, single blanks, words and marks."""
     is_text = isinstance(pattern, str) and len(pattern) <= _LONGEST
     spaced = " ".join(tidy(pattern).translate(_SUBSCRIPTS).split()) if is_text else ""
+    spaced = re.sub(f" ?(?:{_PLUS_MINUS}) ?", " ± ", spaced).strip()
     pieces = re.findall(r"\{(?:k|value|error)\}|\w+|.", spaced)
     if "{value}" not in pieces or any(pieces.count(field) > 1 for field in _FIELDS):
         raise InputError(
@@ -62,21 +65,32 @@ def _pieces(pattern: str) -> list[str]:
 def _expression(pieces: list[str], i: int, mark: str | None) -> str:
     """Return the regular expression for one piece. It never begins or ends inside a word or a number."""
     before, piece, after = ["", *pieces, ""][i : i + 3]
+    if piece == " " and after in _FIELDS:  # only a number is looked for on the next line
+        return rf"{_BLANK}++" if before in _FIELDS else rf"(?:\s*+(?=[+-]?\.?[0-9])|{_BLANK}*+)"
     if piece == " ":
-        if before in _FIELDS and after in _FIELDS:
-            return r"[^\S\n]++"
         return r"\s++" if before[-1].isalnum() and after[0].isalnum() else r"\s*+"
-    padding = r"[^\S\n]*+" if before else r"(?<![\w.+-])"
-    if piece == "{k}":
-        return padding + r"(?P<k>[0-9]++(?:\.0*)?)(?![0-9]|\.[0-9])"
     if piece not in _FIELDS:
-        start = r"(?<!\w)" if not before and piece[0].isalnum() else ""
-        return start + re.escape(piece) + (r"(?!\w)" if not after and piece[-1].isalnum() else "")
-    follows = "".join([other for other in pieces[i + 1 :] if other != " "][:1])
-    if before and follows and follows not in _FIELDS:  # all up to that text, "not found" as well
-        return padding + rf"(?P<{_FIELDS[piece]}>\S*?|[^\n]{{0,80}}?)"
-    # One word. A comma ends it, unless it may be a decimal mark.
-    letter = r"[^\s,;|&$\"'\\)\]}]" if follows in ("", *_FIELDS) else rf"(?:(?!{re.escape(follows)})\S)"
-    comma = rf"{letter}*(?=,[0-9])," if mark == COMMA else r"[+-]?[0-9]+(?=,[0-9]),"
-    least = "*+" if before and pieces[i - 1 - (before == " ")] not in _FIELDS else "++"
-    return padding + rf"(?P<{_FIELDS[piece]}>(?:{comma})?{letter}{least})"
+        start = r"(?<!\w)" * (not before and piece[0].isalnum())
+        return start + _literal(piece) + r"(?!\w)" * (not after and piece[-1].isalnum())
+    start = f"{_BLANK}*+" if before else r"(?<![\w.+-])"
+    text = r"[0-9]++(?:\.0*)?" if piece == "{k}" else _number(pieces[:i], pieces[i + 1 :], mark)
+    marks = "[.,]" if mark == COMMA else r"\."
+    return rf"{start}(?P<{_FIELDS[piece]}>{text})(?!(?<=[0-9])(?:{marks}|[eEdD][+-]?)?[0-9])"
+
+
+def _literal(piece: str) -> str:
+    return f"(?:{_PLUS_MINUS})" if piece == "±" else re.escape(piece)
+
+
+def _number(before: list[str], after: list[str], mark: str | None) -> str:
+    """Return the expression for whatever stands in the place of a number, between these pieces."""
+    previous, following = ([piece for piece in side if piece != " "] or [""] for side in (before, after))
+    is_led, is_closed = (piece not in ("", *_FIELDS) for piece in (previous[-1], following[0]))
+    if before and is_closed:  # all up to that text, "not found" as well
+        return r"\S*?|[^\n]{0,80}?"
+    # Else one word. A comma ends it, unless it may be a decimal mark.
+    letter = r"[^\s,;|&$\"'\\)\]}]"
+    if is_closed and not following[0][0].isalnum():
+        letter = rf"(?:(?!{_literal(following[0])}){letter})"
+    whole = f"{letter}*" if mark == COMMA else "[+-]?[0-9]+"
+    return rf"(?:{whole},(?=[0-9]))?{letter}{'*' if is_led else '+'}+"

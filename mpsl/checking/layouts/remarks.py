@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from mpsl.number_files import column_names
-from mpsl.number_files.column_names import CLOSING, EFFORT, PLURAL, QUANTITY, UNIT, names_values, words
+from mpsl.checking.layouts import vocabulary
+from mpsl.checking.layouts.vocabulary import CLOSING, EFFORT, PLURAL, QUANTITY, UNIT, names_values, words
 from mpsl.number_files.numerals import is_blank
 
 LONGEST_LINE = 400
@@ -65,7 +65,7 @@ class _Number(NamedTuple):
         said = own or (self.lead if is_small else [])
         for i in reversed(range(len(said))):
             is_title = said[i] == "problem" and i < len(said) - 1
-            if (said[i] in QUANTITY and not is_title) or (is_small and column_names.names_errors(said[i])):
+            if (said[i] in QUANTITY and not is_title) or (is_small and vocabulary.names_errors(said[i])):
                 rest = set(said[i + 1 :]) - {"value", "values"}  # but "time per eigenvalue" is a time
                 return any(map(names_values, rest)) and not rest & {"per", "for", "of", "in"}
         return True
@@ -89,7 +89,7 @@ def could_be_a_row(text: str, beside: Container[str], is_below: bool) -> bool:
     """`beside` holds the indices just outside the table, and `is_below` says that a row came before."""
     text = text[:LONGEST_LINE]
     numbers, said = list(_numbers(text)), words(_NUMBER.sub(" ", NO_QUANTITY.sub("", text)))
-    if column_names.reports_fault(text) and (is_below or numbers or column_names.reports_crash(text)):
+    if vocabulary.reports_fault(text) and (is_below or numbers or vocabulary.reports_crash(text)):
         return True
     if states_a_value(text) or (numbers and not said) or (len(said) == 1 and is_blank(text.strip())):
         return True
@@ -98,7 +98,7 @@ def could_be_a_row(text: str, beside: Container[str], is_below: bool) -> bool:
         has_value = (
             is_blank(rest[0]) if rest else "**" in number.after or bool(following and "." in following.text)
         )
-        is_named = names_values(word) or column_names.index_rank(word) in (0, 1)
+        is_named = names_values(word) or vocabulary.index_rank(word) in (0, 1)
         if number.text in beside and (is_named or has_value) and not stated_count(text):
             return True
     # A setting or a sentence explains its numbers, but a word or two do not.
@@ -112,7 +112,7 @@ def is_footer(text: str) -> bool:
     text = text[:LONGEST_LINE].strip()
     if re.fullmatch(r">+|\w+>|[*~#.]{4,}", text):  # a prompt or a rule
         return True
-    if _GIVES_UP.search(text) or column_names.reports_fault(text):
+    if _GIVES_UP.search(text) or vocabulary.reports_fault(text):
         return False
     if text.startswith("\\caption"):
         return True
@@ -124,7 +124,7 @@ def is_footer(text: str) -> bool:
         return False
     # Bare words such as "inverse iteration" may be the name of a code.
     is_about_the_run = (numbers or ":" in text or "=" in text) and any(
-        column_names.names_bookkeeping(word) and not column_names.is_index(word) and word != "at"
+        vocabulary.names_bookkeeping(word) and not vocabulary.is_index(word) and word != "at"
         for word in words(text)
     )
     is_stated = any(n.is_set or not n.text.isdigit() for n in numbers) or NO_QUANTITY.search(text)
@@ -156,7 +156,7 @@ def stated_index(text: str) -> int | None:
     """Return the first index in text like "k = 5" or "Eigenvalues 5 to 7"."""
     for number in _numbers(text.replace(":", " ").replace(",", " ")):
         word, rest = "".join(words(number.before)[-1:]), words(number.after)[:1]
-        is_index = column_names.is_sure_index(word.removesuffix("s")) and word not in (
+        is_index = vocabulary.is_sure_index(word.removesuffix("s")) and word not in (
             "#",
             "no",
             "nr",

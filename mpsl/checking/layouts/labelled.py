@@ -3,25 +3,42 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import accumulate
 
+from mpsl.checking.layouts.labels import form_of
+from mpsl.checking.layouts.vocabulary import PLURAL, names_values
 from mpsl.errors import InputError
-from mpsl.number_files.column_names import PLURAL, names_values
-from mpsl.number_files.labels import form_of
 from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line
 
-_PAIR = re.compile(r"\s*([^\W\d][\w .()-]{0,40}?) *[=:] *(.*)")
+_PAIR = re.compile(r"\s*((?:[^\W\d]|[$\\])[\w .()\[\]{}^$\\-]{0,40}?) *[=:] *(.*)")
 _VALUE = re.compile(r"([^\W\d]{1,20})[\w\[\]() ]{0,12}[=:] *[+-]?\.?[0-9]")
+_R_POSITION = re.compile(r"\s*\[([0-9]{1,9})\] +(\S.*)")
 _LIST = re.compile(r"[+-]?\.?[0-9][^=:()]*")
 
 
 def as_rows(lines: list[Line]) -> list[Line]:
-    return _joined_blocks(_without_commas(_joined_labels(lines)))
+    return _joined_blocks(_without_commas(_joined_labels(_without_r_positions(lines))))
 
 
 def is_labelled_list(line: Line) -> bool:
     """Say whether the line begins like "Eigenvalues:", so that no index follows."""
     pair = _PAIR.fullmatch(line.text)
     return pair is not None and PLURAL.occur_in(pair[1])
+
+
+def _without_r_positions(lines: list[Line]) -> list[Line]:
+    """Undo R's way of printing a vector, which begins each line with the position of its first value."""
+    matches = {line: match for line in lines if (match := _R_POSITION.fullmatch(line.text))}
+    positions = [int(match[1]) for match in matches.values()]
+    parts = {line: match[2].split() for line, match in matches.items()}
+    if set(positions) == {1}:  # no vector is wrapped
+        return [replace(line, text=matches[line][2]) if line in matches else line for line in lines]
+    wrapped = positions == list(accumulate(map(len, parts.values()), initial=1))[:-1]
+    if not wrapped or all(len(values) == 1 for values in parts.values()):
+        return lines
+    # The indentation keeps equal values of one line apart.
+    split = ((line, enumerate(parts.get(line, [line.text]))) for line in lines)
+    return [replace(line, text=" " * i + part) for line, own in split for i, part in own]
 
 
 def _joined_labels(lines: list[Line]) -> list[Line]:
