@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from mpsl.checking.layouts import vocabulary
-from mpsl.checking.layouts.labels import SLOT, form_of, index_in, numbers_in
+from mpsl.checking.layouts.labels import SLOT, form_of, index_in
 from mpsl.checking.layouts.remarks import COUNTING_TITLE, LONGEST_LINE, NO_QUANTITY, could_be_a_row, is_footer
 from mpsl.errors import InputError
 from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line, spans
@@ -73,7 +73,7 @@ class RowForm:
         if self.prefix and _prefix(cells, self.lead, SLOT in self.prefix) != self.prefix:
             return self._is_of_another_code(cells)
         ends_alike = self.suffix and self.suffix <= set(map(form_of, cells)) and len(cells) <= len(self.shape)
-        if "t" not in own or (ends_alike and numbers_in(" ".join(cells[self.lead :]))):
+        if "t" not in own or (ends_alike and ("n" in own or SLOT in "".join(self.suffix))):
             return True
         if self.prefix:  # only a header, such as "Eigenvalue  Error", may begin so too
             rest = self.shape[self.lead + 1 :]
