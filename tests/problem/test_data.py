@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 import mpsl
 from mpsl import InputError, Problem
 from tests.commands import run
-from tests.reference import assert_rounds_to
+from tests.reference import assert_encloses, assert_rounds_to
 
 
 def tabulated(xs, ys, kind, **options):
@@ -146,3 +146,80 @@ def test_a_line_that_may_be_no_point_is_named(tmp_path, text, message):
     (path := tmp_path / "v.txt").write_text(text)
     with pytest.raises(InputError, match=message):
         Problem(q="V(x)", interval="0,1", data={"V": path}, interpolate="linear")
+
+
+@pytest.mark.parametrize(
+    ("kind", "beyond", "formula"),
+    [
+        ("linear", "constant", "min(max(160x-32,8),24)"),
+        ("linear", "polynomial", "160x-32"),
+        ("step", "constant", "8+8(x>0.3)+8(x>0.35)"),
+    ],
+)
+def test_beyond_the_data(kind, beyond, formula):
+    assert_same_level(tabulated([0.25, 0.3, 0.35], [8, 16, 24], kind, extrapolate=beyond), formula)
+
+
+@pytest.mark.parametrize("count", [5, 13])
+def test_a_spline_through_a_parabola_goes_on_as_the_oscillator(count):
+    xs = [Fraction(i, 2) - 1 for i in range(count)]
+    problem = tabulated(xs, [x * x for x in xs], "spline", extrapolate="polynomial", interval="-inf,inf")
+    assert_encloses(mpsl.solve(problem, 2, 15)[2], 3, 15)
+
+
+def test_a_value_that_holds_to_infinity_starts_the_continuum():
+    problem = tabulated([0, 1, 2], [-9, -9, 2], "linear", extrapolate="constant", interval="0,inf")
+    spectrum = mpsl.solve(problem, 1, 12)
+    assert_encloses(spectrum.continuum.start, 2, 12)
+    finer = mpsl.solve(Problem(q="min(max(11x-20,-9),2)", interval="0,inf"), 1, 25)[1]
+    assert_rounds_to(finer, str(spectrum[1]))
+
+
+@pytest.mark.parametrize("count", [5, 14])
+def test_the_slope_of_a_spline_is_scipys(count):
+    rng = random.Random(count)
+    xs, ys = np.linspace(0.125, 0.875, count), [rng.random() for _ in range(count)]
+    points = np.linspace(0, 1, 41)
+    for order, q in ((1, "V'(x)"), (2, "V''(x)")):
+        problem = tabulated(xs, ys, "spline", q=q, extrapolate="polynomial")
+        assert np.allclose(problem.approx().q(points), CubicSpline(xs, ys)(points, order), rtol=1e-8)
+
+
+def test_the_slope_of_straight_lines_is_steps():
+    problem = tabulated([0, 0.25, 0.5], [0, 10, 5], "linear", q="V'(x)", extrapolate="constant")
+    assert_same_level(problem, "where(x<1/4,40,where(x<1/2,-20,0))")
+
+
+@pytest.mark.parametrize(
+    ("kind", "q", "formula"),
+    [
+        ("linear", "V(x)*delta(x-1/4)", "5*delta(x-1/4)"),
+        ("linear", "V(x)*delta(x-1/2)", "10*delta(x-1/2)"),
+        ("step", "V(x)*delta(x-3/4)", "10*delta(x-3/4)"),
+        ("linear", "V'(x)*delta(x-1/4)", "20*delta(x-1/4)"),
+    ],
+)
+def test_a_table_times_a_delta(kind, q, formula):
+    problem = tabulated([0, 0.5, 1], [0, 10, 4], kind, q=q)
+    assert_rounds_to(
+        mpsl.solve(Problem(q=formula, interval="0,1"), 1, 30)[1], str(mpsl.solve(problem, 1, 20)[1])
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "cause"),
+    [
+        ("step", {"q": "V(x)*delta(x-1/2)"}, "either side could be meant"),
+        ("linear", {"q": "V'(x)*delta(x-1/2)"}, "either side could be meant"),
+        ("linear", {"q": "V(4x)*delta(x-1/2)"}, "leaves the data"),
+        ("linear", {"q": "delta(V(x)-1)"}, "cannot hold data"),
+        ("step", {"q": "V'(x)"}, "has jumps"),
+        ("linear", {"q": "V''(x)"}, "has jumps"),
+        ("spline", {"q": "V''(x)", "extrapolate": "constant"}, "has jumps"),
+        ("step", {"extrapolate": "polynomial"}, "give constant"),
+        ("linear", {"extrapolate": "linear"}, "polynomial or constant"),
+    ],
+)
+def test_what_has_no_single_meaning_is_refused(kind, options, cause):
+    with pytest.raises(InputError, match=cause):
+        tabulated([0, 0.5, 1], [0, 10, 4], kind, **options)
