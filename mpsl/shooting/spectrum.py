@@ -85,7 +85,9 @@ class Spectrum(ByIndex[Ball]):
             amount = "These are all the" if self else "There are no"
             limit = ""
             if self.continuum and self.continuum.of:
-                limit = ", outside the continuum and any gap that is named here"
+                limit = ", outside the continuum" + " and the gap beside it" * bool(
+                    self.continuum.complete_below
+                )
             elif self.continuum:
                 limit = f", {self.continuum.side} {self.continuum.complete_below or 'the continuum'}"
             below.append(f"{amount} eigenvalues between {self.between[0]} and {self.between[1]}{limit}.")

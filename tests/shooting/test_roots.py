@@ -225,4 +225,4 @@ def test_a_table_with_rows_left_out_is_kept(tmp_path):
 
 def test_the_galerkin_method_refuses_a_power():
     with pytest.raises(InputError, match="linear in lambda"):
-        mpsl.galerkin(string(2, 1, 0), N=8)
+        mpsl.solve_galerkin(string(2, 1, 0), N=8)

@@ -108,8 +108,10 @@ def _role(name: str, wanted: Wanted) -> str:
     return "coordinate" if any(map(_COORDINATE.fullmatch, words)) else ""
 
 
-def names_x(name: str, wanted: Wanted) -> bool:
-    return _role(name, wanted) in ("variable", "coordinate")
+def is_sure_header(names: Sequence[str], wanted: Wanted) -> bool:
+    """Say whether these name x or the values, as a title like "V data" would not."""
+    roles = [_role(name, wanted) for name in names]
+    return "variable" in roles or "coordinate" in roles or "function" in roles[1:]
 
 
 def _is_x_first(first: str, second: str, is_ordered: bool) -> bool | None:

@@ -14,7 +14,7 @@ from mpsl.errors import InputError
 from mpsl.number_files.grid import MAX_COLUMNS, MAX_ROWS, check_size
 from mpsl.number_files.lines import SPACES, Line, find_delimiter, unquoted
 from mpsl.number_files.numerals import decimal_marks, is_blank, read_number
-from mpsl.problem.data.columns import Columns, Wanted, names_x
+from mpsl.problem.data.columns import Columns, Wanted, is_sure_header
 
 _HEADER_REACH = 4  # lines above the points
 _BEGINS_LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]+(?![^\W\d]{2}|[DdSsPp]\b)")  # but not "1D" or "2nd"
@@ -50,7 +50,7 @@ def read_text(lines: list[Line], wanted: Wanted, unchosen: list[Line] | None) ->
     headers = list(_headers(sorted(before, key=lambda line: line.number), delimiter, width))
     points = [row for row in rows[first : last + 1] if row.cells not in headers]  # joined files repeat it
     option = f"--data-lines {wanted.function}="
-    if unchosen is None and not any(names_x(name, wanted) for names in headers for name in names):
+    if unchosen is None and not any(is_sure_header(names, wanted) for names in headers):
         points = _without_false_first(points, delimiter, option)
     span = f"{points[0].line.number}-{points[-1].line.number}"
     _check_points(points, lead, delimiter, width, option)
@@ -175,10 +175,18 @@ def _check_others(
     def is_header(row: _Row) -> bool:
         return _is_pandas_header(row) or (not row.numbers and len(row.cells) >= width - 1 and bool(headers))
 
-    near = [row for row in takewhile(lambda row: not is_header(row), above[::-1]) if len(row.cells) <= width]
+    near = [
+        row
+        for row in takewhile(lambda row: not is_header(row), above[::-1])
+        if len(row.cells) <= width or len(row.numbers) >= len(positions)  # a longer line is a title
+    ]
     for row in (*near, *below):
         is_count = [cell for cell in row.cells if cell] == [str(len(points))]
-        is_alike = positions & set(row.numbers) or _BEGINS_LIKE_A_NUMBER.match(row.line.text.strip())
+        is_alike = (
+            positions & set(row.numbers)
+            or len(row.numbers) > 1
+            or _BEGINS_LIKE_A_NUMBER.match(row.line.text.strip())
+        )
         if is_alike and not is_count:
             raise InputError(
                 f"line {row.line.number} could be a point, but cannot be read as one "
