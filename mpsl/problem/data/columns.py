@@ -57,7 +57,7 @@ def choose_columns(table: Columns, wanted: Wanted) -> Choice:
         return Choice(x, values, names)
     roles = [_role(name, wanted) for name in names]
     used = [i for i in range(len(names)) if roles[i] == "function" or _holds_data(table, i)]
-    if len(used) == 3 and table.index in used and _numbers_the_rows(table, roles, used):
+    if len(used) == 3 and table.index in used and _numbers_the_rows(table, names, roles):
         used.remove(table.index)
     if len(used) < 2:
         raise InputError("it must have two columns, x and the value")
@@ -134,13 +134,14 @@ def _holds_data(table: Columns, position: int) -> bool:
     return has_numbers(own) or (len(set(own)) > 1 and any(map(has_numbers, table.cells[position + 1 :])))
 
 
-def _numbers_the_rows(table: Columns, roles: Sequence[str], used: Sequence[int]) -> bool:
+def _numbers_the_rows(table: Columns, names: Sequence[str], roles: Sequence[str]) -> bool:
     """Say whether the index is pandas' or R's row numbers. It might just as well be x."""
     assert table.index is not None
-    cells, others = table.cells[table.index], {roles[i] for i in used if i != table.index}
+    cells = table.cells[table.index]
     if roles[table.index] or not all(str(cell).isdecimal() for cell in cells):
         return False
-    return bool(others & {"variable", "coordinate"}) or (_counts_up(cells) and "function" not in others)
+    is_bare_array = [name for name in names if name.isdigit()] == ["0", "1"] and _counts_up(cells)
+    return is_bare_array or "variable" in roles or "coordinate" in roles
 
 
 def _counts_up(cells: Sequence[Any]) -> bool:

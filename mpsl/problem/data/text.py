@@ -37,7 +37,7 @@ class TextTable(NamedTuple):
 def read_text(lines: list[Line], wanted: Wanted, unchosen: list[Line] | None) -> TextTable:
     """Find the table in the lines. If the user chose them, the `unchosen` ones may still hold its header."""
     check_size(sum(not line.is_comment for line in lines) - 100, MAX_ROWS, "rows")  # before the slow work
-    delimiter = find_delimiter(lines, None)
+    delimiter = _delimiter(lines)
     rows = [row for line in lines if not line.is_comment and any((row := _row(line, delimiter)).cells)]
     leads = Counter(row.numbers[0] for row in rows if len(row.numbers) > 1 and not _is_pandas_header(row))
     if not leads:
@@ -63,6 +63,13 @@ def read_text(lines: list[Line], wanted: Wanted, unchosen: list[Line] | None) ->
     has_index = any(re.fullmatch("|Unnamed: 0", names[0]) for names in headers) and not lead
     places = [f"line {row.line.number}" for row in points]
     return TextTable(Columns(cells, places, headers, 0 if has_index else None), span, delimiter == ";")
+
+
+def _delimiter(lines: list[Line]) -> str:
+    """A bar between blanks is no column, even where a title makes blanks fit better."""
+    delimiter = find_delimiter(lines, None)
+    barred = sum(bool(re.search(r"[0-9.] +\| +\W?[0-9]", line.text)) for line in lines if not line.is_comment)
+    return "|" if delimiter == SPACES and barred > 1 else delimiter
 
 
 def _row(line: Line, delimiter: str) -> _Row:
