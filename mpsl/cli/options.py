@@ -8,7 +8,7 @@ import click
 
 from mpsl.cli import streams
 from mpsl.errors import InputError
-from mpsl.notation.constants import outside_brackets
+from mpsl.notation.lists import outside_brackets
 from mpsl.output.plot import check_plot_target
 from mpsl.output.result import Result
 from mpsl.problem.problem import Problem

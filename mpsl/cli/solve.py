@@ -5,11 +5,12 @@ from typing import Any
 import click
 
 from mpsl.cli import options, streams
+from mpsl.notation.lists import spelt_out
 from mpsl.request import parse_indices
 from mpsl.shooting.solve import DEFAULT_COUNT, solve
 from mpsl.shooting.spectrum import remarks_on
 from mpsl.sweeps.levels import levels_of, plotted_parameter
-from mpsl.sweeps.members import plan_one, spelt_out
+from mpsl.sweeps.members import plan_one
 
 
 @click.command(

@@ -141,10 +141,6 @@ class Equation:
     eigenvalue: Eigenvalue = field(default_factory=Eigenvalue)  # what the user asks for in place of λ
 
     @property
-    def lambda_sign(self) -> int:
-        return self.eigenvalue.sign
-
-    @property
     def is_indefinite(self) -> bool:
         """If so, only the positive eigenvalues count."""
         return any(piece.w_sign < 0 for piece in self.pieces)

@@ -2,13 +2,11 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from mpsl.equation.analysis import analyse
 from mpsl.equation.conditions.coupling import is_named_coupling
 from mpsl.equation.conditions.parse import ProblemParameters, condition_text
 from mpsl.equation.eigenvalue import Eigenvalue
@@ -16,22 +14,18 @@ from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
 from mpsl.formulas.decisions import sign
 from mpsl.formulas.writing import written
-from mpsl.messages import about, suggestion
-from mpsl.notation.constants import as_text, as_texts
-from mpsl.notation.tokens import NAME
+from mpsl.messages import about
+from mpsl.notation.constants import as_equation, as_text, as_texts
 from mpsl.pickles import stable_pickle
-from mpsl.problem.data.functions import BY_NAME, Data, by_name, read_data
-from mpsl.problem.named_problems import ALL_NAMES, NAMED_PROBLEMS, catalogue_name
+from mpsl.problem.data.functions import Data, read_data
+from mpsl.problem.named_problems import catalogue_name
+from mpsl.problem.notations import FIRST, analyse_in, as_stored, notation_of
+from mpsl.problem.options import DEFAULTS, overridden, read_source
 
 if TYPE_CHECKING:
     from mpsl.problem.approx_problem import ApproxProblem
 
-OPTIONS = (
-    *("q", "p", "w", "interval", "left", "right", "bc", "set", "var", "equation", "eigenvalue"),
-    *("data", "data_columns", "data_lines", "interpolate", "extrapolate"),
-)
 _SIDES = ("left", "right")
-_DEFAULTS = {"q": "0", "p": "1", "w": "1"}
 
 Formula = str | int | float | Fraction | Decimal
 Pair = str | Iterable[Formula]
@@ -57,6 +51,8 @@ class Problem:
     `interpolate` is then "linear", "spline" or "step". `data_columns` and `data_lines` choose a part of
     each, as in {"V": (1, 3)} and {"V": "12-59"}. `extrapolate` is "polynomial" or "constant".
 
+    `notation=1` reads text as mpsl 1.1 did, where that is now refused as ambiguous or read otherwise.
+
     A problem is immutable, and one that cannot be solved is refused here with an InputError.
 
     >>> print(Problem(q="c/sqrt(1-x^2)", bc="neumann", set={"c": 0.1}))
@@ -76,6 +72,7 @@ class Problem:
         "interval",
         "left",
         "name",
+        "notation",
         "p",
         "q",
         "right",
@@ -94,6 +91,7 @@ class Problem:
     eigenvalue: str
     interpolate: str | None
     extrapolate: str | None
+    notation: str | None
     name: str | None  # the catalogue name or file stem; no part of equality
     _set: tuple[tuple[str, str], ...]
     _equation: Equation
@@ -120,14 +118,15 @@ class Problem:
         extrapolate: str | None = None,
         data_columns: Mapping[str, Any] | str | None = None,
         data_lines: Mapping[str, str | range] | str | None = None,
+        notation: int | str | None = None,
     ) -> None:
         given = {"q": q, "p": p, "w": w, "var": var, "equation": equation, "eigenvalue": eigenvalue}
         texts = {
-            name: as_text(value, name)
+            name: as_equation(value, name) if name == "equation" else as_text(value, name)
             for name, value in given.items()
-            if value is not None or name in _DEFAULTS
+            if value is not None or name in DEFAULTS
         }
-        if equation is not None and any(texts[name] != default for name, default in _DEFAULTS.items()):
+        if equation is not None and any(texts[name] != default for name, default in DEFAULTS.items()):
             raise InputError("give either a whole equation, or q, p and w")
         both = None if bc is None else condition_text(bc, "bc")
         if both and is_named_coupling(both) and not (left is None and right is None):
@@ -137,10 +136,10 @@ class Problem:
         for name, value in zip(_SIDES, (left, right), strict=True):
             if (text := both if value is None else condition_text(value, name)) is not None:
                 texts[name] = text
-        texts["interval"], parameters = ",".join(as_texts(interval, "interval")), ProblemParameters(set)
+        texts["interval"] = ",".join(as_texts(interval, "interval"))
         tables = read_data(data, data_columns, data_lines, interpolate, extrapolate, texts.values())
-        parameters.define({name: table.function for name, table in tables.items()})
-        analysed = analyse(texts, parameters)
+        functions = {name: table.function for name, table in tables.items()}
+        analysed, parameters = analyse_in(notation, texts, set, functions)
         if equation is not None:
             texts |= {name: written(tree, parameters.variable) for name, tree in analysed.formulas.items()}
         fields = {
@@ -151,6 +150,7 @@ class Problem:
             **texts,
             "var": parameters.variable,
             "eigenvalue": analysed.eigenvalue.name,
+            "notation": notation_of(parameters),
             "interpolate": interpolate,
             "extrapolate": extrapolate,
             "_data": tables,
@@ -170,11 +170,11 @@ class Problem:
         name, options = read_source(source)
         from_file = not (isinstance(source, str) and catalogue_name(source))
         with about(os.fsdecode(source)) if from_file else nullcontext():
-            return Problem._named(name, overridden(options, overrides))
+            return Problem(**overridden(options, overrides))._called(name)
 
     def replace(self, **options: Any) -> "Problem":
         """Return the problem with these options changed. `set` changes only the parameters it names."""
-        return Problem._named(self.name, overridden(stated_options(self), options))
+        return Problem(**overridden(stated_options(self), options))._called(self.name)
 
     @property
     def set(self) -> dict[str, str]:
@@ -201,7 +201,7 @@ class Problem:
             options["data"] = {name: [list(table.xs), list(table.ys)] for name, table in self._data.items()}
             options["interpolate"] = self.interpolate
             options |= {"extrapolate": self.extrapolate} if self.extrapolate else {}
-        return options
+        return options | ({"notation": self.notation} if self.notation else {})
 
     def __str__(self) -> str:
         shown = [f"{name} = {text}" for name, text in (("p", self.p), ("w", self.w)) if text != "1"]
@@ -232,9 +232,12 @@ class Problem:
 
     @staticmethod
     def _named(name: str | None, options: Mapping[str, Any]) -> "Problem":
-        problem = Problem(**options)
-        object.__setattr__(problem, "name", name)
-        return problem
+        """Restore a pickle."""
+        return Problem(**as_stored(options))._called(name)
+
+    def _called(self, name: str | None) -> "Problem":
+        object.__setattr__(self, "name", name)
+        return self
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Problem is immutable; use replace()")
@@ -280,69 +283,12 @@ def stated_options(problem: Problem) -> dict[str, Any]:
     return {name: value for name, value in problem.to_dict().items() if name not in problem._unstated}
 
 
-def read_source(source: str | os.PathLike[str]) -> tuple[str | None, dict[str, Any]]:
-    """Return the name and the unchecked options of a catalogue entry or, failing that, a file."""
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a problem is a Problem, a catalogue name or a file, not {type(source).__name__}")
-    if isinstance(source, str) and (name := catalogue_name(source)):
-        return name, dict(NAMED_PROBLEMS[name].options)
-    path = os.fsdecode(source)
-    if path != "-" and not os.path.exists(path) and not path.lower().endswith(".toml"):
-        close = suggestion(path.lower(), ALL_NAMES) or "."
-        raise InputError(
-            f"no problem or file is called {path!r:.200}{close} `mpsl problems` lists the names; "
-            "a formula goes after --q"
-        )
-    from mpsl.problem.problem_file import read_problem_file
-
-    options = read_problem_file(path, OPTIONS)
-    if "data" in options:  # a file's name counts from the problem file's folder
-        sources = by_name(options["data"], "data").items()
-        options["data"] = {name: _in_folder(source, Path(path).parent) for name, source in sources}
-    return None if path == "-" else Path(path).stem, options
-
-
-def _in_folder(source: object, folder: Path) -> object:
-    """Two rows of two in a problem file have always been the pair (xs, ys)."""
-    if isinstance(source, list) and len(source) == 2:
-        return tuple(source)
-    return str(folder / source) if isinstance(source, str) else source
-
-
-def overridden(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Lay the overrides over the base. One that is None changes nothing."""
-    for key in overrides:
-        if key not in OPTIONS:
-            raise InputError(f"unknown option {key!r:.40}; the options are {', '.join(OPTIONS)}")
-    given = {key: value for key, value in overrides.items() if value is not None}
-    if "equation" in given:
-        if base.get("eigenvalue") not in NAME.findall(as_text(given["equation"], "equation")):
-            base = {key: value for key, value in base.items() if key != "eigenvalue"}
-        base = {key: value for key, value in base.items() if key not in _DEFAULTS} | {
-            "equation": " ".join(str(base.get(key, "")) for key in (*_DEFAULTS, "equation"))
-        }
-    for key in BY_NAME.keys() & given.keys():
-        given[key] = by_name(base.get(key), key) | by_name(given[key], key)
-    options = {key: value for key, value in base.items() if "bc" not in given or key not in ("left", "right")}
-    if {"left", "right"} <= given.keys():
-        options.pop("bc", None)
-    options |= given
-    inherited, changed = ProblemParameters(base.get("set")).texts, ProblemParameters(given.get("set")).texts
-    options["set"] = inherited | changed
-    # A parameter leaves together with the last formula that named it.
-    while inherited and (
-        gone := (_names_in(base) - _names_in(options) - changed.keys()) & options["set"].keys()
-    ):
-        options["set"] = {name: text for name, text in options["set"].items() if name not in gone}
-    return options
-
-
-def _names_in(options: Mapping[str, Any]) -> frozenset[str]:
-    texts = list(ProblemParameters(options.get("set")).texts.values())
-    texts += [
-        text
-        for key, value in options.items()
-        if key not in ("set", *BY_NAME)
-        for text in as_texts(value, key)
-    ]
-    return frozenset(NAME.findall(" ".join(texts)))
+def parameters_of(problem: Problem) -> ProblemParameters:
+    """Return the parameters with the values that they have in the problem, for reading further text."""
+    parameters = ProblemParameters(problem.set)
+    parameters.as_released = problem.notation == FIRST
+    for name in parameters if parameters.as_released else ():
+        with suppress(InputError):  # it is infinite
+            parameters[name]
+    parameters.as_released = False
+    return parameters

@@ -9,13 +9,12 @@ from typing import Any
 from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.errors import InputError, MpslError
 from mpsl.formulas.decisions import loose_ball
-from mpsl.notation.constants import parse_constant
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
 from mpsl.output.progress import track
 from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
-from mpsl.problem.problem import Problem, equation_of
+from mpsl.problem.problem import Problem, equation_of, parameters_of
 from mpsl.request import DEFAULT_DIGITS, Indices, parse_indices
 from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum, remarks_on
@@ -42,9 +41,7 @@ class Levels(Result):
         """Draw each level against the one parameter that is swept."""
         check_plot_target(path)
         name = plotted_parameter(self.parameters)
-        values = [
-            float(loose_ball(parse_constant(s.problem.set[name], name, s.problem.set))) for s in self.spectra
-        ]
+        values = [float(loose_ball(parameters_of(s.problem)[name])) for s in self.spectra]
         xs, spectra = zip(
             *sorted(zip(values, self.spectra, strict=True), key=lambda pair: pair[0]), strict=True
         )

@@ -15,7 +15,9 @@ from mpsl.number_files.decoding import decode_text, read_bytes
 from mpsl.number_files.json_objects import without_repeats
 from mpsl.output.files import source_name
 from mpsl.output.result import FORMAT_VERSION
-from mpsl.problem.problem import OPTIONS, Problem
+from mpsl.problem.notations import EITHER, as_stored
+from mpsl.problem.options import OPTIONS
+from mpsl.problem.problem import Problem
 from mpsl.request import MAX_DIGITS, MAX_INDEX, MAX_INDICES, check_digits, check_index_base, whole_number
 from mpsl.shooting.continuum import Continuum
 
@@ -164,7 +166,9 @@ def _problem(options: dict[str, Any]) -> Problem:
             )
     if "data" in options and not all(isinstance(c, list) for c in _field(options, "data", dict).values()):
         raise InputError("the data of a table's problem must stand in the table")
-    return Problem(**options)
+    if options.get("notation") == EITHER:
+        raise InputError("the notation of a table's problem must be 1 or 2")
+    return Problem(**as_stored(options))
 
 
 def _indices(document: dict[str, Any], key: str) -> tuple[int, ...]:

@@ -42,14 +42,14 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
         trees = {}
         for name in "qpw":
             with about(name):
-                trees[name] = Parser(options[name], names, with_x=True, with_deltas=name != "p").formula()
+                trees[name] = Parser(options[name], names, with_x=True, with_deltas=name != "p").formula(name)
         return Coefficients(trees)
     with about("equation"):
         operator, (a, b) = read_equation(options["equation"], names), _finite_stretch(ends)
         if max(abs(names.eigenvalue_power), 1 / abs(names.eigenvalue_power)) > _HIGHEST_POWER:
             raise UnsupportedError(
                 f"the power of the eigenvalue must lie between 1/{_HIGHEST_POWER} and {_HIGHEST_POWER} in "
-                f"size; write lambda for {names.linear_eigenvalue:.40}"
+                "size; write lambda for the whole power"
             )
         p, q, w, has_own_p, found = self_adjoint(operator, multiply(HALF, add(a, b)))
     zero_free = tuple(u for u in dict.fromkeys(found) if not is_constant(u))

@@ -6,7 +6,6 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
-from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.equation.equation import Equation
 from mpsl.errors import CertificationError, InputError, UnsupportedError
@@ -16,7 +15,7 @@ from mpsl.formulas.exact.algebra import multiply, number
 from mpsl.formulas.expression import Expr
 from mpsl.messages import about
 from mpsl.notation.constants import as_texts, infinite_sign, parse_constant
-from mpsl.problem.problem import Problem
+from mpsl.problem.problem import Problem, parameters_of
 from mpsl.request import MAX_INDEX, MAX_INDICES
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.bracket import Bracket
@@ -36,7 +35,7 @@ Edges = tuple[Expr | None, Expr | None]
 
 
 def parse_edges(between: str | Iterable[object], problem: Problem) -> tuple[tuple[str, str], Edges]:
-    parameters, texts = ProblemParameters(problem.set), as_texts(between, "between")
+    parameters, texts = parameters_of(problem), as_texts(between, "between")
     if len(texts) != 2:
         raise InputError("between takes two numbers, such as 0,500")
     with about("between"):
