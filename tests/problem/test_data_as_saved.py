@@ -84,6 +84,8 @@ def test_what_is_read(read, source, options):
         ("energy,distance\n1,2\n2,3\n4,5\n", {}, "V=1,2 or --data-columns V=2,1"),
         ("mass 1.0\n2 1\n3 2\n5 4\n", {}, "line 1 could be a point.* V=2-4"),
         ("r V\nat about 2 1\n3 2\n5 4\n", {}, "line 2 could be a point"),
+        ("r V\n2 1 7\n3 2 8\n5 4 9\n", {}, "has 3"),
+        (",0,1\n,2.0,9.0\n,3.0,4.0\n,5.0,3.0\n", {}, "header that numbers"),
         ("2 1\n3 2\nnext\n2 4\n5 4\n", {}, "line 3 is no point"),
         ("2 1 7\n3 8\n5 4 9\n", {"data_columns": "V=1,2"}, "line 2 has 2 cells"),
         ("2 1\n5 4\n", {"data_columns": "V=0,1"}, "count from 1"),

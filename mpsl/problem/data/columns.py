@@ -14,7 +14,7 @@ from mpsl.number_files.numerals import is_blank
 _COORDINATE = re.compile(
     r"[xXrRzZt]s?|(?i:depth|distance|dist|position|pos|radius|height|altitude|time|coordinate|length)"
 )
-_UNIT = re.compile(r"[(\[].*?[)\]]|/.*| in .*")
+_UNIT = re.compile(r"[(\[].{0,100}?[)\]]|/.*| in .*")
 _MOST_LISTED = 10
 
 
@@ -64,7 +64,7 @@ def choose_columns(table: Columns, wanted: Wanted) -> Choice:
     if len(used) > 2:
         raise _too_many(table, names, used, roles, wanted)
     first, second = used[::-1] if table.index == used[1] else used
-    if first == table.index and not roles[first] and _counts_up(table.cells[first]):
+    if first == table.index and not roles[first] and counts_up(table.cells[first]):
         raise InputError(
             f"{_called(first, names)} could be x, or only number the rows; if it is x, give "
             + _option(wanted, first, second)
@@ -140,11 +140,11 @@ def _numbers_the_rows(table: Columns, names: Sequence[str], roles: Sequence[str]
     cells = table.cells[table.index]
     if roles[table.index] or not all(str(cell).isdecimal() for cell in cells):
         return False
-    is_bare_array = [name for name in names if name.isdigit()] == ["0", "1"] and _counts_up(cells)
+    is_bare_array = [name for name in names if name.isdigit()] == ["0", "1"] and counts_up(cells)
     return is_bare_array or "variable" in roles or "coordinate" in roles
 
 
-def _counts_up(cells: Sequence[Any]) -> bool:
+def counts_up(cells: Sequence[Any]) -> bool:
     return any(all(str(cell) == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
 
 

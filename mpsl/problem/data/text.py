@@ -7,16 +7,18 @@ not be a damaged point.
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import takewhile, zip_longest
+from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
 from mpsl.errors import InputError
 from mpsl.number_files.grid import MAX_COLUMNS, MAX_ROWS, check_size
 from mpsl.number_files.lines import SPACES, Line, find_delimiter, unquoted
 from mpsl.number_files.numerals import decimal_marks, is_blank, read_number
-from mpsl.problem.data.columns import Columns, Wanted, is_sure_header
+from mpsl.problem.data.columns import Columns, Wanted, counts_up, is_sure_header
 
 _HEADER_REACH = 4  # lines above the points
+_LONGEST_HEADER = 5000
+_MOST_OTHER_LINES = 1000
 _BEGINS_LIKE_A_NUMBER = re.compile(r"\W{0,3}[0-9]+(?![^\W\d]{2}|[DdSsPp]\b)")  # but not "1D" or "2nd"
 _SPACED_NAME = re.compile(r'"[^"]*"|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])*(?: / \S+)?')  # with its unit
 _INTRODUCTION = re.compile(r"^[^\W\d][\w ]{0,30}: ")  # "columns: x V"
@@ -36,7 +38,7 @@ class TextTable(NamedTuple):
 
 def read_text(lines: list[Line], wanted: Wanted, unchosen: list[Line] | None) -> TextTable:
     """Find the table in the lines. If the user chose them, the `unchosen` ones may still hold its header."""
-    check_size(sum(not line.is_comment for line in lines) - 100, MAX_ROWS, "rows")  # before the slow work
+    check_size(sum(not line.is_comment for line in lines) - _MOST_OTHER_LINES, MAX_ROWS, "rows")
     delimiter = _delimiter(lines)
     rows = [row for line in lines if not line.is_comment and any((row := _row(line, delimiter)).cells)]
     leads = Counter(row.numbers[0] for row in rows if len(row.numbers) > 1 and not _is_pandas_header(row))
@@ -47,7 +49,8 @@ def read_text(lines: list[Line], wanted: Wanted, unchosen: list[Line] | None) ->
     first, last = found[0], found[-1]
     before = [line for line in (*lines, *(unchosen or ())) if line.number < rows[first].line.number]
     width = Counter(len(rows[i].cells) for i in found).most_common(1)[0][0]
-    headers = list(_headers(sorted(before, key=lambda line: line.number), delimiter, width))
+    are_numbered = counts_up([rows[i].cells[0] for i in found])
+    headers = list(_headers(sorted(before, key=lambda line: line.number), delimiter, width, are_numbered))
     points = [row for row in rows[first : last + 1] if row.cells not in headers]  # joined files repeat it
     option = f"--data-lines {wanted.function}="
     if unchosen is None and not any(is_sure_header(names, wanted) for names in headers):
@@ -88,32 +91,33 @@ def _numbers_columns(cells: Sequence[str]) -> bool:
     return bool(cells) and all(cell == str(i) for i, cell in enumerate(cells))
 
 
-def _headers(above: list[Line], delimiter: str, width: int) -> Iterator[list[str]]:
-    """Yield the ways in which the nearest lines without a number give each column a name."""
-    worded = [
-        line
-        for line in above
-        if not (row := _row(line, delimiter)).numbers or _is_pandas_header(row) or _has_spaced_units(row)
-    ]
-    for line in reversed(worded[-_HEADER_REACH:]):
-        text = _INTRODUCTION.sub("", line.text.strip()) if line.is_comment else line.text
-        ways = [] if delimiter == SPACES else [Line(line.number, text).cells(delimiter)]
-        if delimiter == SPACES or line.is_comment:
-            ways += [re.split(gap, text.strip()) for gap in (r"\s{2,}|\t", "[,;|]")] + [
-                _SPACED_NAME.findall(text)
-            ]
-        for names in ([unquoted(name) for name in way] for way in ways):
-            if len(names) == width or (len(names) > width and not any(names[width:])):
-                yield names
-                break
-        else:
-            if len(ways[-1]) == width - 1 > 1 and not line.is_comment:  # R and pandas leave the index unnamed
-                yield ["", *map(unquoted, ways[-1])]
+def _headers(above: list[Line], delimiter: str, width: int, are_numbered: bool) -> Iterator[list[str]]:
+    """Yield the names of the columns from each of the nearest lines that has one for each."""
+    worded = (line for line in reversed(above) if _may_be_header(line, delimiter))
+    for line in islice(worded, _HEADER_REACH):
+        ways = [list(map(unquoted, names)) for names in _splittings(line, delimiter)]
+        if are_numbered and width > 2 and not line.is_comment:  # R and pandas leave row numbers unnamed
+            ways.append(["", *ways[-1]])
+        yield from islice((names for names in ways if len(names) >= width and not any(names[width:])), 1)
 
 
-def _has_spaced_units(row: _Row) -> bool:
-    """Say whether the numbers only stand in brackets, as in "V (at 300 K)"."""
-    return not re.search(r"(?<![\w^-])[0-9]", re.sub(r"[(\[][^)\]]*[)\]]", "", row.line.text))
+def _may_be_header(line: Line, delimiter: str) -> bool:
+    """It has no number, or only in brackets as in "V (at 300 K)", or only those that pandas writes."""
+    if len(line.text) > _LONGEST_HEADER:
+        return False
+    bare = Line(line.number, re.sub(r"(?<=\w) ?[(\[][^)\]]*[)\]]", "", line.text))
+    return not (row := _row(bare, delimiter)).numbers or _is_pandas_header(row)
+
+
+def _splittings(line: Line, delimiter: str) -> Iterator[list[str]]:
+    """A name may hold blanks, and a comment may have another delimiter than the points."""
+    text = _INTRODUCTION.sub("", line.text.strip()) if line.is_comment else line.text
+    if delimiter != SPACES:
+        yield Line(line.number, text).cells(delimiter)
+    if delimiter == SPACES or line.is_comment:
+        yield re.split(r"\s{2,}|\t", text.strip())
+        yield re.split("[,;|]", text.strip())
+        yield _SPACED_NAME.findall(text)
 
 
 def _without_labels(columns: list[tuple[str, ...]]) -> tuple[list[tuple[str, ...]], list[list[str]]]:
@@ -126,12 +130,13 @@ def _without_labels(columns: list[tuple[str, ...]]) -> tuple[list[tuple[str, ...
 def _without_false_first(points: list[_Row], delimiter: str, option: str) -> list[_Row]:
     """A first line "0,1" may be pandas' header, and "40 2" the size of the table."""
     first, *rest = points
-    is_size = first.cells == [str(len(rest)), str(len(first.cells))] and len(rest) > 1
-    if len(rest) < 2 or not (is_size or _numbers_columns(first.cells)):
+    cells = [cell for cell in first.cells if cell]
+    is_size = cells == [str(len(rest)), "2"]
+    if len(rest) < 2 or not (is_size or _numbers_columns(cells)):
         return points
     if not is_size and delimiter == SPACES and not _has_one_form(rest):
         return points
-    near, far = (read_number(row.cells[0]) for row in (rest[0], rest[-1]))
+    near, far = (read_number(next(filter(None, row.cells))) for row in (rest[0], rest[-1]))
     if not is_size and near and far and not near.is_integer and far.exact > near.exact <= 0:
         return rest  # as a point it would be repeated, or out of order
     start, stop = first.line.number, rest[-1].line.number
@@ -153,9 +158,7 @@ def _check_points(points: list[_Row], lead: int, delimiter: str, width: int, opt
     [(usual, _)] = Counter(map(_filled, points)).most_common(1)
     [(numbers, _)] = Counter(frozenset(row.numbers) for row in points).most_common(1)
     for row in points:
-        if lead not in row.numbers and not any(
-            re.search("[0-9]", cell) for cell in row.cells[lead : lead + 1]
-        ):
+        if lead not in row.numbers and not re.search("[0-9]", "".join(row.cells[lead : lead + 1])):
             cause, remedy = "is no point", f"correct it, or choose one table by {option}FIRST-LAST"
         elif _filled(row) != usual if delimiter == SPACES else _filled(row) > width:
             cause = f"has {_filled(row)} cells where the others have {usual}"
