@@ -11,6 +11,7 @@ from flint import arb
 from scipy.io import loadmat
 
 from mpsl import InputError, Problem, galerkin_matrices, solve_galerkin
+from mpsl.galerkin.correction_parts import CorrectedPair
 from tests.commands import run
 
 pytestmark = pytest.mark.bits(1000)
@@ -40,6 +41,17 @@ def test_the_deltas_sum_to_the_correction():
         assert total.contains(row.lambda_N.ball - row.mu_N.ball) and total.rad() < 1e-29
         assert stages.mu_N[i, 0].contains(row.mu_N.ball) and stages.mu_N[i, 0].rad() < 1e-30
         assert stages.z_hat[i, 0] > 0
+
+
+def test_an_undecided_sign_of_z_hat_leaves_room_for_both():
+    def signed(left):
+        return CorrectedPair(
+            arb(1), arb(1), np.empty(0), np.array([left, arb(3)]), np.empty(0)
+        ).signed_z_hat()
+
+    assert list(signed(arb(-2))) == [2, -3]
+    right = signed(arb(0, 1e-9))[1]
+    assert right.contains(3) and right.contains(-3) and right.rad() < 3.01
 
 
 def test_the_files_hold_the_digits(tmp_path):

@@ -1,9 +1,8 @@
 """From the verdicts to the rows of the report, with the likely cause of each fault."""
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 
 from flint import arb
 
@@ -22,7 +21,7 @@ from mpsl.checking.stages.matrix_causes import matrix_cause
 from mpsl.checking.stages.report import CheckedStage
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.stages import STAGES
-from mpsl.number_files.numerals import Blank, Numeral, from_object, two_digits_up
+from mpsl.number_files.numerals import Blank, Numeral, from_object, rounded, two_digits_up
 
 # A stage whose input is wrong needs no other explanation.
 _INPUTS = {
@@ -34,6 +33,7 @@ _INPUTS = {
     "mu_N": STAGES[:-1],
 }
 _SHOWN_DIGITS = 16
+_COARSE = ("digits", "rounding")  # the causes that a looser tolerance answers
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,14 @@ class Findings:
         found = {name: self._array_stage(name) for name in self.given.arrays}
         found |= {name: self._eigenvalue_stage(name) for name in self.given.eigenvalues}
         wrong = {name for name, stage in found.items() if not stage.ok}
+        cause_of = cache(self._cause)
         for name in wrong:
-            if wrong.isdisjoint(_INPUTS.get(name, ())) and (cause := self._cause(name)):
-                found[name] = replace(found[name], cause=cause.kind, message=cause.message)
+            if wrong.isdisjoint(_INPUTS.get(name, ())) and (cause := cause_of(name)):
+                advice = ""
+                if cause.kind in _COARSE:
+                    coarse = [other for other in wrong if (own := cause_of(other)) and own.kind in _COARSE]
+                    advice = self._tolerance_advice(coarse)
+                found[name] = replace(found[name], cause=cause.kind, message=cause.message + advice)
         return tuple(found[name] for name in STAGES if name in found)
 
     def columns(self) -> tuple[CheckedColumn, ...]:
@@ -154,15 +159,11 @@ class Findings:
         return None
 
     def _cause(self, name: str) -> Cause | None:
-        cause = None
         with in_floats():
             if self.arrays and name in self.given.arrays:
-                cause = matrix_cause(name, self.given.arrays[name], self.arrays)
-            else:
-                cause = self._eigenvalue_cause(name)
-        if cause and cause.kind in ("digits", "rounding"):
-            return replace(cause, message=cause.message + self._tolerance_advice())
-        return cause
+                return matrix_cause(name, self.given.arrays[name], self.arrays)
+            return self._eigenvalue_cause(name)
+        return None
 
     def _eigenvalue_cause(self, name: str) -> Cause | None:
         numbers = self.given.numbers(name)
@@ -184,16 +185,17 @@ class Findings:
             return Cause("eigensolver", "A, B and Q pass, so look at how the pencil is formed and solved.")
         return cause
 
-    def _tolerance_advice(self) -> str:
-        """Name the tolerance that every array and eigenvalue meets, unless a larger fault is among them."""
-        accuracies = [accuracy for stage in self.eigenvalues.values.values() for accuracy in stage.values()]
-        accuracies += [
-            x.accuracy for x in (self.arrays.verdicts.values() if self.arrays else ()) if x.accuracy
-        ]
-        worst = max(accuracy.relative_error for accuracy in accuracies)
-        if not Fraction(1, 10**300) < worst < Fraction(1, 100):
-            return ""
-        return f" To judge what is there, give --rtol 1e{math.ceil(math.log10(2 * worst))}."
+    def _tolerance_advice(self, coarse: list[str]) -> str:
+        """Name a tolerance that these stages meet. It is not widened for a stage with another fault."""
+        errors = {
+            stage: max(accuracy.relative_error for accuracy in found.values())
+            for stage, found in self.eigenvalues.values.items()
+            if found
+        }
+        for stage, verdict in self.arrays.verdicts.items() if self.arrays else ():
+            errors |= {stage: verdict.accuracy.relative_error} if verdict.accuracy else {}
+        worst = 2 * max(errors[name] for name in coarse)
+        return f" To judge what is there, give --rtol 1e{rounded(worst, 2).adjusted() + 1}."
 
 
 def _shown(cell: float | Numeral | Blank) -> str:

@@ -57,6 +57,8 @@ def judge_arrays(
         if arrays.keys() & IN_THE_BASIS:
             bases = [stages] if stages.basis.is_the_papers else [stages.as_printed(), stages]
             stages, scaling = max(((basis, best_scaling(basis)) for basis in bases), key=lambda x: x[1].rank)
+            if not all(d.is_exact() and d.is_finite() and d != 0 for d in scaling.factors):
+                raise AssertionError("the factors of a basis must be exact, finite and nonzero")
         unit = Magnitude.of(model.half_length() ** -2)
         verdicts = {
             name: _judge(name, array, exact(stages, name), scaling, tolerance, unit)

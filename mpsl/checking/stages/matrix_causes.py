@@ -23,9 +23,9 @@ from mpsl.checking.stages.steer_scaling import IN_THE_BASIS, unscaled
 from mpsl.galerkin.matrix_stages import estimated_floats
 
 # In units of N times the float's epsilon. The precision study finds a loss of about one digit.
-_MOST_LOST = 30
+_MOST_LOST = 5
 # The factors of a scaled basis are found from printed entries, and pass their errors on.
-_SCALED_UNITS = 30
+_SCALED_UNITS = 10
 
 
 def matrix_cause(name: str, array: GivenArray, found: MatrixVerdicts) -> Cause | None:
@@ -57,12 +57,13 @@ class _Search:
         if not (relative < LARGEST_ROUNDING and self.array.sample):
             return None
         own_errors = unscaled(self.name, self.errors, 1 / abs(self.factors))
-        units = 1 if np.all(self.factors == 1) or self.name not in IN_THE_BASIS else _SCALED_UNITS
+        is_spread = 3 * np.atleast_2d(self.is_wrong).any(axis=0).sum() > max(self.exact.shape[-1], 3)
+        is_scaled = self.name in IN_THE_BASIS and np.any(abs(self.factors) != 1)
+        units = _SCALED_UNITS if is_scaled and is_spread else 1
         if printing := printing_cause(self.array.sample, own_errors.max(), units):
             return printing
         epsilon = float_epsilon(self.array.sample)
-        is_spread = 4 * self.is_wrong.sum() > np.count_nonzero(self.exact)
-        if epsilon and is_spread and relative <= _MOST_LOST * (self.N + 10) * epsilon:
+        if epsilon and relative <= (_MOST_LOST * (self.N + 10) if is_spread else 2) * epsilon:
             return Cause(
                 "rounding", f"The error is of the size that rounding in {float_name(epsilon)} leaves."
             )

@@ -20,7 +20,7 @@ IN_THE_BASIS = ("R", "A", "B", "Q")
 _FLOAT_NOISE = 1e-14
 _NEAR = 1e-3
 _NEGLIGIBLE = 1e-8
-_WEAK_DIAGONAL = 1e-2  # of its row
+_WEAK = 2e-2  # an entry below this share of the largest in its column says little of the scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class ScalingSearch:
         for _ in range(self.N):
             is_root = not strongest[left].any()
             n = int(np.where(left, diagonal if is_root else strongest, -1).argmax())
-            size = self._from_diagonal(n, shares, 0 if is_root else _WEAK_DIAGONAL)
+            size = self._from_diagonal(n, shares, 0 if is_root else _WEAK)
             if is_root:
                 factor = arb(1) if size is None else size
             else:
@@ -142,7 +142,10 @@ class ScalingSearch:
 
     def _witnessed(self, fitted: Scaling) -> Scaling:
         """Keep the factors from absorbing a fault: a factor that only one entry shows proves nothing."""
-        seen = {name: abs(array) > _NEGLIGIBLE * self.sizes[name] for name, array in self.floats.items()}
+        seen = {
+            name: abs(array) > np.maximum(_WEAK * abs(array).max(axis=0), _NEGLIGIBLE * self.sizes[name])
+            for name, array in self.floats.items()
+        }
         shown = [name for name in seen if seen[name].any()]
         is_lone = np.vstack(list(seen.values())).sum(axis=0) < 2
         factors, margin = fitted.factors.astype(float), 4 * max(self.tolerances.values())

@@ -8,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from flint import arb
 
 from mpsl import InputError, Problem, assert_eigenvalues, check
+from mpsl.checking.stages.steer_scaling import Scaling, ScalingSearch
 from tests.checking.stages.implementation import (
     DIRICHLET,
     NEUMANN,
@@ -92,6 +94,19 @@ def test_a_scaling_hides_no_fault():
     assert judged(case, values, "A B").stages[1].worst == (0, 0)
     values["R"][:, 3] = 0
     assert judged(case, values, "R").first_wrong == "R"
+
+
+@pytest.mark.parametrize("factor", [1, -3, 1e300, 0, np.inf])
+def test_spoilt_steering_passes_no_wrong_matrix(factor, monkeypatch):
+    spoilt = Scaling(np.full(N, arb(factor)), rank=(), fits=True)
+    monkeypatch.setattr(ScalingSearch, "best", lambda search: spoilt)
+    case = q1(ROBIN, ROBIN)
+    values = stages(case, N, "theta as printed", scales=-3.0)
+    if factor in (0, np.inf):
+        with pytest.raises(AssertionError, match="finite and nonzero"):
+            judged(case, values, "R A B Q")
+    else:
+        assert not any(stage.ok for stage in judged(case, values, "R A B Q").stages)
 
 
 def test_a_matrix_that_could_be_scaled_or_wrong_is_refused():
@@ -215,6 +230,8 @@ def test_few_digits_fail_with_a_tolerance_that_serves(form, cause, scales):
     rtol = report.stages[0].message.rpartition("--rtol ")[2].rstrip(".")
     assert float(rtol) <= 1e-3 and judged(case, stored(None), rtol=rtol)
     assert first_fault(judged(case, stored("cross flipped"), rtol=rtol)) == ("mu_N", "cross_term_flipped")
+    # The advice is no looser for a code whose later stage is wrong.
+    assert judged(case, stored("cross 1.1")).stages[0].message.endswith(f"--rtol {rtol}.")
 
 
 @pytest.mark.slow
