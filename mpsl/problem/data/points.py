@@ -42,20 +42,11 @@ def read_points(source: Any, wanted: Wanted, lines: list[range] | None) -> Point
     if not isinstance(source, str | os.PathLike):
         return _from_object(source, wanted, lines, is_from_file=False)
     with _own_remedies(wanted.function):
-        content = _loaded(source, wanted)
+        content = load_file(source)
         with about(values_name(source)):
             if isinstance(content, str):
                 return _from_text(content, wanted, lines)
             return _from_object(content, wanted, lines, is_from_file=True)
-
-
-def _loaded(path: str | os.PathLike[str], wanted: Wanted) -> Any:
-    """Return a file's text, or its variables: the two that were chosen by name, or else all of them."""
-    content = load_file(path)
-    if not isinstance(content, Mapping):
-        return content
-    names = wanted.columns if wanted.columns and set(wanted.columns) <= set(content) else list(content)
-    return {name: content[name] for name in names}
 
 
 @contextmanager
@@ -78,8 +69,9 @@ def _own_remedies(function: str) -> Iterator[None]:
 def _from_object(source: Any, wanted: Wanted, lines: list[range] | None, is_from_file: bool) -> Points:
     if lines:
         raise InputError("it is no text file, so it has no lines to choose")
-    if isinstance(source, Mapping) and wanted.columns and set(wanted.columns) <= source.keys():
-        source = {name: source[name] for name in wanted.columns}  # other entries may be of any length
+    named = [name for name in wanted.columns or () if not name.isdigit()]
+    if isinstance(source, Mapping) and len(set(named) & set(source)) == 2:
+        source = {name: source[name] for name in named}  # other entries may be of any length
     table = read_object(source, is_from_file)
     choice = choose_columns(table, wanted)
     for position, chosen in zip(choice[:2], wanted.columns or (), strict=False):
