@@ -12,7 +12,6 @@ from flint import arb
 from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball
 from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
-from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.errors import InputError
 from mpsl.formulas.decisions import compare
 from mpsl.formulas.enclosures.evaluate import constant
@@ -26,7 +25,7 @@ from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.galerkin.size_limits import check_indices, check_memory, check_size
 from mpsl.notation.constants import as_text, parse_constant
 from mpsl.pickles import stable_pickle
-from mpsl.problem.problem import Problem, as_problem
+from mpsl.problem.problem import Problem, as_problem, parameters_of
 from mpsl.request import DEFAULT_DIGITS, MAX_EIGENFUNCTION_INDEX, check_digits, whole_number
 
 
@@ -72,7 +71,7 @@ class GalerkinEigenfunction:
         return self._at(x)[which]
 
     def _at(self, x: object) -> tuple[Ball, Ball]:
-        model, point = self._model, parse_constant(x, "the point x", ProblemParameters(self.problem.set))
+        model, point = self._model, parse_constant(x, "the point x", parameters_of(self.problem))
         if compare(point, model.piece.a) == -1 or compare(point, model.piece.b) == 1:
             raise InputError(f"the point x = {as_text(x, 'x'):.40} lies outside the interval")
         # Radii in Legendre's recurrence grow by up to 1.28 bits a step.
