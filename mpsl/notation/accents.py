@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import pairwise
 
 from mpsl.notation.derivatives import with_primes
 from mpsl.notation.names import Names
@@ -13,16 +14,19 @@ _GREEK_PRODUCT = re.compile(r"(λ)([^\W\d_₀-₉].*)|(E)([ψΨ])")
 _ORDER_OF_DOTS = {"\u0307": 1, "\u0308": 2}
 
 
-def without_accents(tokens: list[Token], names: Names, unknowns: Sequence[str]) -> list[Token]:
+def without_accents(
+    tokens: list[Token], names: Names, unknowns: Sequence[str], *, is_equation: bool = False
+) -> list[Token]:
     """Write ẏ with primes, and y_x too if y is one of the `unknowns`. Part λy and Eψ into their factors."""
     found: list[Token] = []
+    primed = {t.text for t, after in pairwise(tokens) if after.text == "'" and len(t.text) == 1}
     for token in tokens:
         name, prime = token.text, token._replace(kind="sign", text="'")
         letters, subscripted = unicodedata.normalize("NFD", name), _SUBSCRIPTED.fullmatch(name)
         order = _ORDER_OF_DOTS.get(letters[-1:], 0)
-        if name in names or name in names.functions or name in (names.unknown, names.eigenvalue):
+        if name in names or name in primed or name in (*names.functions, names.unknown, names.eigenvalue):
             found.append(token)
-        elif order and len(letters) <= 2 and not names.keeps_old_reading(f"{name} as a plain name"):
+        elif order and len(letters) <= 2 and (is_equation or not names.keeps_old_reading(f"{name} as y")):
             found += [token._replace(text=letter) for letter in letters[:-1]] + [prime] * order
         elif subscripted and subscripted[1] in unknowns:
             found.append(token._replace(text=subscripted[1]))
@@ -40,4 +44,6 @@ def equation_tokens(text: str, names: Names) -> list[Token]:
     """Subscripts are derivatives only where nothing else is, since E_z and k_x may be plain names."""
     tokens = with_primes(text, names, is_equation=True)
     matches = [] if any(t.text == "'" for t in tokens) else [_SUBSCRIPTED.fullmatch(t.text) for t in tokens]
-    return without_accents(tokens, names, [match[1] for match in matches if match and match[2] != match[3]])
+    return without_accents(
+        tokens, names, [match[1] for match in matches if match and match[2] != match[3]], is_equation=True
+    )

@@ -1,6 +1,7 @@
 """A condition written as an equation, read as the coefficients of its unknowns."""
 
 from mpsl.equation.conditions.unknown import condition_tokens
+from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import checked_constant, compare, decided, show, sign
 from mpsl.formulas.exact.algebra import is_constant
@@ -61,7 +62,7 @@ def settled(coefficient: Expr) -> Expr:
 def _other_dependence(names: Names) -> UnsupportedError:
     return UnsupportedError(
         f"a condition may depend on the eigenvalue only through a mass, as in "
-        f"py'=m*{names.linear_eigenvalue}*y"
+        f"py'=m*{Eigenvalue(names.eigenvalue, names.eigenvalue_power).raised}*y"
     )
 
 
