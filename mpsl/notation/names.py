@@ -39,13 +39,6 @@ class Names(Mapping[str, Expr], ABC):
         self.as_released = False
         self.differs_from_release = False
 
-    @property
-    def linear_eigenvalue(self) -> str:
-        """The power of the eigenvalue that the equation is linear in, as text."""
-        n = self.eigenvalue_power
-        exponent = str(n) if n > 0 and n.denominator == 1 else f"({n})"
-        return self.eigenvalue if n == 1 else f"{self.eigenvalue}^{exponent}"
-
     def is_variable(self, name: str) -> bool:
         if name == "X" and self.variable == "x":
             return name not in (self.unknown, self.eigenvalue)

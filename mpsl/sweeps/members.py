@@ -20,7 +20,9 @@ from mpsl.errors import InputError
 from mpsl.notation.constants import as_texts
 from mpsl.notation.lists import spelt_out
 from mpsl.output.files import PathLike
-from mpsl.problem.problem import Problem, equation_of, overridden, read_source, stated_options
+from mpsl.problem.notations import EITHER
+from mpsl.problem.options import overridden, read_source
+from mpsl.problem.problem import Problem, equation_of, stated_options
 
 MAX_MEMBERS = 1_000_000
 
@@ -149,6 +151,8 @@ def _member_name(stem: str, chosen: dict[str, str]) -> str:
 
 def _marked(name: str, identity: object) -> str:
     """Return a safe likeness of the name, with a fingerprint of what the likeness may not tell apart."""
+    if isinstance(identity, dict):  # file names outlive releases, and this option is in every problem file
+        identity = {key: value for key, value in identity.items() if (key, value) != ("notation", EITHER)}
     likeness = _UNSAFE.sub("-", name).strip(".-")[:_LONGEST_NAME] or "problem"
     return f"{likeness}-{_fingerprint([name, identity])}"
 
