@@ -1,6 +1,6 @@
 """Derivatives of formulas, and a primitive for the formulas that have none in closed form."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from flint import acb, arb, ctx
@@ -23,19 +23,25 @@ def derivative(expr: Expr) -> Expr:
     """Return the derivative of a parsed formula. It misses any jump at a zero of its `divisors`."""
     if is_constant(expr):
         return ZERO
+    return ONE if isinstance(expr, X) else by_chain_rule(expr, derivative, outer_derivative)
+
+
+def by_chain_rule(expr: Expr, inner: Callable[[Expr], Expr], outer: Callable[[str, Expr], Expr]) -> Expr:
+    """Differentiate a sum, product, power or call, given the derivatives of its parts and of functions."""
     match expr:
-        case X():
-            return ONE
         case Sum(terms):
-            return add(*map(derivative, terms))
+            return add(*map(inner, terms))
         case Product(factors):
-            return add(
-                *(multiply(*factors[:i], derivative(f), *factors[i + 1 :]) for i, f in enumerate(factors))
-            )
+            return add(*(multiply(*factors[:i], inner(f), *factors[i + 1 :]) for i, f in enumerate(factors)))
         case Power(base, exponent):
-            return multiply(exponent, power(base, subtract(exponent, ONE)), derivative(base))
+            slope, rate = inner(base), inner(exponent)
+            return add(
+                ZERO if slope is ZERO else multiply(exponent, power(base, subtract(exponent, ONE)), slope),
+                ZERO if rate is ZERO else multiply(rate, call("log", base), expr),
+            )
     assert isinstance(expr, Call)
-    return multiply(_outer_derivative(expr.name, expr.argument), derivative(expr.argument))
+    slope = inner(expr.argument)
+    return ZERO if slope is ZERO else multiply(outer(expr.name, expr.argument), slope)
 
 
 def divisors(expr: Expr, with_roots: bool = False) -> Iterator[Expr]:
@@ -52,7 +58,8 @@ def divisors(expr: Expr, with_roots: bool = False) -> Iterator[Expr]:
             yield u
 
 
-def _outer_derivative(name: str, u: Expr) -> Expr:
+def outer_derivative(name: str, u: Expr) -> Expr:
+    """Return the derivative of the function at u."""
     if partner := {"exp": "exp", "sin": "cos", "sinh": "cosh", "cosh": "sinh", "abs": "sign"}.get(name):
         return call(partner, u)
     match name:

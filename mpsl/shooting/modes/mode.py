@@ -1,11 +1,12 @@
 """One normalised eigenfunction, enclosed at the nodes of a mesh and from there at any point."""
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from functools import cache, reduce
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided, certified_sign
+from mpsl.arithmetic.bounds import Undecided
 from mpsl.equation.conditions.coupling import multiplier
 from mpsl.equation.equation import Equation
 from mpsl.formulas.decisions import compare, simplify
@@ -13,17 +14,14 @@ from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import add, subtract
 from mpsl.formulas.expression import Expr
 from mpsl.output.progress import track
-from mpsl.shooting.cells.cell import Solution
+from mpsl.shooting.cells.cell import Edge, Solution
 from mpsl.shooting.cells.joint import Joint
-from mpsl.shooting.counting.ring import returning_vector
 from mpsl.shooting.crossing.mesh import build_mesh
 from mpsl.shooting.crossing.transfer import Transfer
-from mpsl.shooting.ends.boundary import Boundary
 from mpsl.shooting.ends.domain import Part
-from mpsl.shooting.matrices import Matrix, Vector, apply, propagate, union
+from mpsl.shooting.matrices import Matrix, Vector, apply, union
 from mpsl.shooting.modes.end_values import is_zero_at_end, singular_tail_at
-from mpsl.shooting.modes.steer_meeting import meeting_node
-from mpsl.shooting.step import Step
+from mpsl.shooting.modes.joining import around_ring, joined
 
 
 class Mode:
@@ -40,7 +38,7 @@ class Mode:
             raise AssertionError("the eigenfunction needs the part that `support` gives")
         self._equation, self._epsilon = equation, window.epsilon(lam)
         self._both_ends = add(equation.pieces[0].a, equation.pieces[-1].b)
-        self._parity = parity
+        self.parity = parity
         self._cuts = {side: end for side, end in ((0, part.left), (-1, part.right)) if end.is_cut}
         self._cells = build_mesh(part.sections, window, bits)
         steps, self._first_node = [], [0]
@@ -50,14 +48,13 @@ class Mode:
         transfer = Transfer(steps, window)
         matrices, left, right = next(transfer.at([lam])), part.left, part.right
         if equation.coupling:
-            y, f = returning_vector(matrices, multiplier(equation.coupling))
-            left, right = Boundary(((y, f),)), Boundary(((y, -f),))
-        nodes = _joined(matrices, steps, left, right, lam)
+            left, right = around_ring(matrices, multiplier(equation.coupling))
+        nodes = joined(matrices, [step.size for step in steps], left, right, lam)
         norm = _squared_norm(nodes, transfer.derivative_at(lam))
         for side, cut in self._cuts.items():
             y, f = nodes[side]
             norm += cut.mass_beyond(y, -f if side else f, lam, window)
-        norm *= 2 if self._parity else 1
+        norm *= 2 if self.parity else 1
         if not norm > 0:
             raise Undecided("the norm of the eigenfunction is not separated from zero")
         scale = norm.rsqrt()
@@ -72,15 +69,31 @@ class Mode:
         Where f jumps it is the limit from the right, except at the right end.
         """
         from_right = compare(point, self._equation.pieces[-1].b) != 0 or self._equation.end_point(1) is None
-        if not self._parity:
+        if not self.parity:
             return self._on_mesh(point, from_right)
         image = subtract(self._both_ends, point)
         side = compare(point, image)
         found = [self._on_mesh(point, True)] if side in (-1, None) else []
         if side != -1:
             y, f = self._on_mesh(image, not from_right)
-            found.append((self._parity * y, -self._parity * f))
+            found.append((self.parity * y, -self.parity * f))
         return reduce(union, found)
+
+    @property
+    def both_ends(self) -> arb:
+        """The sum of the two ends, so that the mirror image of x is this minus x."""
+        return constant(self._both_ends)
+
+    @property
+    def is_cut(self) -> tuple[bool, bool]:
+        """Whether the mesh stops short of the left end, and of the right one."""
+        return 0 in self._cuts, -1 in self._cuts
+
+    def cells(self) -> Iterator[tuple[Edge, Edge, Solution]]:
+        """Yield the two edges of each cell that has a length, and the eigenfunction on it."""
+        for i, cell in enumerate(self._cells):
+            if not isinstance(cell, Joint):
+                yield cell.edge(-1), cell.edge(1), self._solution_in(i)
 
     def _on_mesh(self, point: Expr, from_right: bool) -> Vector:
         if tail := singular_tail_at(self._equation, point):
@@ -116,32 +129,6 @@ class Mode:
     def _solution_in(self, i: int) -> Solution:
         nodes = self._nodes[self._first_node[i] : self._first_node[i + 1] + 1]
         return self._cells[i].solution(nodes, self._epsilon)
-
-
-def _joined(
-    matrices: list[Matrix], steps: list[Step], left: Boundary, right: Boundary, lam: arb
-) -> list[Vector]:
-    """Return the eigenfunction at the nodes, from a sweep from each end to where it is largest.
-
-    At an eigenvalue the two solutions are proportional. Each is used only where it has grown.
-    """
-    backwards = [(d, -b, -c, a) for a, b, c, d in reversed(matrices)]
-    from_left = [propagate(matrices, start) for start in left.starts(1, lam)]
-    from_right = [propagate(backwards, start)[::-1] for start in right.starts(-1, lam)]
-    meeting = meeting_node(
-        [one[0] * other[0] for one, other in zip(from_left[0], from_right[0], strict=True)], steps
-    )
-    sign, split = certified_sign(from_left[0][meeting][0]) * (-1) ** left.zeros, max(meeting, 1)
-    return _blended(from_left, meeting, sign)[:split] + _blended(from_right, meeting, sign)[split:]
-
-
-def _blended(solutions: list[list[Vector]], node: int, y: int) -> list[Vector]:
-    """Enclose every positive combination of one or two solutions, scaled to that y at that node."""
-    factors = [y / solution[node][0] for solution in solutions]
-    if not factors[0] * factors[-1] > 0:
-        raise Undecided("the solutions from the two ends cannot be joined")
-    scaled = ([(y * c, f * c) for y, f in solution] for solution, c in zip(solutions, factors, strict=True))
-    return [reduce(union, vectors) for vectors in zip(*scaled, strict=True)]
 
 
 def _squared_norm(nodes: list[Vector], derivatives: list[Matrix]) -> arb:

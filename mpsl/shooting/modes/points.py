@@ -9,14 +9,13 @@ from flint import arb
 from mpsl.arithmetic.ball import EXACT
 from mpsl.arithmetic.bounds import estimated_log2, to_fraction
 from mpsl.arithmetic.precision import working_precision
-from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import compare, loose_ball
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import subtract
 from mpsl.formulas.expression import Expr, Number
 from mpsl.notation.constants import parse_constants
-from mpsl.problem.problem import Problem, equation_of
+from mpsl.problem.problem import Problem, equation_of, parameters_of
 from mpsl.shooting.modes.end_values import has_limits
 
 
@@ -24,7 +23,7 @@ def parse_points(at: object, problem: Problem) -> list[tuple[str, Expr]]:
     """Return the points, each proved to lie in the closed interval."""
     equation = equation_of(problem)
     a, b = equation.end_point(0), equation.end_point(1)
-    points = parse_constants(at, "the point x", ProblemParameters(problem.set))
+    points = parse_constants(at, "the point x", parameters_of(problem))
     for text, point in points:
         sides = 1 if a is None else compare(point, a), 1 if b is None else compare(b, point)
         if -1 in sides:

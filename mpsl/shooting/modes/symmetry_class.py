@@ -64,11 +64,12 @@ def symmetry_class(finder: EigenvalueFinder, k: int, bracket: Bracket, digits: i
     if equation.coupling is None:
         # y has k - 1 zeros beside those of the baseline.
         return SymmetryClass(equation, (-1) ** (k - 1 + finder.baseline.zeros) if equation.symmetric else 0)
-    require_real(equation)
+    if not multiplier(equation.coupling):  # a complex eigenfunction has a simple eigenvalue, and no parity
+        return SymmetryClass(equation, 0)
     if bracket.n_inside > 1:
         bracket = finder.refine(k, bracket, finder.tolerance(digits + _DIGITS_TO_SEPARATE))
     halves = {}
-    for parity in (1, -1) if equation.even else ():
+    for parity in (1, -1) if equation.even and not any(equation.open_ends) else ():
         if conditions := mirrored_conditions(equation.coupling, parity):
             halves[parity] = replace(
                 equation, left=conditions[0], right=conditions[1], symmetric=True, coupling=None

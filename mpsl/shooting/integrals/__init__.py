@@ -1,0 +1,1 @@
+"""Integrals of products of eigenfunctions: matrix elements, expansions and derivatives."""

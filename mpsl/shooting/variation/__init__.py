@@ -1,0 +1,1 @@
+"""Derivatives of eigenvalues by a parameter, as integrals of their eigenfunctions."""

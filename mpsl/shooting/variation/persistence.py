@@ -1,0 +1,147 @@
+"""Proofs that a singular point or an infinite end keeps its kind for all values near the parameter's.
+
+The bounds of a cap are made with the parameter in the formulas. Each hypothesis is then an identity in the
+parameter or a strict inequality, so it holds nearby too. Where a term vanishes at just this value, neither
+can be had, and the parameter is given a small interval instead.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import Undecided, to_fraction
+from mpsl.asymptotics.expander import Approach
+from mpsl.asymptotics.expansion import Beyond, Expansion
+from mpsl.equation.ends.frame import is_integrable
+from mpsl.equation.ends.steer_tails import MOST_OCTAVES, first_true
+from mpsl.equation.ends.tail import tail_of
+from mpsl.equation.pieces.breaks import order, piecewise
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.decisions import loose_ball, show
+from mpsl.formulas.exact.algebra import VARIABLE, add, multiply, number, subtract
+from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr
+from mpsl.formulas.functions.elementary import divide
+from mpsl.formulas.functions.interpolants import Interpolant
+from mpsl.formulas.functions.variation import Varied, at_value, by_parameter, by_variable, substituted, varies
+from mpsl.shooting.integrals.envelopes import singular_envelope
+from mpsl.shooting.integrals.kernel import FLUX, Y, expander_for
+from mpsl.shooting.integrals.steer_caps import SLACKS
+from mpsl.shooting.variation.varied_problem import VariedProblem
+from mpsl.shooting.window import Window
+
+_WIDTHS = (Fraction(1, 2**20), Fraction(1, 2**200))  # of the interval, beside the value or beside 1
+
+
+def persists(
+    problem: VariedProblem,
+    side: int,
+    places: tuple[Expr, Expr] | None,
+    window: Window,
+    steps: Sequence[Expr] = (),
+) -> None:
+    """Raise UnsupportedError unless that is proved, for the λ of the window.
+
+    `places` are a point, as a function of the parameter, and a neighbour on its right (side 0) or left. None
+    is the infinite end at that side, where the `steps` must not recur without end.
+    """
+    formulas, open_end = [problem.smooth[key] for key in "pqw"], problem.equation.open_ends[side]
+    if places is None:
+        assert open_end is not None
+        approach, where, velocity, is_end = open_end.tail.approach, open_end.tail.where, ZERO, True
+    else:
+        place, x, end = places[0], at_value(places[0]), problem.equation.end_point(side)
+        approach, where = Approach(End(place, 1 - 2 * side), ONE), f"at x = {show(x)}"
+        velocity, is_end = by_parameter(place), end is not None and not order(end, x)
+        formulas = [_without_data(formula, *(x, places[1])[:: 1 - 2 * side], side) for formula in formulas]
+    if velocity is ZERO and not any(map(varies, formulas)):
+        return
+    rates = [
+        add(by_parameter(g), ZERO if velocity is ZERO else multiply(velocity, by_variable(g)))
+        for g in formulas
+    ]
+    # A regular end may turn singular only from Dirichlet's condition, which picks the principal solution.
+    condition = (problem.equation.left, problem.equation.right)[side]
+    may_be_singular = is_end and condition.beta is ZERO and problem.equation.coupling is None
+    for trees in _readings([*formulas, *rates, *steps], problem.value, approach):
+        with suppress(Undecided, InputError):
+            if not expander_for(approach, trees[6:], where).is_endless and _is_uniform(
+                approach, trees[:3], trees[3:6], window, where, may_be_singular
+            ):
+                return
+    raise UnsupportedError(
+        f"the problem changes its kind {where} near this value, or is not proved to keep it. The eigenvalue "
+        "may exist on one side only, or have a kink. `elements` gives a shift of the first order"
+    )
+
+
+def _readings(trees: list[Expr], value: Expr, approach: Approach) -> Iterator[list[Expr]]:
+    """Yield the trees as they are, and then with the parameter anywhere in an interval."""
+    yield trees
+    if varies(approach.end.point):
+        return
+    distance = subtract(VARIABLE, approach.end.point)
+    # An expansion knows only that this sine lies in [-1, 1], so its bounds hold for each constant there.
+    anywhere = Call(
+        "sin", multiply(Varied(ONE, "wobble").expr, divide(ONE, distance) if approach.length else distance)
+    )
+    node, size = Varied(value).expr, abs(to_fraction(loose_ball(value))) or 1
+    for width in _WIDTHS:
+        spread = add(value, multiply(number(width * size), anywhere))
+        with suppress(InputError):
+            yield [
+                substituted(tree, lambda part, own=spread: own if part == node else None) for tree in trees
+            ]  # type: ignore[misc]
+
+
+def _is_uniform(
+    approach: Approach,
+    formulas: list[Expr],
+    rates: list[Expr],
+    window: Window,
+    where: str,
+    may_be_singular: bool,
+) -> bool:
+    """Say whether the tails of the norm and of the derivative's integral are proved to tend to zero."""
+    expander = expander_for(approach, [*formulas, *rates], where)
+    densities = [expander.times(expander(g), approach.speed()) for g in (*formulas, *rates)]
+    if all(map(_converges, densities[:3])):
+        return all(map(_converges, densities[3:]))
+    if not may_be_singular:
+        return False
+    P, q, w = formulas
+    tail = tail_of(approach, P, q, w, where)
+    for slack in SLACKS:
+        envelope = singular_envelope(tail, window, slack)
+        sizes = [envelope.scales[component] ** 2 for component in (Y, FLUX, Y, Y)]
+        if all(_converges(f.times(1, size)) for f, size in zip(densities[2:], sizes, strict=True)):
+            break
+    else:
+        return False
+
+    def holds(octave: int) -> bool:
+        with suppress(Undecided):
+            expander.check(Beyond(arb((1, octave))))
+            return bool(envelope.at(arb((1, octave))))
+        return False
+
+    octave = first_true(holds, 0, MOST_OCTAVES)
+    if octave is None:  # the strides may have leapt to where a scale overflows
+        octave = first_true(lambda n: holds(-n), 1, MOST_OCTAVES)
+        octave = None if octave is None else -octave
+    return octave is not None and holds(octave)
+
+
+def _converges(density: Expansion) -> bool:
+    return density.is_zero or is_integrable(density.lead)
+
+
+def _without_data(formula: Expr, a: Expr, b: Expr, side: int) -> Expr:
+    """Put in the polynomial of each table that holds at that side of (a, b), unless its argument varies."""
+
+    def branch(part: Expr) -> Expr | None:
+        is_table = isinstance(part, Call) and isinstance(part.name, Interpolant) and not varies(part)
+        return piecewise(part, a, b).branches[-side] if is_table else None
+
+    return substituted(formula, branch)
