@@ -3,7 +3,6 @@
 import io
 import warnings
 from importlib.util import find_spec
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mpsl.errors import InputError
@@ -28,14 +27,16 @@ def require_matplotlib() -> None:
         )
 
 
-def check_plot_target(path: PathLike) -> Path:
-    """Raise InputError unless a figure can be saved at `path`. Call this before the long work."""
+def check_plot_target(path: PathLike | None) -> None:
+    """Raise InputError unless a figure can be drawn, and saved at any `path`. Call this before the work."""
     require_matplotlib()
+    if path is None:
+        return
     if as_path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(
             f"cannot tell the kind of image from {path}; end it in one of {', '.join(_SUFFIXES)}"
         )
-    return check_writable(path)
+    check_writable(path)
 
 
 def new_figure(
@@ -61,11 +62,15 @@ def plain_text(text: str, longest: int = 90) -> str:
     return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
 
 
-def save_figure(figure: "Figure", path: PathLike) -> None:
-    """Write the figure atomically, in the format that the suffix of `path` names."""
-    target = check_plot_target(path)
+def save_figure(figure: "Figure", path: PathLike | None) -> "Figure":
+    """Return the figure. With a `path`, first write it atomically, in the format that the suffix names."""
+    if path is None:
+        return figure
+    check_plot_target(path)
+    target = as_path(path)
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(image, format=target.suffix[1:].lower(), dpi=150)
     write_atomically(target, image.getvalue())
+    return figure

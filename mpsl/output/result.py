@@ -2,7 +2,7 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from mpsl.errors import InputError
@@ -11,6 +11,7 @@ from mpsl.output.sheet import Sheet
 FORMAT_VERSION = 1
 
 Entry = TypeVar("Entry")
+Columns = str | Iterable[str]
 
 
 class Result(ABC):
@@ -20,21 +21,59 @@ class Result(ABC):
 
     @abstractmethod
     def _sheet(self) -> Sheet:
-        """Return the table that every other format shows."""
+        """Return the one table that CSV holds."""
 
-    def render(self, format: str = "text") -> str:
-        """Return what the command line prints for "text", "json", "csv" or "latex"."""
-        if format == "json":
-            return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
-        if format not in ("text", "csv", "latex"):
+    def _sheets(self) -> list[Sheet]:
+        """Return the tables that text, LaTeX and HTML show."""
+        return [self._sheet()]
+
+    def render(self, format: str = "text", *, columns: Columns | None = None) -> str:
+        """Return what the command line prints for "text", "json", "csv" or "latex".
+
+        `columns` names those to show, in their order, as a list or as text like "k,mu_N".
+        """
+        if format not in ("text", "json", "csv", "latex"):
             raise InputError(f"unknown format {format!r:.40}; choose text, json, csv or latex")
-        return getattr(self._sheet(), format)()
+        if columns is not None:
+            sheets = [self._chosen(column_names(columns, format), format)]
+        elif format == "json":
+            return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
+        else:
+            sheets = [self._sheet()] if format == "csv" else self._sheets()
+        return "\n".join(getattr(sheet, format)() for sheet in sheets)
+
+    def _chosen(self, names: list[str], format: str) -> Sheet:
+        """Take the columns from the first table that has them all."""
+        sheets = [self._sheet(), *self._sheets()] if format == "csv" else [*self._sheets(), self._sheet()]
+        for sheet in sheets:
+            if all(name in sheet.header for name in names):
+                return sheet.with_columns(names)
+        check_known_columns(names, [name for sheet in sheets for name in sheet.header])
+        raise InputError(f"the columns {', '.join(names)} belong to different tables; choose those of one")
 
     def __repr__(self) -> str:
         return self.render().rstrip()
 
     def _repr_html_(self) -> str:
-        return self._sheet().html()
+        return "".join(sheet.html() for sheet in self._sheets())
+
+
+def column_names(columns: Columns, format: str) -> list[str]:
+    """Read a choice of columns. This needs no result, so it can come before the work."""
+    if format == "json":
+        raise InputError("JSON always holds everything; choose columns for text, csv or latex only")
+    entries = columns.split(",") if isinstance(columns, str) else columns
+    names = list(entries) if isinstance(entries, Iterable) else []
+    if not names or not all(isinstance(name, str) and name.strip() for name in names):
+        raise InputError(f"cannot read {columns!r:.40} as columns; list their names, as in k,lambda")
+    return list(dict.fromkeys(name.strip() for name in names))
+
+
+def check_known_columns(names: Iterable[str], known: Iterable[str]) -> None:
+    known = dict.fromkeys(known)
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no column {name!r:.40}; choose from {', '.join(known)}")
 
 
 class ByIndex(Result, Mapping[int, Entry]):

@@ -5,30 +5,15 @@ import html
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mpsl.arithmetic.ball import Ball
+from mpsl.output.latex import Titled, tabular
 
 # A cell is shown with `str`: a Ball gives its proved digits, and None leaves the cell empty.
 Item = Ball | str | int | None
 
 _NUMBER = re.compile(r"([+-]?[0-9]+\.?[0-9]*)(?:e([+-]?[0-9]+))?")
-_LATEX_TEXT = {
-    **{c: "\\" + c for c in "&%$#_{}"},
-    **{c: f"${c}$" for c in "<>|"},
-    **{c: f"{{{c}}}" for c in "[]*"},  # after a row's \\ these would be its argument
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "λ": r"$\lambda$",
-    "μ": r"$\mu$",
-    "ρ": r"$\rho$",
-    "δ": r"$\delta$",
-    "π": r"$\pi$",
-    "−": "$-$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-}
 
 
 @dataclass(frozen=True)
@@ -39,6 +24,12 @@ class Sheet:
     rows: Sequence[Sequence[Item]]
     above: Sequence[str] = ()
     below: Sequence[str] = ()
+
+    def with_columns(self, names: Sequence[str]) -> "Sheet":
+        """Return the columns of these names, in their order."""
+        places = [self.header.index(name) for name in names]
+        rows = [[row[i] for i in places] for row in self.rows]
+        return replace(self, header=[self.header[i] for i in places], rows=rows)
 
     def text(self) -> str:
         table = self._table()
@@ -61,10 +52,8 @@ class Sheet:
         return buffer.getvalue()
 
     def latex(self) -> str:
-        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in self._table())
-        lines = [f"% {_one_line(line)}".replace("^^", "^ ^") for line in (*self.above, *self.below)]
-        lines += [rf"\begin{{tabular}}{{{'l' * len(self.header)}}}", r"\hline", header, r"\hline"]
-        return "\n".join([*lines, *rows, r"\hline", r"\end{tabular}", ""])
+        header = [name if isinstance(name, Titled) else _one_line(name) for name in self.header]
+        return tabular(header, self._table()[1:], list(map(_one_line, (*self.above, *self.below))))
 
     def html(self) -> str:
         def tagged(tag: str, texts: Sequence[str]) -> str:
@@ -89,11 +78,3 @@ def _inert(text: str) -> str:
     """Keep a spreadsheet from taking text for a formula."""
     risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text)
     return "'" + text if risky else text
-
-
-def _latex(text: str) -> str:
-    parts = [_NUMBER.fullmatch(part) for part in text.split(" +/- ")]
-    numbers = [m[1] + (rf"\times 10^{{{int(m[2])}}}" if m[2] else "") for m in parts if m]
-    if len(numbers) == len(parts):
-        return "$" + r" \pm ".join(numbers) + "$"
-    return "".join(_LATEX_TEXT.get(c, c) for c in text)

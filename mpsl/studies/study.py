@@ -20,24 +20,8 @@ if TYPE_CHECKING:
 Row = TypeVar("Row")
 
 
-class Report(Result):
-    """A result of several tables. CSV holds one table alone, which `_sheet` gives."""
-
-    @abstractmethod
-    def _sheets(self) -> list[Sheet]:
-        """Return the tables that text, LaTeX and HTML show."""
-
-    def render(self, format: str = "text") -> str:
-        if format not in ("text", "latex"):
-            return super().render(format)
-        return "\n".join(getattr(sheet, format)() for sheet in self._sheets())
-
-    def _repr_html_(self) -> str:
-        return "".join(sheet.html() for sheet in self._sheets())
-
-
 @dataclass(frozen=True, repr=False)
-class Study(Report, Generic[Row]):
+class Study(Result, Generic[Row]):
     """Measurements on one problem. `predicted_order` is infinite if q is analytic at both ends."""
 
     problem: Problem
@@ -45,12 +29,12 @@ class Study(Report, Generic[Row]):
     index_base: int
     rows: tuple[Row, ...]
 
-    def plot(self, path: PathLike) -> None:
-        """Draw the study to a .png, .pdf or .svg file. This needs matplotlib."""
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Return the study's figure, and save it at any `path`. This needs matplotlib."""
         check_plot_target(path)
         figure = self._figure()
         figure.suptitle(plain_text(self.problem.name or str(self.problem)), fontsize="medium")
-        save_figure(figure, path)
+        return save_figure(figure, path)
 
     @abstractmethod
     def _figure(self) -> "Figure": ...

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import groupby
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from mpsl.checking.diagnosis import Diagnosis
 from mpsl.checking.plot import plot_heat_map
@@ -13,6 +13,9 @@ from mpsl.output.files import write_atomically
 from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Status = Literal["passed", "failed", "error", "timeout", "undecided", "declined", "empty"]
 FAULTS = ("failed", "error", "timeout", "undecided")
@@ -88,7 +91,7 @@ class Scorecard(Result):
         """Store the card as JSON, for the `baseline` of a later run."""
         write_atomically(path, self.render("json"))
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the correct digits as a heat map, with a row for each problem and a column for each index."""
         shown, declined = self._taken_and_declined()
         labels = [score.label for score in shown]
@@ -96,7 +99,7 @@ class Scorecard(Result):
         if declined:
             labels.append(f"{len(declined)} problems" if declined[1:] else declined[0].label)
             cells.append(("", "declined", ()))
-        plot_heat_map(labels, cells, path)
+        return plot_heat_map(labels, cells, path)
 
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = {"format": FORMAT_VERSION, "rtol": self.rtol, "atol": self.atol}
@@ -106,10 +109,6 @@ class Scorecard(Result):
         if self.regressions is not None:
             document["regressions"] = [{"problem": name, "reason": why} for name, why in self.regressions]
         return document | {"scores": [score.to_dict() for score in self.scores], "notes": list(self.notes)}
-
-    def render(self, format: str = "text") -> str:
-        # CSV has no lines below its table, so the declined problems keep their rows there.
-        return _sheet(self.scores, []).csv() if format == "csv" else super().render(format)
 
     def summary(self) -> list[str]:
         """Return how many problems of each kind passed, and which did worse than in the baseline."""
@@ -130,8 +129,12 @@ class Scorecard(Result):
         return lines
 
     def _sheet(self) -> Sheet:
+        # CSV has no lines below its table, so the declined problems keep their rows there.
+        return _sheet(self.scores, [])
+
+    def _sheets(self) -> list[Sheet]:
         shown, declined = self._taken_and_declined()
-        return _sheet(shown, [_folded(declined), *self.summary()] if declined else self.summary())
+        return [_sheet(shown, [_folded(declined), *self.summary()] if declined else self.summary())]
 
     def _taken_and_declined(self) -> tuple[list[Score], list[Score]]:
         taken = [score for score in self.scores if score.status != "declined"]

@@ -3,12 +3,15 @@
 import os
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.checking.report import CheckReport
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @stable_pickle
@@ -65,7 +68,7 @@ class StageReport(CheckReport):
     def first_wrong(self) -> str | None:
         return next((stage.name for stage in self.stages if not stage.ok), None)
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the correct digits of each stage."""
         check_plot_target(path)
         figure, (axes,) = new_figure()
@@ -80,7 +83,7 @@ class StageReport(CheckReport):
             axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
         axes.set_ylabel("correct digits, −log₁₀ of the relative error")
         figure.suptitle(plain_text(f"N = {self.N}; {self.problem}"), fontsize="medium")
-        save_figure(figure, path)
+        return save_figure(figure, path)
 
     def to_dict(self) -> dict[str, Any]:
         stages = [stage.to_dict() for stage in self.stages]

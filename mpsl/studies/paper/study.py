@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.output.files import PathLike, check_writable, make_folder, write_atomically
 from mpsl.output.plot import check_plot_target, require_matplotlib, save_figure
-from mpsl.output.result import FORMAT_VERSION
+from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.request import whole_number
@@ -25,7 +25,10 @@ from mpsl.studies.paper.tables import (
     table_sheet,
 )
 from mpsl.studies.plots import paper_figure
-from mpsl.studies.study import Report, records
+from mpsl.studies.study import records
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _TABLE_NAMES = ("opening-table", *(f"table-{number}" for number in TABLES), "claims")
 _FILE_NAMES = (
@@ -40,7 +43,7 @@ Progress = Callable[[str], object]
 
 @stable_pickle
 @dataclass(frozen=True, repr=False)
-class PaperStudy(Report):
+class PaperStudy(Result):
     """The rows of the opening table and of both convergence tables, and the claims with their verdicts."""
 
     opening: tuple[OpeningRow, ...]
@@ -48,8 +51,8 @@ class PaperStudy(Report):
     claims: tuple[Claim, ...]
     _experiments: tuple[Experiment, ...]
 
-    def plot(self, path: PathLike, *, figure: int = 1) -> None:
-        """Draw the paper's figure 1, 2 or 3 to a .png, .pdf or .svg file. This needs matplotlib."""
+    def plot(self, path: PathLike | None = None, *, figure: int = 1) -> "Figure":
+        """Return the paper's figure 1, 2 or 3, and save it at any `path`. This needs matplotlib."""
         figure = whole_number(figure, "figure", 1, len(FIGURES))
         check_plot_target(path)
         titles = FIGURES[figure]
@@ -57,7 +60,7 @@ class PaperStudy(Report):
             (titles[each.problem], each.by_size, each.by_index) for each in self._of(figure)
         )
         drawing.suptitle(f"Figure {figure}: {' and '.join(titles)}", fontsize="medium")
-        save_figure(drawing, path)
+        return save_figure(drawing, path)
 
     def to_dict(self) -> dict[str, Any]:
         return {
