@@ -35,7 +35,7 @@ LAYERS = {
     ],
     "equation.": ["ends eigenvalue", "equation", "pieces conditions", "operator", "analysis"],
     "shooting.": [
-        "retry continuum window matrices",
+        "retry continuum derivative window matrices",
         "step charts",
         "series",
         "cells",
@@ -45,6 +45,8 @@ LAYERS = {
         "search",
         "spectrum",
         "modes description",
+        "integrals",
+        "variation",
         "solve",
     ],
 }

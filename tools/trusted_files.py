@@ -19,7 +19,12 @@ FILES = {
     for path in sorted((ROOT / "mpsl").rglob("*.py"))
     if not path.name.startswith("__")
 }
-ENTRIES = ("shooting.solve", "shooting.modes.eigenfunctions")
+ENTRIES = (
+    "shooting.solve",
+    "shooting.modes.eigenfunctions",
+    "shooting.integrals.elements",
+    "shooting.integrals.expand",
+)
 PROVING = ("arithmetic", "formulas", "asymptotics", "equation", "shooting", "galerkin")
 _TABLE = re.compile(r"^\| Folder \| Files \|\n(?:\|.*\n)+", flags=re.M)
 

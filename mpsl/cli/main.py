@@ -19,6 +19,8 @@ PIPE_CLOSED = 141
 _SUMMARIES = {
     "solve": "Prove true eigenvalues, by index or in a window.",
     "eigenfunction": "Prove values of eigenfunctions, or plot them.",
+    "elements": "Prove matrix elements and overlaps of eigenfunctions.",
+    "expand": "Prove the coefficients of a function in the eigenfunctions.",
     "describe": "Show how a problem was read: its ends and its continuum.",
     "galerkin": "Run the corrected Legendre-Galerkin method.",
     "study": "Measure the Galerkin method against the true eigenvalues.",

@@ -53,7 +53,7 @@ class Frame:
     def integrals(self, beyond: Beyond) -> list[arb]:
         """Bound the integrals of P, |Q| and W over the tail, at a regular end."""
         self.expander.check(beyond)
-        return [_integral(density, beyond) for density in (self.P, self.Q, self.W)]
+        return [tail_integral(density, beyond) for density in (self.P, self.Q, self.W)]
 
     def _density(self, formula: Expr) -> Expansion:
         return self.expander.times(self.expander(formula), self.expander.approach.speed())
@@ -64,7 +64,7 @@ def is_integrable(scale: Scale) -> bool:
     return primitive is not None and primitive.growth < 0
 
 
-def _integral(f: Expansion, beyond: Beyond) -> arb:
+def tail_integral(f: Expansion, beyond: Beyond) -> arb:
     if f.is_zero:
         return arb(0)
     G = f.lead.primitive()

@@ -7,7 +7,6 @@ before it. With the matrix M of one turn, that form is (tr M - 2 cos θ)/M₁₂
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import Undecided
 from mpsl.formulas.decisions import simplify
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import number, subtract
@@ -30,12 +29,3 @@ class Ring:
             return None, mismatch
         # M₁₂ is the last value of the solution whose zeros Dirichlet's count holds.
         return dirichlet + ((mismatch > 0) == bool(dirichlet % 2)), mismatch
-
-
-def returning_vector(matrices: list[Matrix], multiplier: int) -> tuple[arb, arb]:
-    """Enclose the (y, f) with y = 1 that one turn multiplies by ±1, at a simple eigenvalue."""
-    a, b, c, d = whole_product(matrices)
-    slopes = [slope for slope in ((multiplier - a) / b, c / (multiplier - d)) if slope.is_finite()]
-    if not slopes:
-        raise Undecided("the eigenfunction may vanish at the left end, and then its sign is not decided")
-    return arb(1), min(slopes, key=arb.rad)

@@ -14,7 +14,7 @@ from mpsl.arithmetic.bounds import Undecided, to_arb, to_fraction
 from mpsl.asymptotics.expander import Expander
 from mpsl.asymptotics.expansion import Beyond, Expansion, monomial
 from mpsl.asymptotics.scale import CONSTANT, Scale, by_growth, sign_of, value_of
-from mpsl.equation.ends.frame import _integral, is_integrable
+from mpsl.equation.ends.frame import is_integrable, tail_integral
 from mpsl.equation.ends.tail import Tail
 from mpsl.formulas.exact.normal_form import NOTHING, Form, rational_form
 from mpsl.shooting.ends.boundary import Boundary
@@ -147,4 +147,4 @@ def integral_beyond(f: Expansion, beyond: Beyond) -> arb:
         return _ZERO
     if not is_integrable(f.lead):
         raise Undecided("a density is not proved integrable")
-    return _integral(f, beyond)
+    return tail_integral(f, beyond)
