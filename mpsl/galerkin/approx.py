@@ -11,13 +11,15 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.correction import Correction
+from mpsl.galerkin.enrichment.exponents import is_analytic
+from mpsl.galerkin.enrichment.space import check_enriched_memory, enriched_space
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
 from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
-from mpsl.galerkin.results import GalerkinTable, estimated_order
-from mpsl.galerkin.size_limits import check_bits, check_indices, check_memory, check_size
+from mpsl.galerkin.results import GalerkinTable, estimated_order, estimated_powers
+from mpsl.galerkin.size_limits import check_bits, check_enrichment, check_indices, check_memory, check_size
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
@@ -30,15 +32,19 @@ _LARGEST_ERROR = 1e-5
 @stable_pickle
 @dataclass(frozen=True)
 class ApproxRow:
-    """Floats, or mpmath numbers, for λ_k^(N) and μ_k^(N). `correction` is what μ takes off λ."""
+    """Floats, or mpmath numbers, for λ_k^(N) and μ_k^(N). `correction` is what μ takes off λ.
+
+    `lambda_enriched` is the Ritz value of the enriched space, if that was asked for.
+    """
 
     lambda_N: Any
     mu_N: Any
     correction: Any
+    lambda_enriched: Any = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         # mpmath would round its numbers to the global precision when they are unpickled.
-        numbers = self.lambda_N, self.mu_N, self.correction
+        numbers = self.lambda_N, self.mu_N, self.correction, self.lambda_enriched
         return ApproxRow._restored, tuple(getattr(x, "_mpf_", x) for x in numbers)
 
     @staticmethod
@@ -61,20 +67,17 @@ class ApproxSpectrum(GalerkinTable[ApproxRow]):
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
-            {
-                "lambda_N": {"mid": self._text(value), "rad": None},
-                "mu_N": {"mid": self._text(mu), "rad": None},
-            }
-            for value, mu in self._pairs()
+            {name: {"mid": self._text(x), "rad": None} for name, x in zip(self._names(), row, strict=True)}
+            for row in self._numbers()
         ]
         return self._document({"arithmetic": self._arithmetic(), "inverted": self.inverted}, rows)
 
     def _sheet(self) -> Sheet:
         rows: list[list[Item]] = [
-            [k, self._text(row.lambda_N), self._text(row.mu_N)] for k, row in self.items()
+            [k, *map(self._text, row)] for k, row in zip(self, self._numbers(), strict=True)
         ]
         below = [f"Computed in {self._arithmetic()}, with no bound on the rounding errors."]
-        return Sheet(["k", "approx_lambda_N", "approx_mu_N"], rows, self._heading(), below)
+        return Sheet(["k", *(f"approx_{name}" for name in self._names())], rows, self._heading(), below)
 
     def _arithmetic(self) -> str:
         return "float64" if self.bits is None else f"{self.bits}-bit floats"
@@ -93,6 +96,7 @@ def approx_galerkin(
     *,
     bits: int | None = None,
     inverted: bool = True,
+    enrich: int | None = None,
     index_base: int = 1,
 ) -> ApproxSpectrum:
     """Run the method in float64, or in mpmath floats of `bits` bits. Nothing is proved.
@@ -100,7 +104,11 @@ def approx_galerkin(
     `inverted` solves B ζ = ν (A + Q + s B) ζ, which keeps the digits of the low eigenvalues that
     (A + Q) ζ = λ B ζ as written loses. `k` defaults to the first ten indices. In float64, a
     potential so large that rounding would leave only a few digits raises CertificationError.
+
+    `enrich` = M adds the Ritz value with M singular functions for each end. Its new rows and columns
+    are computed in balls and rounded once, and it is always solved inverted.
     """
+    enrich = check_enrichment(enrich)
     N, bits = check_size(N), None if bits is None else check_bits(bits)
     indices = check_indices(k, N, index_base)
     if bits is not None:
@@ -108,13 +116,30 @@ def approx_galerkin(
     problem = as_problem(problem)
     model = model_of(problem)
     assembly = Assembly(model, N, Float64() if bits is None else Multiprecision(bits))
-    found = approx_rows(assembly, indices, inverted, refuse_noise=bits is None)
+    if enrich:
+        check_enriched_memory(model, N, enrich, assembly.arithmetic.bits)
+    found = approx_rows(assembly, indices, inverted, enrich=enrich, refuse_noise=bits is None)
     rows = {i - 1 + index_base: row for i, row in found.items()}
-    return ApproxSpectrum(problem, N, estimated_order(model), int(index_base), rows, bits, bool(inverted))
+    return ApproxSpectrum(
+        problem,
+        N,
+        estimated_order(model),
+        int(index_base),
+        rows,
+        bits,
+        bool(inverted),
+        enrich=enrich,
+        powers=estimated_powers(model, enrich),
+    )
 
 
 def approx_rows(
-    assembly: Assembly, indices: list[int], inverted: bool, *, refuse_noise: bool = False
+    assembly: Assembly,
+    indices: list[int],
+    inverted: bool,
+    *,
+    enrich: int | None = None,
+    refuse_noise: bool = False,
 ) -> dict[int, ApproxRow]:
     """Solve an assembly in floats for indices counted from 1; raise CertificationError if that fails."""
     arithmetic = assembly.arithmetic
@@ -128,6 +153,7 @@ def approx_rows(
                 values, vectors = _lowest(*pencil, min(max(indices), len(block)), inverted, arithmetic)
                 pairs += zip(values, block.to_legendre(vectors).T, strict=True)
             pairs.sort(key=lambda pair: pair[0])
+            enriched = _enriched_values(assembly, enrich, max(indices)) if enrich else []
             rows = {}
             for k in indices:
                 if refuse_noise:
@@ -135,7 +161,10 @@ def approx_rows(
                 value, correction = pairs[k - 1][0] / square, correct(pairs[k - 1][1]) / square
                 if not arithmetic.to_ball(value - correction).is_finite():
                     raise OverflowError
-                rows[k] = ApproxRow(*map(arithmetic.export, (value, value - correction, correction)))
+                numbers = [value, value - correction, correction]
+                if enrich is not None:
+                    numbers.append(enriched[k - 1] / square if enriched else value)
+                rows[k] = ApproxRow(*map(arithmetic.export, numbers))
             return rows
     except (Breakdown, np.linalg.LinAlgError) as error:
         cause = str(error)
@@ -145,6 +174,26 @@ def approx_rows(
         f"the method breaks down in floats of {arithmetic.bits} bits: {cause}. "
         "Use more bits, or the proved method"
     )
+
+
+def _enriched_values(assembly: Assembly, M: int, count: int) -> list[Any]:
+    """Return at least `count` Ritz values Λ of the enriched space, or none if that adds nothing.
+
+    The part of a singular function outside S_N is far below its rounding error in floats. So, like the
+    other constants of the problem, the entries that belong to that part are rounded from balls.
+    """
+    if is_analytic(assembly.model):
+        return []
+    arithmetic, values = assembly.arithmetic, []
+    space = enriched_space(assembly.model, assembly.N, M, arithmetic.bits + 8)
+    if space.assembly.model.symmetric != assembly.model.symmetric:
+        assembly = Assembly(space.assembly.model, assembly.N, arithmetic)
+    for block, (K, B), addition in zip(assembly.blocks, assembly.pencils, space.additions, strict=True):
+        assert addition is not None
+        K = addition.stiffness.rounded(arithmetic).around(K, block)
+        B = addition.mass.rounded(arithmetic).around(B, block)
+        values += list(_lowest(K, B, min(count, len(K)), True, arithmetic)[0])
+    return sorted(values)
 
 
 def _check_noise(assembly: Assembly, value: float, legendre: np.ndarray, lowest: float) -> None:

@@ -65,6 +65,10 @@ class Basis:
             np.add.at(legendre, degrees, vectors * coefficients[:, None])
         return legendre
 
+    def moments(self, legendre_moments: np.ndarray) -> np.ndarray:
+        """Return Rᵀ M, which holds <R_n, f> for each column M of moments <P_m, f>."""
+        return _combine(legendre_moments, self.degrees, self.coefficients)
+
     def project(self, matrix: np.ndarray) -> np.ndarray:
         """Return Rᵀ M R for a symmetric M."""
         result = np.empty((len(self), len(self)), dtype=matrix.dtype)

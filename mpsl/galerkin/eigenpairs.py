@@ -1,20 +1,34 @@
 """Proved eigenvalues and eigenfunctions of the Galerkin method, on (-1, 1)."""
 
-import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, plus_minus
-from mpsl.errors import CertificationError
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.basis import Basis
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.galerkin.size_limits import largest_size
+from mpsl.galerkin.size_limits import check_working_size
+
+
+class _Valued(Protocol):
+    @property
+    def value(self) -> arb: ...
+
+
+_Pair = TypeVar("_Pair", bound=_Valued, covariant=True)
+
+
+class _Pencil(Protocol[_Pair]):
+    def __len__(self) -> int: ...
+
+    def eigenpairs(self, indices: Iterable[int]) -> Mapping[int, _Pair]: ...
 
 
 @dataclass(frozen=True)
@@ -48,10 +62,7 @@ def eigenpairs_at(model: Model, N: int, indices: list[int], bits: int) -> dict[i
     # The bound for Q̂ costs a factor N³, and the norm of B⁻¹ a factor N².
     scale = bits + 5 * N.bit_length() + 8
     assembly = ball_assembly(model, N, scale - 2 * N.bit_length())
-    needed = math.ceil(assembly.arithmetic.bits * math.log10(2))
-    # A third, so that no request within the limits fails by its guard digits.
-    if largest_size(needed / 3) < N:
-        raise CertificationError(f"this needs {needed} working digits, too many to store at N = {N}. Lower N")
+    check_working_size(N, assembly.arithmetic.bits)
     pencils = [CertifiedPencil(K, B, bits) for K, B in assembly.fixed_pencils(scale)]
     blocks = assembly.blocks
     with assembly.arithmetic.guarded(0):
@@ -59,7 +70,7 @@ def eigenpairs_at(model: Model, N: int, indices: list[int], bits: int) -> dict[i
         if len(pencils) == 1:
             holders = {k: [(0, pair)] for k, pair in pencils[0].eigenpairs(indices).items()}
         else:
-            holders = _merge(pencils, indices)
+            holders = merged_pairs(pencils, indices)
         found = {}
         for k, held in holders.items():
             first, *tied = (_eigenpair(pair, blocks[parity], lengths) for parity, pair in held)
@@ -79,7 +90,7 @@ def _eigenpair(pair: Pair, basis: Basis, lengths: np.ndarray) -> Eigenpair:
     return Eigenpair(pair.value, legendre + lengths * plus_minus(pair.error))
 
 
-def _merge(pencils: list[CertifiedPencil], indices: list[int]) -> dict[int, list[tuple[int, Pair]]]:
+def merged_pairs(pencils: Sequence[_Pencil[_Pair]], indices: list[int]) -> dict[int, list[tuple[int, _Pair]]]:
     """Say which pair of the even pencil (0) or the odd one (1) is number k of the two together.
 
     If an even and an odd eigenvalue overlap, both are returned. The two kinds nearly alternate, so
@@ -89,7 +100,7 @@ def _merge(pencils: list[CertifiedPencil], indices: list[int]) -> dict[int, list
     while True:
         near = {j for k in indices for j in range(k // 2 - reach, k // 2 + reach + 2)}
         pairs = [pencil.eigenpairs(sorted(j for j in near if 1 <= j <= len(pencil))) for pencil in pencils]
-        claims: dict[range, list[tuple[int, Pair]]] = {}
+        claims: dict[range, list[tuple[int, _Pair]]] = {}
         for parity, other in ((0, 1), (1, 0)):
             for j, pair in pairs[parity].items():
                 below = _counts_below(pair.value, pairs[other], len(pencils[other]))
@@ -101,7 +112,7 @@ def _merge(pencils: list[CertifiedPencil], indices: list[int]) -> dict[int, list
         reach *= 4
 
 
-def _counts_below(value: arb, others: dict[int, Pair], size: int) -> range:
+def _counts_below(value: arb, others: Mapping[int, _Valued], size: int) -> range:
     """Return the possible numbers of eigenvalues of the other pencil below this value."""
     lower = [j for j, pair in others.items() if pair.value < value]
     higher = [j for j, pair in others.items() if pair.value > value]

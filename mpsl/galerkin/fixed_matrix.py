@@ -77,6 +77,10 @@ class FixedMatrix:
         integers[self._nonzero] += self.integers[self._nonzero]
         return FixedMatrix(integers, self.scale, self.radius + other.radius)
 
+    def scaled(self, factor: int, halvings: int) -> "FixedMatrix":
+        """Return factor · 2^-halvings times the matrix, at a scale that is `halvings` higher."""
+        return FixedMatrix(self.integers * factor, self.scale + halvings, self.radius * abs(factor))
+
     def error(self) -> arb:
         """Return the bound on the error of each entry."""
         return arb((self.radius, -self.scale))

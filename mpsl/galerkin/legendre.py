@@ -53,6 +53,15 @@ def legendre_matrix(
     return matrix
 
 
+def legendre_columns(moments: np.ndarray, count: int) -> np.ndarray:
+    """Return the first `count` columns of that matrix, as far down as balls for the moments reach."""
+    H = Multiplication(np.arange(len(moments)).astype(object))
+    columns = [np.zeros_like(moments), moments]
+    for n in range(count - 1):
+        columns.append((H(columns[-1]) * (2 * n + 1) - columns[-2][: len(moments) - n - 1] * n) / (n + 1))
+    return np.array([column[: len(moments) - count + 1] for column in columns[1:]]).T
+
+
 def fixed_legendre_matrix(moments: np.ndarray, scale: int) -> FixedMatrix:
     """Enclose the matrix of <P_m, f P_n>, from balls for the 2·size - 1 moments of f.
 

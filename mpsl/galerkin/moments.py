@@ -14,7 +14,8 @@ from flint import arb, arb_poly
 from mpsl.arithmetic.bounds import estimated_log2, plus_minus
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Term
-from mpsl.formulas.expression import ONE
+from mpsl.formulas.exact.algebra import subtract
+from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.galerkin.chebyshev import ChebyshevSeries, expand
 from mpsl.galerkin.legendre import Multiplication
 from mpsl.galerkin.model import Model, nonzero_difference
@@ -22,6 +23,10 @@ from mpsl.galerkin.number_kinds import Arithmetic, Balls
 from mpsl.galerkin.retry import with_enough_precision
 
 _GUARD_BITS = 40
+
+# The exponents of a further factor (1 + t)^left (1 - t)^right.
+Powers = tuple[Expr, Expr]
+NO_POWERS: Powers = (ZERO, ZERO)
 
 
 @dataclass(frozen=True)
@@ -33,12 +38,24 @@ class Weight:
     room: arb
 
     @classmethod
-    def of(cls, model: Model, term: Term) -> "Weight":
-        right, left = nonzero_difference(ONE, term.beta), nonzero_difference(ONE, term.gamma)
+    def of(cls, model: Model, term: Term, powers: Powers = NO_POWERS) -> "Weight":
+        """Return the weight of the term, times the factor that has these powers."""
+        return cls._with(subtract(term.beta, powers[1]), subtract(term.gamma, powers[0]), model.factor(term))
+
+    @classmethod
+    def plain(cls, powers: Powers) -> "Weight":
+        """Return (1 + t)^left (1 - t)^right."""
+        return cls._with(subtract(ZERO, powers[1]), subtract(ZERO, powers[0]), arb(1))
+
+    @classmethod
+    def _with(cls, beta: Expr, gamma: Expr, factor: arb) -> "Weight":
+        right, left = nonzero_difference(ONE, beta), nonzero_difference(ONE, gamma)
+        if not (left > 0 and right > 0):
+            raise AssertionError("the weight is not integrable")
         room = left + right
-        skew = arb(0) if term.beta == term.gamma else left - right
+        skew = arb(0) if beta == gamma else left - right
         integral = 2 ** (room - 1) * left.gamma() * right.gamma() / room.gamma()
-        return cls(model.factor(term) * integral, skew, room)
+        return cls(factor * integral, skew, room)
 
     def legendre_moments(self, count: int, arithmetic: Arithmetic) -> np.ndarray:
         """Return M_m, from (m+1)(m+2-β-γ) M_(m+1) = (2m+1)(β-γ) M_m + m(m-1+β+γ) M_(m-1)."""
@@ -93,7 +110,7 @@ def _estimated_integral(model: Model, term: Term) -> arb:
 
 
 def summed_moments(
-    model: Model, expanded: list[ExpandedTerm], count: int, arithmetic: Arithmetic
+    model: Model, expanded: list[ExpandedTerm], count: int, arithmetic: Arithmetic, powers: Powers = NO_POWERS
 ) -> np.ndarray:
     parts, longest = [(part.term, part.g) for part in expanded], arithmetic.longest_recurrence(count)
     # The long expansions share the change from T_m to P_m, which is most of their cost.
@@ -101,14 +118,18 @@ def summed_moments(
     groups.append([(term, g) for term, g in parts if g.degree > longest])
     total = arithmetic.array([arb(0)] * count)
     for group in filter(None, groups):
-        moments = term_moments(model, group, count, arithmetic)
+        moments = term_moments(model, group, count, arithmetic, powers)
         with arithmetic.guarded(_GUARD_BITS):
             total = total + moments
     return total
 
 
 def term_moments(
-    model: Model, terms: list[tuple[Term, ChebyshevSeries]], count: int, arithmetic: Arithmetic
+    model: Model,
+    terms: list[tuple[Term, ChebyshevSeries]],
+    count: int,
+    arithmetic: Arithmetic,
+    powers: Powers = NO_POWERS,
 ) -> np.ndarray:
     """Return <Σ g w, P_m> for m < count. Balls include the errors of the expansions."""
     degree = max(g.degree for _, g in terms)
@@ -116,7 +137,7 @@ def term_moments(
     # In Clenshaw's recurrence radii grow by a factor 1 + √2 a step, although the errors do not.
     growth = 4 * degree // 3 if short and isinstance(arithmetic, Balls) else 0
     with arithmetic.guarded(_GUARD_BITS + growth):
-        parts = [(g, Weight.of(model, term)) for term, g in terms]
+        parts = [(g, Weight.of(model, term, powers)) for term, g in terms]
         if short:
             moments = by_clenshaw(*parts[0], count, arithmetic)
         else:

@@ -1,11 +1,12 @@
-"""How much the Galerkin method may be asked for. Everything here is checked before the work starts."""
+"""How much the Galerkin method may be asked for. A request is checked before the work starts."""
 
 import math
 
-from mpsl.errors import InputError
+from mpsl.errors import CertificationError, InputError
 from mpsl.request import Indices, check_index_base, parse_indices, whole_number
 
 MAX_SIZE = 4000
+MAX_ENRICHMENT = 100
 MIN_BITS = 8
 MAX_BITS = 40_000
 
@@ -16,6 +17,10 @@ _MAX_STORED_DIGITS = 2_500_000_000
 
 def check_size(N: object) -> int:
     return whole_number(N, "N", 1, MAX_SIZE)
+
+
+def check_enrichment(M: object) -> int | None:
+    return None if M is None else whole_number(M, "enrich", 0, MAX_ENRICHMENT)
 
 
 def check_bits(bits: object) -> int:
@@ -34,6 +39,14 @@ def check_memory(N: int, digits: float, copies: int = 1) -> None:
             f"N = {N} at {math.ceil(digits)} digits needs too much memory; for this request N can be "
             f"at most {most}. For many digits of the true eigenvalue, use `solve`"
         )
+
+
+def check_working_size(N: int, bits: int) -> None:
+    """Stop a run whose precision has risen so far that its matrices would not fit."""
+    needed = math.ceil(bits * math.log10(2))
+    # A third, so that no request within the limits fails by its guard digits.
+    if largest_size(needed / 3) < N:
+        raise CertificationError(f"this needs {needed} working digits, too many to store at N = {N}. Lower N")
 
 
 def check_indices(k: Indices | None, N: int, index_base: int) -> list[int]:

@@ -12,11 +12,14 @@ from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.galerkin.correction import Correction
 from mpsl.galerkin.eigenpairs import eigenpairs_at
+from mpsl.galerkin.enrichment.exponents import is_analytic
+from mpsl.galerkin.enrichment.ritz import enriched_pencils
+from mpsl.galerkin.enrichment.space import check_enriched_memory
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.number_kinds import Balls
-from mpsl.galerkin.results import GalerkinTable, estimated_order
+from mpsl.galerkin.results import GalerkinTable, estimated_order, estimated_powers
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.galerkin.size_limits import check_indices, check_memory, check_size
+from mpsl.galerkin.size_limits import check_enrichment, check_indices, check_memory, check_size
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
@@ -32,11 +35,15 @@ _GUARD_BITS = 8
 @stable_pickle
 @dataclass(frozen=True)
 class GalerkinRow:
-    """Balls for λ_k^(N) and μ_k^(N) and, if it was asked for, one for the true eigenvalue λ_k."""
+    """Balls for λ_k^(N) and μ_k^(N) and, if it was asked for, one for the true eigenvalue λ_k.
+
+    `lambda_enriched` holds Ritz value k of the enriched space, if that was asked for.
+    """
 
     lambda_N: Ball
     mu_N: Ball
     enclosure: Ball | None = None
+    lambda_enriched: Ball | None = None
 
 
 @stable_pickle
@@ -46,21 +53,21 @@ class GalerkinSpectrum(GalerkinTable[GalerkinRow]):
 
     digits: int
 
-    def to_mpmath(self) -> "list[tuple[mpmath.mpf, mpmath.mpf]]":
-        """Return the midpoints (λ^(N), μ^(N)) with all their digits, in order of k."""
-        return [(value.to_mpmath(), corrected.to_mpmath()) for value, corrected in self._pairs()]
+    def to_mpmath(self) -> "list[tuple[mpmath.mpf, ...]]":
+        """Return the rows of `to_numpy` with all the digits of their midpoints."""
+        return [tuple(ball.to_mpmath() for ball in row) for row in self._numbers()]
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
-            {"lambda_N": row.lambda_N.to_dict(), "mu_N": row.mu_N.to_dict()}
+            {name: getattr(row, name).to_dict() for name in self._names()}
             | ({"lambda": row.enclosure.to_dict()} if row.enclosure else {})
             for row in self.values()
         ]
         return self._document({"digits": self.digits}, rows)
 
     def _sheet(self) -> Sheet:
-        header = ["k", "lambda_N", "mu_N"]
-        rows: list[list[Any]] = [[k, row.lambda_N, row.mu_N] for k, row in self.items()]
+        header = ["k", *self._names()]
+        rows: list[list[Any]] = [[k, *row] for k, row in zip(self, self._numbers(), strict=True)]
         below = ["Every digit shown is proved for the method at this N, the last one rounded."]
         enclosures = [row.enclosure for row in self.values() if row.enclosure]
         if enclosures:
@@ -81,6 +88,7 @@ def solve_galerkin(
     digits: int = DEFAULT_DIGITS,
     *,
     enclose: bool = False,
+    enrich: int | None = None,
     index_base: int = 1,
 ) -> GalerkinSpectrum:
     """Prove eigenvalue k of the N × N Galerkin pencil, and the paper's correction of it.
@@ -89,7 +97,7 @@ def solve_galerkin(
     number is the true eigenvalue; `enclose` adds a ball that is proved to hold that, of a width that
     N decides. `k` defaults to the first ten indices. What cannot be proved raises CertificationError.
     """
-    N, digits = check_size(N), check_digits(digits)
+    N, digits, enrich = check_size(N), check_digits(digits), check_enrichment(enrich)
     indices = check_indices(k, N, index_base)
     check_memory(N, digits, copies=2 if enclose else 1)
     problem = as_problem(problem)
@@ -100,7 +108,12 @@ def solve_galerkin(
         return values, max(shortfall(x, digits) for pair in values.values() for x in pair)
 
     bits = max(_LEAST_BITS, bits_for_digits(digits + GUARD_DIGITS) + _GUARD_BITS)
+    if enrich:
+        check_enriched_memory(model, N, enrich, bits)
     values = with_enough_precision(bits, attempt)
+    enriched = {} if enrich is None else {i: pair[0] for i, pair in values.items()}
+    if enrich and not is_analytic(model):
+        enriched = _enriched_values(model, N, enrich, indices, digits, bits)
     enclosures = {}
     if enclose:
         from mpsl.galerkin.enclosure import enclose_true_eigenvalues
@@ -110,11 +123,23 @@ def solve_galerkin(
         enclosures = {i: enclosing_ball(x, digits) for i, x in found.items()}
     rows = {
         i - 1 + index_base: GalerkinRow(
-            certified_ball(value, digits), certified_ball(mu, digits), enclosures.get(i)
+            certified_ball(value, digits),
+            certified_ball(mu, digits),
+            enclosures.get(i),
+            certified_ball(enriched[i], digits) if enriched else None,
         )
         for i, (value, mu) in values.items()
     }
-    return GalerkinSpectrum(problem, N, estimated_order(model), int(index_base), rows, digits)
+    return GalerkinSpectrum(
+        problem,
+        N,
+        estimated_order(model),
+        int(index_base),
+        rows,
+        digits,
+        enrich=enrich,
+        powers=estimated_powers(model, enrich),
+    )
 
 
 def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, tuple[arb, arb]]:
@@ -127,6 +152,18 @@ def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, 
             k: (pair.value / (h * h), (pair.value - correction(pair.legendre)) / (h * h))
             for k, pair in pairs.items()
         }
+
+
+def _enriched_values(
+    model: Model, N: int, M: int, indices: list[int], digits: int, bits: int
+) -> dict[int, arb]:
+    def attempt(bits: int) -> tuple[dict[int, arb], float]:
+        found = enriched_pencils(model, N, M, indices[-1], bits).values(indices)
+        with working_precision(bits + 32):
+            values = {k: value / model.half_length() ** 2 for k, value in found.items()}
+        return values, max(shortfall(x, digits) for x in values.values())
+
+    return with_enough_precision(bits, attempt)
 
 
 def shortfall(x: arb, digits: int) -> float:

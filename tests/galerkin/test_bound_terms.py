@@ -164,7 +164,7 @@ def test_a_projection_counts_a_unit_for_each_shift():
 def test_a_residual_counts_whole():
     # K u - θ u is ±1/√2 in each entry, and both eigenvalues are at a distance of 1 from θ = 2.
     pencil = CertifiedPencil(K := fixed([[1, 0], [0, 3]]), B := fixed([[1, 0], [0, 1]]), SCALE)
-    pencil._residual_factor, z = arb(2).sqrt(), np.array([[fmpz(1)], [fmpz(1)]])
+    pencil.residual_factor, z = arb(2).sqrt(), np.array([[fmpz(1)], [fmpz(1)]])
     theta, rho, _ = pencil._near_eigenvalue(z[:, 0], *(x[:, 0] for x in Trial((K, B), z).products((K, B))))
     assert theta == 2 and 1 <= rho < 1.01
 

@@ -79,7 +79,7 @@ class CertifiedPencil:
         return {k: self._known[k - 1] for k in indices}
 
     def _solve(self, places: list[int]) -> None:
-        bits = self._bits + round(estimated_log2(self._residual_factor))
+        bits = self._bits + round(estimated_log2(self.residual_factor))
         try:
             values, vectors, clusters = self._start
             ends = [cluster.places[-1] for cluster in clusters]
@@ -108,8 +108,8 @@ class CertifiedPencil:
         self._prove(everything, Trial((self._stiffness, self._mass), vectors))
 
     @cached_property
-    def _residual_factor(self) -> arb:
-        """A bound on the norm of B⁻¹ for a vector whose entries are at most 1."""
+    def residual_factor(self) -> arb:
+        """A bound on √(n ‖B⁻¹‖), and so on the norm of B⁻¹ for a vector whose entries are at most 1."""
         try:
             floats = self._mass.floats
             inverse = Float64Solver().estimated_inverse_cholesky(floats[0])
@@ -159,7 +159,7 @@ class CertifiedPencil:
         residual = arb((largest((Kz << scale) - Bz * numerator), -scale)) * unit
         residual += (self._stiffness.error() + abs(theta) * self._mass.error()) * length
         inverse_norm = square.rsqrt()
-        return theta, (self._residual_factor * residual * inverse_norm).upper(), z * inverse_norm
+        return theta, (self.residual_factor * residual * inverse_norm).upper(), z * inverse_norm
 
 
 def _batches(clusters: list[_Cluster]) -> Iterator[list[_Cluster]]:
