@@ -38,7 +38,7 @@ def analyse_in(
                     return equation, parameters
         raise
     if is_unnamed and parameters.differs_from_release:
-        parameters.remark("mpsl 1.1 and earlier read this text otherwise")
+        parameters.remark("mpsl 1.0 read this text otherwise")
     return equation, parameters
 
 

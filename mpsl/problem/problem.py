@@ -51,7 +51,7 @@ class Problem:
     `interpolate` is then "linear", "spline" or "step". `data_columns` and `data_lines` choose a part of
     each, as in {"V": (1, 3)} and {"V": "12-59"}. `extrapolate` is "polynomial" or "constant".
 
-    `notation=1` reads text as mpsl 1.1 did, where that is now refused as ambiguous or read otherwise.
+    `notation=1` reads text as mpsl 1.0 did, where that is now refused as ambiguous or read otherwise.
 
     A problem is immutable, and one that cannot be solved is refused here with an InputError.
 

@@ -77,6 +77,8 @@ def _delimiter(lines: list[Line]) -> str:
 
 def _row(line: Line, delimiter: str) -> _Row:
     cells = line.cells(delimiter)
+    if delimiter == SPACES:  # in "V=1.286, r=2" the comma is no decimal mark
+        cells = [cell.removesuffix(",") for cell in cells]
     numbers = [i for i, cell in enumerate(cells) if decimal_marks(cell)]
     blanks = [i for i, cell in enumerate(cells) if cell and is_blank(cell)] if numbers else []
     return _Row(line, cells, sorted(numbers + blanks))
