@@ -23,6 +23,7 @@ from mpsl.sweeps.members import plan_one
       mpsl solve --equation "T'' + T'/r + lambda*(1-r^2)*T = 0" --interval 0,1
       mpsl solve --equation "u'' + (5 + 6 sech(x)^2 - beta^2) u = 0" --interval -inf,inf
       mpsl solve mathieu --set r=1,5,25 -k 1-4 --plot levels.png
+      mpsl solve mathieu -k 1-3 --derivative r
       mpsl solve paper-intro --between 0,500
       mpsl solve string.toml -k 0-4 --index-base 0 --format json""",
 )
@@ -36,6 +37,9 @@ from mpsl.sweeps.members import plan_one
 )
 @options.k_option(help="Indices, such as 5, 1-20 or 1,5,10-12.  [default: the first 10]")
 @options.option("--between", metavar="A,B", help="Instead of -k: every eigenvalue from A to B.")
+@options.list_option(
+    "--derivative", metavar="NAME", help="Also prove the derivatives by this parameter. Repeatable."
+)
 @options.digits_option()
 @options.index_base_option
 @options.plot_option
@@ -46,6 +50,7 @@ def command(
     assignments: str | None,
     k: str | None,
     between: str | None,
+    derivative: str | None,
     digits: int,
     index_base: int,
     plot: str | None,
@@ -61,13 +66,13 @@ def command(
         plotted_parameter(swept)
     if swept:
         plan = plan_one(source, values, overrides)
-        levels = levels_of(plan, swept, k, digits, between, index_base)
+        levels = levels_of(plan, swept, k, digits, between, index_base, derivative)
         options.emit(levels, format)
         for note in levels.notes() if format == "csv" else ():
             streams.tell(note)
         return None if plot is None else levels.plot(plot)
     problem = options.stated_problem(source, overrides, assignments)
-    spectrum = solve(problem, k, digits, between=between, index_base=index_base)
+    spectrum = solve(problem, k, digits, between=between, index_base=index_base, derivative=derivative)
     options.emit(spectrum, format)
     is_undecided = spectrum.continuum is not None and spectrum.continuum.complete_below is not None
     asked = 0 if between else DEFAULT_COUNT if k is None else len(parse_indices(k, index_base))

@@ -13,6 +13,7 @@ from mpsl.shooting.search.roots_between import find_roots_between
 from mpsl.shooting.search.stated_continuum import stated_continuum
 from mpsl.shooting.search.threshold import find_indexed
 from mpsl.shooting.spectrum import Spectrum
+from mpsl.shooting.variation.derivatives import derivatives_of, parameter_names
 
 DEFAULT_COUNT = 10
 
@@ -24,6 +25,7 @@ def solve(
     *,
     between: str | Iterable[object] | None = None,
     index_base: int = 1,
+    derivative: str | Iterable[str] | None = None,
 ) -> Spectrum:
     """Prove the eigenvalues of -(p y')' + q y = λ w y with the indices k, or all in a window.
 
@@ -35,12 +37,15 @@ def solve(
     If the equation holds a power of its eigenvalue, such as beta^2, the balls and the window are for the
     positive root, and an index without one is left out; see `Spectrum.no_root`.
 
+    `derivative` names parameters by which each eigenvalue is differentiated; see `Spectrum.derivatives`.
+
     Raises InputError for bad or unsupported input, and CertificationError if the proof fails.
     """
     digits, index_base = check_digits(digits), check_index_base(index_base)
     problem = as_problem(problem)
     equation, shift = equation_of(problem), index_base - 1
     at_edge: dict[int, str] = {}
+    names = parameter_names(derivative, problem)
     if between is None:
         indices = parse_indices(range(index_base, index_base + DEFAULT_COUNT) if k is None else k, index_base)
         brackets, continuum = find_indexed(finder := EigenvalueFinder(equation), indices, digits)
@@ -60,4 +65,5 @@ def solve(
         continuum=stated_continuum(finder, continuum, digits),
         no_root=tuple(i + shift for i in roots.no_root),
         near_zero=tuple(i + shift for i in roots.near_zero),
+        derivatives=derivatives_of(problem, names, finder, roots, digits, index_base),
     )

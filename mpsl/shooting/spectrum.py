@@ -8,10 +8,17 @@ from typing import TYPE_CHECKING, Any
 from mpsl.arithmetic.ball import Ball
 from mpsl.equation.equation import Equation
 from mpsl.output.result import FORMAT_VERSION, ByIndex
-from mpsl.output.sheet import Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, equation_of
 from mpsl.shooting.continuum import Continuum
+from mpsl.shooting.derivative import (
+    Derivative,
+    condition_remarks,
+    derivative_cells,
+    derivative_header,
+    keys_of_row,
+)
 
 if TYPE_CHECKING:
     import mpmath
@@ -31,6 +38,8 @@ class Spectrum(ByIndex[Ball]):
     If the equation holds a power of its eigenvalue, each ball is the root. The indices in `no_root` have no
     real, finite one, and are left out. At those in `near_zero` the power could not be told from 0, so the
     root may not be real: for a positive power the ball bounds its size, and otherwise it is left out.
+
+    `derivatives[name][k]` is the derivative of eigenvalue k by that parameter, if it was asked for.
     """
 
     problem: Problem
@@ -42,6 +51,10 @@ class Spectrum(ByIndex[Ball]):
     continuum: Continuum | None = field(default=None, kw_only=True)
     no_root: tuple[int, ...] = field(default=(), kw_only=True)
     near_zero: tuple[int, ...] = field(default=(), kw_only=True)
+    derivatives: dict[str, Derivative] = field(default_factory=dict, kw_only=True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"derivatives": {}} | state)  # earlier releases stored none
 
     @property
     def total(self) -> int | None:
@@ -67,7 +80,9 @@ class Spectrum(ByIndex[Ball]):
         if self.between:
             document["between"] = list(self.between)
         document["eigenvalues"] = [
-            {"k": k, "lambda": ball.to_dict()} | ({"at_edge": self.at_edge[k]} if k in self.at_edge else {})
+            {"k": k, "lambda": ball.to_dict()}
+            | ({"at_edge": self.at_edge[k]} if k in self.at_edge else {})
+            | keys_of_row(self.derivatives, k)
             for k, ball in self.items()
         ]
         equation = equation_of(self.problem)
@@ -79,8 +94,13 @@ class Spectrum(ByIndex[Ball]):
     def _sheet(self) -> Sheet:
         eigenvalue = equation_of(self.problem).eigenvalue
         header = [eigenvalue.index_name, eigenvalue.name, "at_edge"][: 3 if self.at_edge else 2]
-        rows = [(k, ball, self.at_edge.get(k))[: len(header)] for k, ball in self.items()]
+        rows: list[Sequence[Item]] = [
+            (k, ball, self.at_edge.get(k))[: len(header)] for k, ball in self.items()
+        ]
+        header += derivative_header(self.derivatives)
+        rows = [(*row, *derivative_cells(self.derivatives, k)) for k, row in zip(self, rows, strict=True)]
         below = ["Every digit shown is proved, the last one rounded."] if self else []
+        below += condition_remarks(self.derivatives)
         if self.between:
             amount = "These are all the" if self else "There are no"
             limit = ""

@@ -9,6 +9,7 @@ from typing import Any
 from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.errors import InputError, MpslError
 from mpsl.formulas.decisions import loose_ball
+from mpsl.notation.constants import as_texts
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
 from mpsl.output.progress import track
 from mpsl.output.result import FORMAT_VERSION, Result
@@ -16,6 +17,7 @@ from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, equation_of, parameters_of
 from mpsl.request import DEFAULT_DIGITS, Indices, parse_indices
+from mpsl.shooting.derivative import condition_remarks, derivative_cells, derivative_header
 from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum, remarks_on
 from mpsl.sweeps.members import Source, Sweep, plan_one
@@ -96,14 +98,20 @@ class Levels(Result):
             (*(spectrum.problem.set[name] for name in self.parameters), k, ball, spectrum.at_edge.get(k))[
                 : len(header)
             ]
+            + tuple(derivative_cells(spectrum.derivatives, k))
             for spectrum in self.spectra
             for k, ball in spectrum.items()
         ]
+        derivatives = self.spectra[0].derivatives
         return Sheet(
-            header,
+            header + derivative_header(derivatives),
             rows,
             [self._title()],
-            ["Every digit shown is proved, the last one rounded.", *self.notes()],
+            [
+                "Every digit shown is proved, the last one rounded.",
+                *condition_remarks(derivatives),
+                *self.notes(),
+            ],
         )
 
 
@@ -115,10 +123,11 @@ def solve_sweep(
     *,
     between: str | Iterable[object] | None = None,
     index_base: int = 1,
+    derivative: str | Iterable[str] | None = None,
 ) -> Levels:
     """Do as `solve` for each combination of the values that `sweep` lists for the parameters."""
     plan = plan_one(problem, sweep, {})
-    return levels_of(plan, list(plan.values), k, digits, between, index_base)
+    return levels_of(plan, list(plan.values), k, digits, between, index_base, derivative)
 
 
 def levels_of(
@@ -128,6 +137,7 @@ def levels_of(
     digits: int,
     between: str | Iterable[object] | None,
     index_base: int,
+    derivative: str | Iterable[str] | None = None,
 ) -> Levels:
     if math.prod(map(len, plan.values.values())) > MAX_POINTS:
         raise InputError(
@@ -135,11 +145,19 @@ def levels_of(
         )
     k = None if k is None else [index - 1 + index_base for index in parse_indices(k, index_base)]
     between = between if between is None or isinstance(between, str) else list(between)
+    derivative = None if derivative is None else as_texts(derivative, "derivative")
     spectra = []
     for member in track(plan, "sweep"):
         try:
             spectra.append(
-                solve(Problem(**member.options), k, digits, between=between, index_base=index_base)
+                solve(
+                    Problem(**member.options),
+                    k,
+                    digits,
+                    between=between,
+                    index_base=index_base,
+                    derivative=derivative,
+                )
             )
         except MpslError as error:
             place = ", ".join(f"{name} = {member.options['set'][name]:.40}" for name in swept)
