@@ -10,7 +10,7 @@ from mpsl.cli import streams
 from mpsl.errors import InputError
 from mpsl.notation.lists import outside_brackets
 from mpsl.output.plot import check_plot_target
-from mpsl.output.result import Result
+from mpsl.output.result import Result, column_names
 from mpsl.problem.problem import Problem
 from mpsl.request import DEFAULT_DIGITS
 
@@ -58,12 +58,25 @@ def digits_option(default: int | None = DEFAULT_DIGITS) -> Decorator:
 
 
 index_base_option = option("--index-base", type=int, default=1, metavar="0|1", help="The first index.")
-format_option = option(
-    "--format",
-    type=click.Choice(FORMATS, case_sensitive=False),
-    default="text",
-    help="The form of the output.",
-)
+
+
+def format_option(function: Function) -> Function:
+    """Add --format and --columns. `emit` finds the columns by itself."""
+
+    @option(
+        "--format",
+        type=click.Choice(FORMATS, case_sensitive=False),
+        default="text",
+        help="The form of the output.",
+    )
+    @list_option("--columns", metavar="NAMES", help="Print only these columns of the result, in this order.")
+    @functools.wraps(function)
+    def check_first(format: str, columns: str | None, **arguments: Any) -> Any:
+        if columns is not None:
+            column_names(columns, format)
+        return function(format=format, **arguments)
+
+    return check_first
 
 
 def plot_option(function: Function) -> Function:
@@ -167,4 +180,4 @@ def parameter_values(assignments: str | None) -> dict[str, list[str]]:
 
 
 def emit(result: Result, format: str) -> None:
-    streams.write(result.render(format))
+    streams.write(result.render(format, columns=click.get_current_context().params["columns"]))

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.equation.eigenvalue import Eigenvalue
 from mpsl.errors import InputError, MpslError
@@ -21,6 +21,9 @@ from mpsl.shooting.derivative import condition_remarks, derivative_cells, deriva
 from mpsl.shooting.solve import solve
 from mpsl.shooting.spectrum import Spectrum, remarks_on
 from mpsl.sweeps.members import Source, Sweep, plan_one
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_POINTS = 10_000
 
@@ -39,7 +42,7 @@ class Levels(Result):
         spectra = [spectrum.to_dict() for spectrum in self.spectra]
         return {"format": FORMAT_VERSION, "parameters": list(self.parameters), "spectra": spectra}
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw each level against the one parameter that is swept."""
         check_plot_target(path)
         name = plotted_parameter(self.parameters)
@@ -59,7 +62,7 @@ class Levels(Result):
         axes.set(title=plain_text(self._title(), 70), xlabel=plain_text(name), ylabel=label)
         if 0 < len(indices) <= _MOST_IN_LEGEND:
             axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
-        save_figure(figure, path)
+        return save_figure(figure, path)
 
     def notes(self) -> list[str]:
         """Say for which values a list ends early, or needs a remark."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mpsl.errors import InputError
 from mpsl.output.files import locked, write_atomically
+from mpsl.output.latex import without_layout
 from mpsl.problem.problem import Problem, equation_of
 from mpsl.request import Indices, check_digits, check_index_base, parse_indices
 from mpsl.shooting.search.threshold import is_listed
@@ -148,6 +149,10 @@ class Folder:
 
 def _holds(path: Path, content: bytes) -> bool:
     try:
+        if path.suffix == ".tex" and path.is_file():  # an earlier release set the same table differently
+            return without_layout(path.read_bytes().decode(errors="replace")) == without_layout(
+                content.decode()
+            )
         return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
     except OSError:
         return False
