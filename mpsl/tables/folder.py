@@ -147,12 +147,15 @@ class Folder:
         return None
 
 
+def _substance(export: bytes) -> list[str]:
+    """The layout depends on the release, and the first line also on the file that the data came from."""
+    return without_layout(export.decode(errors="replace").partition("\n")[2])
+
+
 def _holds(path: Path, content: bytes) -> bool:
     try:
-        if path.suffix == ".tex" and path.is_file():  # an earlier release set the same table differently
-            return without_layout(path.read_bytes().decode(errors="replace")) == without_layout(
-                content.decode()
-            )
+        if path.suffix == ".tex" and path.is_file():
+            return _substance(path.read_bytes()) == _substance(content)
         return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
     except OSError:
         return False

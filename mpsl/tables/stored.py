@@ -38,6 +38,7 @@ class Row(NamedTuple):
     k: int
     ball: Ball
     at_edge: str | None
+    derivatives: tuple[tuple[str, Ball], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class StoredTable:
                 yield k, "the index lies past the table's own count of eigenvalues"
             elif k in self.no_root:
                 yield k, "the index has a row, though the table says that it has no root"
-        for k, ball, _ in self.rows:
+        for k, ball, *_ in self.rows:
             if self.digits is not None and not keeps_promise(ball, self.digits):
                 yield k, f"the radius {ball.rad:.40} is too large for the {self.digits} digits claimed"
 
@@ -226,4 +227,6 @@ def _row(entry: object, position: int, digits: int | None) -> Row:
         ball = _ball(_field(entry, "lambda", dict), digits)
         if entry.get("at_edge") not in (None, "lower", "upper"):
             raise InputError("'at_edge' must be 'lower' or 'upper'")
-        return Row(k, ball, entry.get("at_edge"))
+        slopes = _field(entry, "derivatives", dict) if "derivatives" in entry else {}
+        derivatives = tuple((name, _ball(_field(slopes, name, dict), digits)) for name in slopes)
+        return Row(k, ball, entry.get("at_edge"), derivatives)

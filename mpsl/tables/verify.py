@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from mpsl.arithmetic.ball import EXACT, Ball
+from mpsl.arithmetic.ball import EXACT, GUARD_DIGITS, Ball
 from mpsl.errors import CertificationError, InputError
 from mpsl.formulas.decisions import compare
 from mpsl.formulas.exact.algebra import number
@@ -71,6 +71,7 @@ def _verdict(name: str, table: StoredTable) -> TableVerdict:
         with about(name):
             findings += _uncontained_rows(table)
             findings += _rootless_faults(table)
+            findings += _derivative_faults(table)
             findings += _window_faults(table)
             findings += continuum_faults(table)
     except CertificationError as error:
@@ -120,6 +121,22 @@ def _rootless_faults(table: StoredTable) -> Iterator[Finding]:
         elif k not in (*fresh.no_root, *fresh.near_zero):
             found = f"is {fresh[k]}" if k in fresh else "was not found"
             yield Finding(k, "wrong", f"it is said to have no root, but the eigenvalue {found}")
+
+
+def _derivative_faults(table: StoredTable) -> Iterator[Finding]:
+    for row in (row for row in table.rows if row.k >= table.index_base):
+        for name, ball in row.derivatives:
+            for digits in (_first_digits(ball) + GUARD_DIGITS, _most_digits(ball)):
+                digits = min(digits, MAX_DIGITS)
+                fresh = solve(table.problem, row.k, digits, index_base=table.index_base, derivative=[name])
+                true = fresh.derivatives[name][row.k] if row.k in fresh else None
+                if true is None or _inside(true, ball):  # a row without an eigenvalue is found elsewhere
+                    break
+                if _apart(true, ball):
+                    yield Finding(row.k, "wrong", f"the derivative by {name:.40} is {true}, outside its ball")
+                    break
+            else:
+                yield Finding(row.k, "undecided", f"the derivative by {name:.40} is on its ball's edge")
 
 
 def _first_digits(ball: Ball) -> int:

@@ -112,3 +112,12 @@ def test_nothing_to_verify_is_an_error(tmp_path):
     for nothing in ([], tmp_path, tmp_path / "absent.json", 5):
         with pytest.raises(mpsl.InputError):
             mpsl.verify(nothing)
+
+
+def test_a_derivative_is_proved_again(tmp_path):
+    document = mpsl.solve(mpsl.Problem(q="a*x^2", set="a=2"), 1, 8, derivative="a").to_dict()
+    (path := tmp_path / "slope.json").write_text(json.dumps(document))
+    assert mpsl.verify(path)
+    document["eigenvalues"][0]["derivatives"]["a"]["mid"] = "0.13"
+    path.write_text(json.dumps(document))
+    assert [finding.verdict for finding in mpsl.verify(path).findings] == ["wrong"]
