@@ -35,11 +35,16 @@ def with_stated_indices(grid: Grid, choices: Choices) -> tuple[Grid, Choices]:
         is_named = vocabulary.is_sure_index(grid.all_names[i]) or grid.all_names[i] == "variable"
         if not (numbers := _stated(cells) or (_series(cells) if is_named else [])):
             continue
-        is_given = any(are_whole(other) and estimated_values(other) == numbers for other in columns)
+        only_counts = i == grid.width - 1 and _counts_up(numbers)  # as in "1  2.5  # E0"
+        is_given = any(estimated_values(c) == numbers or (only_counts and counts_up(c)) for c in columns)
         are_codes = len(set(cells)) < len(cells) and i + 2 < grid.width and are_whole(columns[i + 1])
         if not (is_given or are_codes):
             return _numbered(grid, i, numbers), choices
     return grid, choices
+
+
+def _counts_up(numbers: list[int]) -> bool:
+    return counts_up(list(map(Numeral.of, numbers)))
 
 
 def _stated(cells: list[Field]) -> list[int]:
@@ -71,31 +76,21 @@ def indices_from_labels(grid: Grid, first_value: int, has_k: bool) -> list[int] 
     found = None
     for i, name in enumerate(grid.all_names):
         cells = grid.column(i)
-        labels = [
-            (NO_QUANTITY.sub("", c), place)
-            for c, place in zip(cells, grid.places, strict=True)
-            if isinstance(c, str)
-        ]
-        labels = [(text, place) for text, place in labels if numbers_in(text)]
-        if (
-            not labels
-            or estimated_values(cells)
-            or _is_explained(name, [text for text, _ in labels], i > first_value)
-        ):
+        texts = [NO_QUANTITY.sub("", cell) if isinstance(cell, str) else "" for cell in cells]
+        labels = list(filter(numbers_in, texts))
+        if not labels or estimated_values(cells) or _is_explained(name, labels, i > first_value):
             continue
         numbers = _series(cells)
-        if len(cells) > 1 and len(set(cells)) == 1 and is_name(labels[0][0]):
+        is_code = len(cells) > 1 and len(set(cells)) == 1 and is_name(labels[0])
+        is_first = len(cells) == 1 and not numbers and set(numbers_in(labels[0])) == {"1"}  # "[1/1]"
+        if is_code or is_first or (_counts_up(numbers) and (has_k or numbers[0] == 0)):
             continue
-        if numbers and counts_up(list(map(Numeral.of, numbers))) and (has_k or numbers[0] == 0):
-            continue
-        if numbers and found in (None, numbers):
-            found = numbers
-        elif not all(set(numbers_in(text)) == {"1"} for text, _ in labels) or len(cells) > 1:
-            text, place = labels[0]
+        if not numbers or found not in (None, numbers):
             raise InputError(
-                f"{place}: a number in {text!r:.40} may be an index, but the rows are not labelled alike; "
-                "give --index-column none to take the values in their order"
+                f"{grid.places[texts.index(labels[0])]}: a number in {labels[0]!r:.40} may be an index, but "
+                "the rows are not labelled alike; give --index-column none to take the values in their order"
             )
+        found = numbers
     return found
 
 
@@ -108,36 +103,28 @@ def _is_explained(name: str, texts: list[str], follows_values: bool) -> bool:
 
 
 def refuse_other_indices(grid: Grid, shown: list[int], index: int | None, first_value: int) -> None:
-    """Refuse a label that contradicts the `shown` indices, or a column with a better claim to be them."""
-    only_counts = counts_up(list(map(Numeral.of, shown)))
-    is_sure = index is not None and grid.all_names[index].casefold() == "k"
+    """Refuse a label that contradicts the `shown` indices, or a column that may be the true ones."""
+    title, only_counts = "" if index is None else grid.all_names[index], _counts_up(shown)
     for i, name in enumerate(grid.all_names):
         cells = grid.column(i)
-        if i == index or (index is not None and vocabulary.CODE.occur_in(name)):
+        numbers = _stated(cells) or (_series(cells) if i < first_value else [])
+        is_code = index is not None and vocabulary.CODE.occur_in(name)
+        if i == index or is_code or (only_counts and (_counts_up(numbers) or counts_up(cells))):
             continue
-        numbers = _stated(cells) or (_series(cells) if i < first_value and only_counts else [])
-        if only_counts and numbers and counts_up(list(map(Numeral.of, numbers))):
-            continue
-        remedy = f"give --index-column {i + 1} if those are the indices, or " * bool(
-            numbers or are_whole(cells)
-        )
-        remedy += f"give --index-column {'none' if index is None else index + 1} to pass them over"
+        remedy = f"give --index-column {'none' if index is None else index + 1} to pass them over"
+        if numbers or are_whole(cells):
+            remedy = f"give --index-column {i + 1} if those are the indices, or {remedy}"
         for cell, k, place in zip(cells, shown, grid.places, strict=True):
             if isinstance(cell, str) and index_in(cell) not in (None, k):
                 raise InputError(
                     f"{place}: the row has the index {k}, but its label is {cell!r:.40}; {remedy}"
                 )
-        may_count = (vocabulary.is_index(name) and name != "N") or vocabulary.COUNTER.occur_in(name)
-        if numbers and not _is_explained(name, list(map(str, cells)), False):
-            others = list(map(float, numbers))
+        # Rows that are merely counted, by anything but k, may have their indices in a column that rises.
+        if numbers:
+            may_count = not _is_explained(name, list(map(str, cells)), False)
         else:
-            others = (
-                estimated_values(cells) if may_count and are_whole(cells) and not counts_up(cells) else []
-            )
-        if (
-            only_counts
-            and not is_sure
-            and len(others) > (index is not None)
-            and all(a < b for a, b in pairwise(others))
-        ):
+            is_named = vocabulary.is_index(name) or (vocabulary.COUNTER.occur_in(name) and not title)
+            may_count = is_named and name != "N" and are_whole(cells)
+        rises = all(a < b for a, b in pairwise(numbers or estimated_values(cells)))
+        if only_counts and title not in ("k", "K") and may_count and rises and (index is None or cells[1:]):
             raise InputError(f"the numbers in {name or f'column {i + 1}'!r:.40} may be the indices; {remedy}")

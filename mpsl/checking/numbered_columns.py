@@ -34,6 +34,8 @@ def by_numbered_columns(grid: Grid, choices: Choices) -> list[tuple[str, Grid]]:
             )
         return []
     if stated and are_lists:
+        if all(vocabulary.RUN.make_up(names[i]) for i in stated):  # n=100, n=200
+            return []
         raise _ambiguous(names[min(stated)], "--index-column none")
     indices = _series_among(numbered, names) | stated
     columns = [grid.column(i) for i in codes]
@@ -108,7 +110,7 @@ def _runs(grid: Grid, indices: dict[int, int], are_chosen: bool) -> list[tuple[s
     for row, place in enumerate(grid.places):
         table = [
             [Numeral.of(k), *(cell_of[k, title][row] if (k, title) in cell_of else None for title in titles)]
-            for k in ks
+            for k in sorted(ks)
         ]
         label = " ".join(_shown(names[i], columns[i][row]) for i in settings).strip()
         run = grid.with_rows(["k", *titles], table, [place] * len(table))

@@ -9,6 +9,7 @@ from typing import Any
 from mpsl.checking.columns import find_columns
 from mpsl.checking.entries import Choices, Column
 from mpsl.checking.groups import by_problem
+from mpsl.checking.layouts.pattern import PATTERN_ADVICE
 from mpsl.checking.layouts.source import read_source
 from mpsl.checking.layouts.vocabulary import has_role, names_values
 from mpsl.errors import InputError
@@ -55,7 +56,7 @@ class Reader:
         if has_role(name) and not names_values(name) and name in grid.names and _has_decimals(grid, name):
             grid.names = [alias if own == name else own for own in grid.names]
             choices = replace(choices, values=[alias if own == name else own for own in choices.values])
-        with about(values_name(values)), self._offering_a_pattern():
+        with about(values_name(values)), self._offering_a_pattern(grid):
             if len({catalogue_name(name) for name, _ in by_problem(grid)} - {None}) > 1:
                 raise InputError(
                     "its rows name several problems; leave the problem out to judge each by its own"
@@ -75,17 +76,15 @@ class Reader:
         return reader.columns(values, grid, choices), grid.notes
 
     @contextmanager
-    def _offering_a_pattern(self) -> Iterator[None]:
-        """Add to the refusal of a line the remedy that serves any text."""
+    def _offering_a_pattern(self, grid: Grid | None = None) -> Iterator[None]:
+        """Add to the refusal of a table in text the remedy that serves any."""
         try:
             yield
         except InputError as error:
-            is_about_text = "line " in str(error) or "no numbers" in str(error)
+            is_about_text = grid.is_text if grid else "line " in str(error) or "no numbers" in str(error)
             if self.pattern is not None or "--pattern" in str(error) or not is_about_text:
                 raise
-            raise InputError(
-                f'{error}. Or describe the rows, as in --pattern "index {{k}} is {{value}}"'
-            ) from None
+            raise InputError(f"{error}. Or give {PATTERN_ADVICE}") from None
 
 
 def columns_of(values: Any, k: list[int]) -> list[Column]:

@@ -218,7 +218,7 @@ class Roles:
             if i not in self.values
         ]
         if not values and not self.values:
-            raise InputError("no column holds eigenvalues; name one with --column")
+            raise InputError("no column holds eigenvalues; give its name or position with --column")
         self.codes = sorted(values + self.values)
         return self.values or values, self.errors or errors
 

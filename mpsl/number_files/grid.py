@@ -33,6 +33,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     may_start_with_header: bool = False
+    is_text: bool = False
     promised: list[tuple[int, str]] = field(default_factory=list)
     mentioned: list[tuple[int, str]] = field(default_factory=list)
 

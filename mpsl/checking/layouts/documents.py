@@ -156,10 +156,13 @@ def _as_list(x: Any) -> list[Any]:
 
 def _account_for(unread: dict[str, Any], grid: Grid) -> None:
     """Note each entry beside the table, and doubt one that could be another code's."""
+    has_keys = any(place.startswith("key") for place in grid.places[:1])
     for name, x in unread.items():
         grid.notes.append(f"The entry {name!r:.40} was not read.")
         is_list = isinstance(x, list) and len(x) <= _LONGER_THAN_A_CODE * (len(grid.rows) + 1)
-        is_keyed = isinstance(x, dict) and (not x or _is_by_index(x) or any(map(names_values, x)))
+        is_keyed = isinstance(x, dict) and (
+            _is_by_index(x) or any(map(names_values, x)) or (has_keys and not x)
+        )
         is_vectors = names_functions(name) and len(name) > 1  # a code may be called x
         if (is_list or is_keyed) and not (is_vectors or names_bookkeeping(name)):
             grid.doubts.append(f"the entry {name!r:.40}")

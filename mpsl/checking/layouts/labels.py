@@ -29,8 +29,9 @@ def form_of(label: str) -> str:
 
 def index_in(label: str) -> int | None:
     """Return the one number of a label whose words all name eigenvalues or indices."""
-    numbers, said = numbers_in(label), words(form_of(label).replace("²", ""))
-    if len(numbers) != 1 or not numbers[0].isdigit() or "/" in label:
+    numbers, form = numbers_in(label), form_of(label).replace("²", "")
+    said, is_superscript = words(form), "_" in form and "^" in form  # λ_k^(100) states a size
+    if len(numbers) != 1 or not numbers[0].isdigit() or "/" in label or is_superscript:
         return None
     is_ordinal = label.endswith(("st", "nd", "rd", "th"))
     are_known = all(
@@ -50,4 +51,5 @@ def series(labels: Sequence[str]) -> list[int] | None:
 
 def is_name(label: str) -> bool:
     """Say whether a label that every row has could name a code, as "rk4" could and "x[4]" could not."""
-    return not numbers_in(label) or (label[0].isalpha() and not label.endswith((")", "]")))
+    form = form_of(label)
+    return SLOT not in form or (bool(words(form)) and f"({SLOT}" not in form and f"[{SLOT}" not in form)

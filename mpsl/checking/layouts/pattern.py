@@ -8,6 +8,8 @@ from mpsl.number_files.grid import MAX_ROWS, Field, Grid, check_size, read_cells
 from mpsl.number_files.lines import listed
 from mpsl.number_files.numerals import COMMA, Blank, tidy
 
+PATTERN_ADVICE = '--pattern with the form of a row, such as "index {k} is {value}"'
+
 _FIELDS = {"{k}": "k", "{value}": "lambda", "{error}": "error"}
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _LONGEST = 500

@@ -163,6 +163,11 @@ def stated_index(text: str) -> int | None:
             "number",
         )
         is_named = is_index or word == "indices" or (names_values(word) and not number.is_set)
-        if is_named and number.text.isdigit() and rest in ([], ["to"], ["through"], ["and"]):
+        if (
+            is_named
+            and number.text.isdigit()
+            and number.after[:1] != "^"
+            and rest in ([], ["to"], ["through"], ["and"])
+        ):
             return None if stated_count(text) else int(number.text)
     return None

@@ -11,12 +11,14 @@ from itertools import pairwise
 
 from mpsl.checking.layouts import vocabulary
 from mpsl.checking.layouts.labels import SLOT, form_of, index_in
+from mpsl.checking.layouts.pattern import PATTERN_ADVICE
 from mpsl.checking.layouts.remarks import COUNTING_TITLE, LONGEST_LINE, NO_QUANTITY, could_be_a_row, is_footer
 from mpsl.errors import InputError
 from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line, spans
 from mpsl.number_files.numerals import decimal_marks, is_blank
 
 _MARK = re.compile(r"^\s*[^\w\s]{1,3}\s+(?=\S)")
+_MOST_SKIPS = 20
 _SIGNATURE = "Every digit shown is proved"  # mpsl's own remarks stand beside it
 
 
@@ -89,6 +91,8 @@ class RowForm:
         own, is_series = shape(cells), SLOT in (self.prefix or "")
         if self.shape.count("n") < 2 or (is_series and vocabulary.names_bookkeeping(cells[0])):
             return False
+        if not (self.suffix <= set(map(form_of, cells)) or "".join(cells[self.lead :][:1]).isdigit()):
+            return False  # "a = 0.0, b = 3.1" beside "k=1, lambda=4.9"
         has_gap = own == self.shape[: self.lead + 1] and len(cells) == len(self.shape) and not cells[-1]
         return own.startswith(self.shape) or (has_gap and not vocabulary.has_role(cells[0]))
 
@@ -164,9 +168,11 @@ def refuse_doubtful(
         skipped = [line.number for line in doubtful if line.number < last]
         if footer := doubtful[len(skipped) :]:
             skipped += range(footer[0].number, others[-1].number + 1)
+        runs = spans(skipped)
+        remedy = f"--skip {','.join(runs)} if it is no row" if len(runs) <= _MOST_SKIPS else PATTERN_ADVICE
         raise InputError(
             f"line {doubtful[0].number} {doubt(doubtful[0])} ({doubtful[0].text.strip()!r:.60}); "
-            f"correct it, or give --skip {','.join(spans(skipped))} if it is no row"
+            f"correct it, or give {remedy}"
         )
 
 

@@ -22,7 +22,7 @@ _DECIMAL = re.compile(r"\.[0-9]")
 
 def read_grid(lines: list[Line], mark: str | None) -> Grid:
     """Find the table among the lines. `mark` is the decimal mark, if the user stated it."""
-    lines, grid = as_rows(lines), Grid([], [], [])
+    lines, grid = as_rows(lines), Grid([], [], [], is_text=True)
     numeric = [line for line in lines if not line.is_comment and STARTS_WITH_NUMBER.match(line.text)]
     check_size(len(numeric) - HEADER_REACH, MAX_ROWS, "rows")  # before the slow work on each cell
     if numeric and _is_count(numeric[0], numeric[1:]):
