@@ -5,10 +5,13 @@ import os
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.checking.rows import CheckedColumn, CheckedRow
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_IN_LEGEND = 12
 _MOST_DIGITS = 16
@@ -16,8 +19,8 @@ _MOST_LABELLED = 16
 
 
 def plot_digits(
-    columns: Sequence[CheckedColumn], tolerance: str, title: str, path: str | os.PathLike[str]
-) -> None:
+    columns: Sequence[CheckedColumn], tolerance: str, title: str, path: str | os.PathLike[str] | None
+) -> "Figure":
     check_plot_target(path)
     from matplotlib.ticker import MaxNLocator
 
@@ -54,14 +57,14 @@ def plot_digits(
     axes.set_ylabel("correct digits, −log₁₀ of the relative error")
     figure.suptitle(plain_text(title), fontsize="medium")
     axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1))
-    save_figure(figure, path)
+    return save_figure(figure, path)
 
 
 def plot_heat_map(
     labels: Sequence[str],
     scores: Sequence[tuple[str, str, Sequence[CheckedRow]]],
-    path: str | os.PathLike[str],
-) -> None:
+    path: str | os.PathLike[str] | None,
+) -> "Figure":
     """`scores` holds the kind, the status and the rows of each problem."""
     check_plot_target(path)
     ks = sorted({row.k for _, _, rows in scores for row in rows}) or [1]
@@ -88,4 +91,4 @@ def plot_heat_map(
     axes.set_yticks(range(len(labels)), [plain_text(label, 30) for label in labels], fontsize=7)
     axes.set_xlabel("index k    (×: outside the tolerance)")
     figure.colorbar(image, ax=axes, location="top", aspect=40, label="correct digits", pad=0.01)
-    save_figure(figure, path)
+    return save_figure(figure, path)

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.checking.plot import plot_digits
 from mpsl.checking.rows import CheckedColumn, CheckedRow
@@ -10,6 +10,9 @@ from mpsl.output.result import FORMAT_VERSION, Result
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, equation_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_FAULTS = 20
 
@@ -33,9 +36,9 @@ class CheckReport(Result):
     def __bool__(self) -> bool:
         return self.ok
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the correct digits of each code against k."""
-        plot_digits(self.columns, self.rtol, str(self.problem), path)
+        return plot_digits(self.columns, self.rtol, str(self.problem), path)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -43,6 +43,11 @@ _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"\xa0(?![0-9]{3}(?![0-9]))|(?<![0-9])\xa0|[\u2002\u2003\u3000]", " "),
+        (r"\\phantom\{\$[^$\n]{1,20000}\$\}|\\hfill\b", ""),  # blanks that align a LaTeX column
+        (r"\bapproximate (?=\$\\(?:lambda|mu)\^)", "approx_"),  # titles as output/latex.py sets them
+        (r"\$\\(lambda|mu)\^\{\(N\)\}\$", r"\1_N"),
+        (r"\$\\lambda\^\{\(N,M\)\}\$", "lambda_enriched"),
+        (r"\$\\lambda\$ (lower|upper)\b", r"lambda_\1"),
         (r"(?<=[0-9.`]) ?(?:[×x*·]|\\times|\\cdot) ?10\^(?:\{([+-]?[0-9]+)\}|([+-]?[0-9]+))", r"e\1\2"),
         *[(_MARKUP, r"\1\2\3\4\5")] * 2,  # it may be nested
         (r"(?<=[0-9.]) ?(?:\+/?-|±|\\pm) ?(?=[0-9.])", "±"),
