@@ -8,7 +8,7 @@ from mpsl.checking.entries import Choices, position_of, unsettled
 from mpsl.checking.index_labels import index_position
 from mpsl.checking.layouts import vocabulary
 from mpsl.checking.layouts.labels import SLOT, form_of, index_in, numbers_in, series
-from mpsl.checking.layouts.remarks import holds_a_decimal, stated_index
+from mpsl.checking.layouts.remarks import holds_a_decimal, stated_indices
 from mpsl.checking.resemblance import are_alike
 from mpsl.errors import InputError
 from mpsl.number_files.grid import MAX_COLUMNS, Field, Grid, check_size, estimated_values
@@ -45,7 +45,7 @@ def by_numbered_columns(grid: Grid, choices: Choices) -> list[tuple[str, Grid]]:
     if index is None and choices.k is None:
         for name in (names[i] for i in codes):
             is_first = numbers_in(name) in (["0"], ["1"]) or vocabulary.RUN.make_up(name)
-            if (is_one_row and not is_first) or stated_index(name) not in (None, 0, 1):
+            if (is_one_row and not is_first) or max(stated_indices(name), default=0) > 1:
                 raise _ambiguous(name, "-k with the indices of the rows, or --index-column none")
     return []
 

@@ -112,10 +112,10 @@ def _refuse_mentioned_index(grid: Grid, count: int, index_base: int) -> None:
     stated = [k for k, _ in grid.mentioned]
     if stated in (list(range(count)), list(range(1, count + 1))):
         return
-    for k, place in grid.mentioned:
-        if k not in (0, 1, count):  # after `eigs(A, k)`, many call the count k
-            meant = stated if len(stated) == count else range(k, k + count)
-            raise InputError(
-                f"the {k} in {place} may be an index; give -k {','.join(spans(meant))} if it is, "
-                f"or -k {spans(range(index_base, index_base + count))[0]} if not"
-            )
+    if set(stated) - {0, 1, count}:  # after `eigs(A, k)`, many call the count k
+        k, place = next(mention for mention in grid.mentioned if mention[0] > 1)
+        meant = stated if len(stated) == count else range(k, k + count)
+        raise InputError(
+            f"the {k} in {place} may be an index; give -k {','.join(spans(meant))} if it is, "
+            f"or -k {spans(range(index_base, index_base + count))[0]} if not"
+        )

@@ -5,6 +5,7 @@ import json
 import random
 import re
 import shlex
+import struct
 
 import numpy as np
 import pytest
@@ -222,6 +223,7 @@ def test_ordinary_shapes(outcome, text, indices):
         "E5 = [@1, @2]",
         "x[5] = @1\nx[5] = @2\n",
         "Eigenvalues 5 to 6\n@1\n@2\n",
+        "Eigenvalues 2-3\n@1\n@2\n",
         "k = 5\nlambda = @1\n",
         "lambda(5:6) =\n@1\n@2\n",
         '{"first_index": 5, "eigenvalues": [@1, @2]}',
@@ -298,3 +300,10 @@ def test_only_the_needed_variables_are_loaded(outcome, monkeypatch):
     data = mat(A=np.ones((600, 600)), x=np.ones(600), V=np.ones((600, 3)), E=[A, B, C], mine=[A, B, 0.5])
     assert not outcome(data).ok and loaded == ["E", "mine"]
     assert "'A' was not read" in outcome(data, column="E").render() and loaded[2:] == ["E"]
+
+
+def test_an_object_in_a_workspace_is_passed_over(outcome):
+    # What MATLAB writes for a table: the class "opaque", and no size.
+    table = struct.pack("<6I", 14, 16, 6, 8, 17, 0)
+    assert "MATLAB object" in outcome(mat(E=[A, B]) + table).render()
+    assert "writetable" in outcome(mat() + table)

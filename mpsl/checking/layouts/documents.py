@@ -5,7 +5,7 @@ from typing import Any
 
 from mpsl.checking.layouts.labels import index_in, numbers_in
 from mpsl.checking.layouts.objects import Simplifier
-from mpsl.checking.layouts.remarks import names_a_result, stated_count, stated_index, states_a_value
+from mpsl.checking.layouts.remarks import names_a_result, stated_count, stated_indices, states_a_value
 from mpsl.checking.layouts.vocabulary import (
     is_index,
     names_bookkeeping,
@@ -176,8 +176,8 @@ def _account_for_scalars(scalars: dict[str, Field], grid: Grid) -> None:
         if (count := stated_count(f"{name}: {text}")) is not None:
             grid.promised.append((count, entry))
             continue
-        if not numbers_in(name) and (k := stated_index(f"{name.replace('_start', '')} = {text}")) is not None:
-            grid.mentioned.append((k, entry))
+        if not numbers_in(name):
+            grid.mentioned += [(k, entry) for k in stated_indices(f"{name.replace('_start', '')} = {text}")]
         is_value = names_a_result(name) and (number is not None or is_blank(text))
         may_be_empty = names_bookkeeping(name) or names_errors(name) or reports_fault(name)
         is_missing = is_blank(text) and "inf" not in text.casefold()  # which may be an end of the interval

@@ -32,6 +32,7 @@ _GIVES_UP = re.compile(
     r"|\b(?:stop|info|ierr|ifail|exit\w*(?: with)?(?: code| status)?)\W+[1-9]",
     re.IGNORECASE,
 )
+_RANGE = ("to", "through", "and", "-", ":", "")
 _QUALIFIERS = ("for", "with", "using", "on", "at", "when")
 _WORDS_OF_A_SENTENCE = 5
 _SMALL = 0.1
@@ -152,9 +153,10 @@ def stated_count(text: str) -> int | None:
     return int(found[found.lastindex or 0]) if found else None
 
 
-def stated_index(text: str) -> int | None:
-    """Return the first index in text like "k = 5" or "Eigenvalues 5 to 7"."""
-    for number in _numbers(text.replace(":", " ").replace(",", " ")):
+def stated_indices(text: str) -> list[int]:
+    """Return the index in text like "k = 5", or the first two in "Eigenvalues 5 to 7"."""
+    numbers = [] if stated_count(text) else list(_numbers(text.replace(",", " ").replace(":", " : ")))
+    for i, number in enumerate(numbers):
         word, rest = "".join(words(number.before)[-1:]), words(number.after)[:1]
         is_index = vocabulary.is_sure_index(word.removesuffix("s")) and word not in (
             "#",
@@ -162,12 +164,8 @@ def stated_index(text: str) -> int | None:
             "nr",
             "number",
         )
-        is_named = is_index or word == "indices" or (names_values(word) and not number.is_set)
-        if (
-            is_named
-            and number.text.isdigit()
-            and number.after[:1] != "^"
-            and rest in ([], ["to"], ["through"], ["and"])
-        ):
-            return None if stated_count(text) else int(number.text)
-    return None
+        is_named = is_index or word == "indices" or (names_values(word) and "=" not in number.before[-3:])
+        if is_named and number.text.isdigit() and number.after[:1] != "^" and (not rest or rest[0] in _RANGE):
+            is_range = int(number.text) > 1 and number.after.strip() in _RANGE
+            return [int(end.text) for end in numbers[i : i + 1 + is_range] if end.text.isdigit()]
+    return []

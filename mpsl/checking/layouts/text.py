@@ -8,7 +8,7 @@ from mpsl.checking.layouts.commas import commas_are_decimal
 from mpsl.checking.layouts.header import HEADER_REACH, find_header, names_from_rows, width_of
 from mpsl.checking.layouts.labelled import as_rows, is_labelled_list
 from mpsl.checking.layouts.labels import index_in
-from mpsl.checking.layouts.remarks import stated_count, stated_index
+from mpsl.checking.layouts.remarks import stated_count, stated_indices
 from mpsl.checking.layouts.rows import find_rows, refuse_doubtful, shape
 from mpsl.checking.layouts.vocabulary import reports_fault
 from mpsl.errors import InputError
@@ -104,8 +104,8 @@ def _note_counts_and_indices(grid: Grid, beside: list[Line], header: Line | None
     for line in beside:
         if count := stated_count(line.text):
             grid.promised.append((count, f"line {line.number}"))
-        elif line is not header and (k := stated_index(line.text)) is not None:
-            grid.mentioned.append((k, f"line {line.number}"))
+        elif line is not header:
+            grid.mentioned += [(k, f"line {line.number}") for k in stated_indices(line.text)]
     if progress := _PROGRESS.match(last_row.text):
         grid.promised.append((int(progress[1]), f"the counter on line {last_row.number}"))
 

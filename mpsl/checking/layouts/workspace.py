@@ -14,6 +14,7 @@ _WIDEST_TABLE = 3  # an index, a value and an error
 def needed(variables: Mapping[str, Any], chosen: Collection[str], unread: list[str]) -> dict[str, Any]:
     """Return the variables that could hold eigenvalues, or the `chosen` ones. Add the others to `unread`."""
     if isinstance(variables, Workspace):
+        unread += ["(a MATLAB object)"] * variables.has_objects
         shapes = {name: tuple(n for n in shape if n != 1) for name, shape in variables.shapes.items()}
     else:
         shapes = {name: getattr(x, "shape", ()) for name, x in variables.items()}
