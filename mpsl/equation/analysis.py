@@ -49,7 +49,9 @@ def analyse(options: Mapping[str, str], parameters: Parameters) -> Equation:
     def inverse_p(side: int) -> Expr:
         return inverse_p_at_infinity() if points[side] is None else inverse_p_at_end(formulas["p"], side)
 
-    setting = Setting(points, (left_tail, right_tail), inverse_p, stated.has_own_p, stated.eigenvalue.sign)
+    setting = Setting(
+        points, (left_tail, right_tail), inverse_p, stated.unknown, stated.has_own_p, stated.eigenvalue.sign
+    )
     left, right, masses, coupling = parse_conditions(options, parameters, setting)
     if unused := parameters.unused():
         raise InputError(

@@ -41,6 +41,7 @@ class Setting(NamedTuple):
     ends: Ends
     singular: tuple[Tail | None, Tail | None]
     inverse_p: Callable[[int], Expr]
+    unknown: str | None = None  # its name in a whole equation
     has_own_p: bool = True  # false if p holds an integrating factor, which the user has not seen
     eigenvalue_sign: int = 1
 

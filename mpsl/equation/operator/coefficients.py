@@ -31,6 +31,7 @@ class Coefficients(NamedTuple):
     """
 
     trees: dict[str, Expr]
+    unknown: str | None = None
     has_own_p: bool = True
     eigenvalue: Eigenvalue = Eigenvalue()
     zero_free: tuple[Expr, ...] = ()
@@ -64,7 +65,7 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
     trees = {"q": q, "p": p, "w": negate(w) if is_flipped else w}
     name = "lambda" if is_lambda(names.eigenvalue) else names.eigenvalue
     eigenvalue = Eigenvalue(name, names.eigenvalue_power, -1 if is_flipped else 1)
-    return Coefficients(trees, has_own_p, eigenvalue, zero_free)
+    return Coefficients(trees, names.unknown, has_own_p, eigenvalue, zero_free)
 
 
 def require_no_zeros(formulas: Iterable[Expr], a: Expr, b: Expr) -> None:
