@@ -70,7 +70,9 @@ def command(
         options.emit(levels, format)
         for note in levels.notes() if format == "csv" else ():
             streams.tell(note)
-        return None if plot is None else levels.plot(plot)
+        if plot is not None:
+            levels.plot(plot)
+        return
     problem = options.stated_problem(source, overrides, assignments)
     spectrum = solve(problem, k, digits, between=between, index_base=index_base, derivative=derivative)
     options.emit(spectrum, format)

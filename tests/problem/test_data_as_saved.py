@@ -130,7 +130,7 @@ def test_every_choice_outlives_the_file(tmp_path):
     problem = Problem.load(tmp_path / "p.toml")
     choices = ["--data-columns", "V=2,3", "--data-lines", "V=2-4", "--extrapolate", "constant"]
     stated = ["--q", "V(r)", "--interval", "0,6", "--data", f"V={tmp_path}/v.txt", "--interpolate", "linear"]
-    request = ["table", *stated, *choices, "-k", 1, "--digits", 5, "--out", tmp_path, "--export", "latex"]
+    request = ["table", *stated, *choices, "-k", 1, "--digits", 5, "--out", tmp_path, "--format", "latex"]
     assert "1 written" in run(*request).out and "1 kept" in run(*request).out
     (tmp_path / "v.txt").unlink()
     (table,) = tmp_path.glob("*.json")
