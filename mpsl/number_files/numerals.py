@@ -48,6 +48,7 @@ _REWRITES = [
         (r"\$\\(lambda|mu)\^\{\(N\)\}\$", r"\1_N"),
         (r"\$\\lambda\^\{\(N,M\)\}\$", "lambda_enriched"),
         (r"\$\\lambda\$ (lower|upper)\b", r"lambda_\1"),
+        (r"\$\\lambda\$", "lambda"),
         (r"(?<=[0-9.`]) ?(?:[×x*·]|\\times|\\cdot) ?10\^(?:\{([+-]?[0-9]+)\}|([+-]?[0-9]+))", r"e\1\2"),
         *[(_MARKUP, r"\1\2\3\4\5")] * 2,  # it may be nested
         (r"(?<=[0-9.]) ?(?:\+/?-|±|\\pm) ?(?=[0-9.])", "±"),
