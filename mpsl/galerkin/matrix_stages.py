@@ -78,6 +78,6 @@ class MatrixStages:
         return array * self.assembly.model.half_length() ** -2
 
 
-def estimated_floats(balls: np.ndarray) -> np.ndarray:
+def nearest_floats(balls: np.ndarray) -> np.ndarray:
     """Return the midpoints in float64, with 0 for each ball that holds it."""
     return np.array([0.0 if x.contains(0) else float(x) for x in balls.flat]).reshape(balls.shape)

@@ -15,7 +15,7 @@ from mpsl.errors import InputError
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.galerkin.correction import paper_sigmas
 from mpsl.galerkin.correction_parts import CorrectedPair, corrected_pairs
-from mpsl.galerkin.matrix_stages import MatrixStages, estimated_floats
+from mpsl.galerkin.matrix_stages import MatrixStages, nearest_floats
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.retry import missing_bits, with_enough_precision
 from mpsl.galerkin.size_limits import check_indices, check_memory, check_size
@@ -149,7 +149,7 @@ class GalerkinMatrices(Result):
         """Return one stage in float64 or, without a name, a dict of all. A vector has one dimension."""
         if name is None:
             return self._arrays(self.to_numpy)
-        floats = estimated_floats(self._balls(name))
+        floats = nearest_floats(self._balls(name))
         if not np.isfinite(floats).all():
             raise InputError(f"{name} is too large for float64; use to_mpmath, or a text format")
         return floats

@@ -20,7 +20,7 @@ from mpsl.checking.stages.given_array import GivenArray
 from mpsl.checking.stages.matrices import MatrixVerdicts
 from mpsl.checking.stages.resolution import float_epsilon
 from mpsl.checking.stages.steer_scaling import IN_THE_BASIS, unscaled
-from mpsl.galerkin.matrix_stages import estimated_floats
+from mpsl.galerkin.matrix_stages import nearest_floats
 
 # In units of N times the float's epsilon. The precision study finds a loss of about one digit.
 _MOST_LOST = 5
@@ -42,7 +42,7 @@ class _Search:
         self.model, self.N = found.stages.assembly.model, found.stages.assembly.N
         self.factors = np.ones(self.N) if found.scaling is None else found.scaling.factors.astype(float)
         self.given = unscaled(name, array.floats, self.factors)
-        self.exact = estimated_floats(found.verdicts[name].exact)
+        self.exact = nearest_floats(found.verdicts[name].exact)
         self.errors = abs(self.given - self.exact)
         self.is_wrong = self.errors > 1e-3 * self.errors.max()
 
@@ -83,7 +83,7 @@ class _Search:
             if explains(self.given[:-1], self.exact[:-1], self.exact[1:]):
                 yield Cause("index", "It starts at m = 1, but should start at m = 0.")
             with working_precision(2 * self.stages.bits):
-                weights = estimated_floats(self.stages.weight_moments())
+                weights = nearest_floats(self.stages.weight_moments())
             if any(explains(self.given, self.exact, column) for column in weights.T):
                 yield Cause("weight_only", "These are the moments of the weight alone; apply g(H) to them.")
 
@@ -106,7 +106,7 @@ class _Search:
     @cached_property
     def _q_hat(self) -> np.ndarray:
         with working_precision(self.stages.bits):
-            return estimated_floats(self.stages.Q_hat())
+            return nearest_floats(self.stages.Q_hat())
 
     def _scale_free(self, array: np.ndarray) -> np.ndarray:
         """Return what no scaling of the basis changes."""

@@ -13,7 +13,7 @@ from flint import arb
 
 from mpsl.checking.stages.given_array import GivenArray
 from mpsl.errors import InputError
-from mpsl.galerkin.matrix_stages import estimated_floats
+from mpsl.galerkin.matrix_stages import nearest_floats
 
 IN_THE_BASIS = ("R", "A", "B", "Q")
 
@@ -56,7 +56,7 @@ class ScalingSearch:
     ) -> None:
         self.given = {name: given[name] for name in IN_THE_BASIS if name in given}
         self.exact, self.N = exact, len(exact["B"])
-        self.floats = {name: estimated_floats(exact[name]) for name in self.given}
+        self.floats = {name: nearest_floats(exact[name]) for name in self.given}
         self.sizes = {name: abs(array).max() or 1.0 for name, array in self.floats.items()}
         self.tolerances = {name: max(rtol, atol / size, _FLOAT_NOISE) for name, size in self.sizes.items()}
 
