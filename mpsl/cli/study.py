@@ -1,18 +1,23 @@
 """`mpsl study`."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
 
 from mpsl.cli import options, streams
+from mpsl.notation.lists import spelt_out
+from mpsl.problem.problem import Problem
 from mpsl.request import DEFAULT_DIGITS
 from mpsl.studies.convergence import study_convergence
 from mpsl.studies.correction import study_correction
+from mpsl.studies.gain_map import study as gain_map
 from mpsl.studies.paper.study import study_paper
 from mpsl.studies.precision import DEFAULT_BITS, study_precision
-from mpsl.studies.study import Study
+from mpsl.studies.sweep_plot import check_panels
+from mpsl.sweeps.members import plan_one
+from mpsl.sweeps.stacking import failing_at
 
 
 @click.group(
@@ -22,34 +27,76 @@ from mpsl.studies.study import Study
       mpsl study convergence paper-q1-nd -N 49,99,199 -k 5,10,20
       mpsl study correction --q "5/sqrt(1-x)" --bc neumann --plot errors.png
       mpsl study precision paper-intro --bits 24,53,113
+      mpsl study map --jobs 4 --plot map.png
       mpsl study paper --out results""",
 )
 def command() -> None:
     """Measure the corrected Legendre-Galerkin method against the true eigenvalues."""
 
 
-def _study_options(sizes: str, indices: str) -> Callable[[Callable[..., Study[Any]]], options.Function]:
-    """Add the options that every study of one problem takes, and print and draw the study returned."""
+_jobs_option = options.option("--jobs", type=int, default=1, metavar="N", help="Processes to compute in.")
+_enrich_option = options.option(
+    "--enrich", type=int, metavar="M", help="Also measure the enriched value, with M functions for each end."
+)
 
-    def decorate(study: Callable[..., Study[Any]]) -> options.Function:
-        @options.problem_options
+
+def _study_options(sizes: str, indices: str) -> Callable[[Callable[..., Any]], options.Function]:
+    """Add the options that every study of a user's problem takes, and print and draw the study returned."""
+
+    def decorate(study: Callable[..., Any]) -> options.Function:
+        @click.argument("source", metavar="[PROBLEM]", required=False)
+        @options.equation_options
+        @options.list_option(
+            "--set",
+            "assignments",
+            metavar="NAME=VALUE,...",
+            help="A parameter. Several values, 1..5 or linspace(0,1,11) sweep it.",
+        )
         @options.list_option(
             "-N", "N", metavar="SIZES", help=f"Matrix sizes, such as 49,99 or 49-399:50.  [default: {sizes}]"
         )
         @options.k_option(help=f"Indices, such as 5, 1-20 or 1,5,10-12.  [default: {indices}]")
+        @_enrich_option
         @options.index_base_option
+        @_jobs_option
         @options.plot_option
         @options.format_option
         @functools.wraps(study)
-        def run(plot: str | None, format: str, **arguments: Any) -> None:
-            result = study(**arguments)
-            options.emit(result, format)
-            if plot is not None:
-                result.plot(plot)
+        def run(
+            source: str | None,
+            overrides: dict[str, Any],
+            assignments: str | None,
+            plot: str | None,
+            format: str,
+            **arguments: Any,
+        ) -> None:
+            problem, sweep = _problem_and_sweep(source, overrides, assignments)
+            if sweep and plot is not None:
+                check_panels(map(len, sweep.values()))
+            _show(study(problem=problem, sweep=sweep, **arguments), format, plot)
 
         return run
 
     return decorate
+
+
+def _problem_and_sweep(
+    source: str | None, overrides: dict[str, Any], assignments: str | None
+) -> tuple[Problem, dict[str, list[str]] | None]:
+    """Return the problem, at the first of any values that are swept, and those values."""
+    values = options.parameter_values(assignments)
+    swept = [name for name, texts in values.items() if sum(len(spelt_out(text, name)) for text in texts) > 1]
+    if not swept:
+        return options.stated_problem(source, overrides, assignments), None
+    plan = plan_one(source, values, overrides)
+    with failing_at(swept, [plan.values[name][0] for name in swept]):
+        return Problem(**next(iter(plan)).options), {name: plan.values[name] for name in swept}
+
+
+def _show(result: Any, format: str, plot: str | None) -> None:
+    options.emit(result, format)
+    if plot is not None:
+        result.plot(plot)
 
 
 _digits_option = options.option(
@@ -70,7 +117,7 @@ _digits_option = options.option(
 )
 @_study_options(sizes="49,99,199; less if q is smooth", indices="1,5,10,20")
 @_digits_option
-def convergence(**arguments: Any) -> Study[Any]:
+def convergence(**arguments: Any) -> Any:
     """Compare observed orders with the predicted one.
 
     For each N and k: delta = |lambda_N - lambda_(2N+1)|, the order that two deltas show, and the
@@ -86,6 +133,7 @@ def convergence(**arguments: Any) -> Study[Any]:
     epilog="""\b
     Examples:
       mpsl study correction paper-q3-b -N 49-399:50 -k 15 --plot errors.png
+      mpsl study correction --q "10/(1+x)^g" --set g=1/4,1/2,3/4 --bc neumann --enrich 1 --jobs 3
       mpsl study correction paper-q2-rr -N 100 -k 1-25 --no-richardson --stand-in 1600""",
 )
 @_study_options(sizes="49,69,99,139,199; less if q is smooth", indices="1,5,10,15,20")
@@ -97,7 +145,7 @@ def convergence(**arguments: Any) -> Study[Any]:
     help="The large N whose mu is judged.  [default: 2 to 4 times the largest]",
 )
 @_digits_option
-def correction(**arguments: Any) -> Study[Any]:
+def correction(**arguments: Any) -> Any:
     """Compare the correction with Richardson's extrapolation.
 
     For each N and k: the relative errors of lambda_N, mu_N and rho_N, exactly and in float64. For each
@@ -122,7 +170,7 @@ def correction(**arguments: Any) -> Study[Any]:
     metavar="BITS",
     help="Lengths of the floats; float64 is numpy's own.",
 )
-def precision(**arguments: Any) -> Study[Any]:
+def precision(**arguments: Any) -> Any:
     """Count the digits that rounding takes at each stage.
 
     The pencil is solved as written and inverted. The summary gives the N past which rounding outweighs
@@ -133,6 +181,53 @@ def precision(**arguments: Any) -> Study[Any]:
     return study_precision(**arguments)
 
 
+def _axis_option(name: str, values: Sequence[object], metavar: str, help: str) -> options.Decorator:
+    return options.list_option(name, default=",".join(map(str, values)), metavar=metavar, help=help)
+
+
+@command.command(
+    "map",
+    epilog="""\b
+    Examples:
+      mpsl study map --jobs 4 --plot map.png
+      mpsl study map -N 49 --gamma 1/2,3/4 --c -5,5 --left neumann --robin none --format csv""",
+)
+@options.option("-N", "N", type=int, default=gain_map.SIZE, metavar="SIZE", help="The matrix size.")
+@options.k_option(help="Indices, such as 5, 1-20 or 1,5,10-12.  [default: ten, from 1 to 0.7 N]")
+@_axis_option("--gamma", gain_map.EXPONENTS, "VALUES", "The exponents.")
+@_axis_option("--c", gain_map.STRENGTHS, "VALUES", "The factors of the singular term.")
+@click.option(
+    "--left",
+    multiple=True,
+    metavar="CONDITION",
+    help="A condition at the singular end. Repeatable.  [default: neumann, y'=(N+1)^2 y, dirichlet]",
+)
+@options.list_option(
+    "--robin",
+    metavar="VALUES|none",
+    help="The a in y' = a y, for a cut through the map at c = 10.  [default: -0.1 to 100 times (N+1)^2]",
+)
+@_axis_option("--bits", gain_map.PRECISIONS, "BITS", "Lengths of the floats; float64 is numpy's own.")
+@_enrich_option
+@options.index_base_option
+@_jobs_option
+@options.plot_option
+@options.format_option
+def map_command(
+    left: tuple[str, ...], robin: str | None, plot: str | None, format: str, **arguments: Any
+) -> None:
+    """Map where the correction gains digits, and where it does harm.
+
+    The potential is c/(1+x)^gamma on (-1, 1), with y(1) = 0. The text is a summary, and CSV and JSON hold
+    every point. The default map takes a few minutes.
+    """
+    _show(
+        gain_map.study_map(left=left or None, robin=() if robin == "none" else robin, **arguments),
+        format,
+        plot,
+    )
+
+
 @command.command(
     "paper",
     epilog="""\b
@@ -140,10 +235,11 @@ def precision(**arguments: Any) -> Study[Any]:
       mpsl study paper --out results""",
 )
 @options.option("--out", required=True, metavar="DIR", help="The folder for the tables and figures.")
+@_jobs_option
 @options.format_option
-def paper(out: str, format: str) -> None:
+def paper(out: str, jobs: int, format: str) -> None:
     """Regenerate the paper's results and test its claims.
 
     This takes a few minutes and needs matplotlib. The exit status is 0 whether or not the claims hold.
     """
-    options.emit(study_paper(out, progress=streams.tell), format)
+    options.emit(study_paper(out, progress=streams.tell, jobs=jobs), format)

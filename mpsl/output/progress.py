@@ -49,13 +49,13 @@ def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterab
 
 
 @contextmanager
-def tally(label: str) -> Iterator[Callable[[], object]]:
-    """Give a function that counts one more of a number of steps that is not known."""
+def tally(label: str, total: int | None = None) -> Iterator[Callable[[], object]]:
+    """Give a function that counts one more step, of a `total` that need not be known."""
     bars = _bars.get()
     if bars is None:
         yield lambda: None
     else:
-        with _bar(label, None, bars) as bar:
+        with _bar(label, total, bars) as bar:
             yield bar.update
 
 

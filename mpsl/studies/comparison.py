@@ -8,37 +8,37 @@ from collections.abc import Iterable, Sequence
 
 from flint import arb
 
-from mpsl.errors import CertificationError
-from mpsl.galerkin.approx import ApproxRow, approx_rows
+from mpsl.arithmetic.ball import Ball
+from mpsl.galerkin.approx import ApproxRow
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.correction import predicted_order
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.number_kinds import Float64
 from mpsl.galerkin.results import estimated_order
 from mpsl.output.sheet import Item, Sheet
-from mpsl.problem.problem import Problem
-from mpsl.request import DEFAULT_DIGITS
+from mpsl.studies.floats import enriched_in_floats, rows_in_floats
 from mpsl.studies.measurement import estimated_power_law, scientific
-from mpsl.studies.rows import CorrectionRow
+from mpsl.studies.own_correction import OwnCorrection
+from mpsl.studies.rows import CorrectionRow, error_fields
 from mpsl.studies.yardstick import Quantity, Yardstick, computed
 
 ERRORS = ("lambda_error", "mu_error", "rho_error", "lambda_float64", "mu_float64", "rho_float64")
 
 
 class Comparison:
-    """Measures the three approximations at any N, for sorted indices that count from 1.
+    """Measures the approximations at any N, for the indices of a yardstick.
 
     The rows count k from `index_base`.
     """
 
-    def __init__(
-        self, problem: Problem, indices: list[int], digits: int = DEFAULT_DIGITS, index_base: int = 1
-    ) -> None:
-        self.yardstick = Yardstick(problem, indices, digits)
-        self._model = model_of(problem, "study")
+    def __init__(self, yardstick: Yardstick, index_base: int = 1, own: OwnCorrection | None = None) -> None:
+        self._yardstick = yardstick
+        self._model = model_of(yardstick.problem, "study")
         self._order = estimated_order(self._model)
         self._index_base = index_base
+        self._own = own
         self._floats: dict[int, dict[int, ApproxRow]] = {}
+        self._enriched_floats: dict[int, dict[int, float]] = {}
 
     def rows(self, N: int, richardson: bool) -> list[CorrectionRow]:
         """Return a row for each index up to N. With `richardson`, N must be odd."""
@@ -46,20 +46,28 @@ class Comparison:
         half = (N - 1) // 2
         return [self._row(N, k, half if extrapolate and k <= half else None) for k in self._present(N)]
 
+    def errors_of_mu(self, N: int, k: int) -> tuple[Ball, Ball | None]:
+        """Return the relative error of μ^(N) alone: without rounding, and in float64."""
+        yardstick, rounded = self._yardstick, self._float64(N, None, k)[1]
+        exact = yardstick.relative_error(yardstick.mu_N(N, k), N, k)
+        return exact, yardstick.relative_error(rounded, N, k) if rounded else None
+
     def _row(self, N: int, k: int, half: int | None) -> CorrectionRow:
-        yardstick = self.yardstick
-        optional = [self._rho(N, half, k) if half else None, *self._float64(N, half, k)]
-        return CorrectionRow(
-            N,
-            k - 1 + self._index_base,
-            yardstick.relative_error(yardstick.lambda_N(N, k), N, k),
-            yardstick.relative_error(yardstick.mu_N(N, k), N, k),
-            *(yardstick.relative_error(x, N, k) if x else None for x in optional),
-        )
+        yardstick = self._yardstick
+        exact = [yardstick.lambda_N(N, k), yardstick.mu_N(N, k), self._rho(N, half, k) if half else None]
+        values = dict(zip(ERRORS, exact + self._float64(N, half, k), strict=True))
+        if yardstick.enrich is not None:
+            rounded = self._enriched_in_float64(N, yardstick.enrich).get(k)
+            values["enriched_error"] = yardstick.enriched(N, k)
+            values["enriched_float64"] = None if rounded is None else computed(rounded)
+        if self._own is not None:
+            values["own_error"] = self._own.value(N, k)
+        errors = {name: yardstick.signed_error(x, N, k) if x else None for name, x in values.items()}
+        return CorrectionRow(N, k - 1 + self._index_base, **error_fields(**errors))
 
     def _rho(self, N: int, half: int, k: int) -> Quantity:
         def value(digits: int) -> arb:
-            fine, coarse = (self.yardstick.lambda_N(size, k)(digits) for size in (N, half))
+            fine, coarse = (self._yardstick.lambda_N(size, k)(digits) for size in (N, half))
             order = predicted_order(self._model)
             assert order is not None
             return fine + (fine - coarse) / (2**order - 1)
@@ -80,15 +88,18 @@ class Comparison:
 
     def _solved_in_float64(self, N: int) -> dict[int, ApproxRow]:
         if N not in self._floats:
-            assembly = Assembly(self._model, N, Float64())
-            try:
-                self._floats[N] = approx_rows(assembly, self._present(N), inverted=True)
-            except CertificationError:
-                self._floats[N] = {}
+            self._floats[N] = rows_in_floats(Assembly(self._model, N, Float64()), self._present(N))
         return self._floats[N]
 
+    def _enriched_in_float64(self, N: int, M: int) -> dict[int, float]:
+        if N not in self._enriched_floats:
+            self._enriched_floats[N] = enriched_in_floats(
+                Assembly(self._model, N, Float64()), self._present(N), M
+            )
+        return self._enriched_floats[N]
+
     def _present(self, N: int) -> list[int]:
-        return [k for k in self.yardstick.indices if k <= N]
+        return [k for k in self._yardstick.indices if k <= N]
 
 
 def estimated_fitted_order(rows: Iterable[CorrectionRow], name: str, index: int) -> float | None:
@@ -97,8 +108,13 @@ def estimated_fitted_order(rows: Iterable[CorrectionRow], name: str, index: int)
     return None if law is None else round(law.order, 2)
 
 
-def error_sheet(rows: Iterable[CorrectionRow], above: Sequence[str] = (), below: Sequence[str] = ()) -> Sheet:
+def error_sheet(
+    rows: Iterable[CorrectionRow],
+    above: Sequence[str] = (),
+    below: Sequence[str] = (),
+    names: Sequence[str] = ERRORS,
+) -> Sheet:
     cells: list[list[Item]] = [
-        [row.N, row.k, *(scientific(getattr(row, name)) for name in ERRORS)] for row in rows
+        [row.N, row.k, *(scientific(getattr(row, name)) for name in names)] for row in rows
     ]
-    return Sheet(["N", "k", *ERRORS], cells, above, below)
+    return Sheet(["N", "k", *names], cells, above, below)

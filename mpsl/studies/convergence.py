@@ -1,20 +1,24 @@
 """The paper's test of the convergence theorem: differences δλ and the orders that they show."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball, enclosing_ball
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.size_limits import MAX_SIZE, check_memory
+from mpsl.galerkin.size_limits import MAX_SIZE, check_enrichment, check_memory
+from mpsl.output.latex import Titled
 from mpsl.output.progress import track
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
-from mpsl.studies.measurement import is_known, scientific
-from mpsl.studies.plan import Defaults, ProblemLike, Sizes, make_plan
+from mpsl.studies.measurement import is_known, scientific, with_sign
+from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, check_sizes, make_plan, reusable
 from mpsl.studies.plots import convergence_figure
-from mpsl.studies.rows import ConvergenceRow
+from mpsl.studies.rows import ConvergenceRow, error_fields
 from mpsl.studies.study import Study, bound_note
+from mpsl.studies.sweep import Values, run_study
 from mpsl.studies.yardstick import ERROR_DIGITS, Yardstick
 
 if TYPE_CHECKING:
@@ -23,6 +27,8 @@ if TYPE_CHECKING:
 _DEFAULTS = Defaults(indices=(1, 5, 10, 20), sizes=(49, 99, 199), smooth_sizes=(11, 23, 47))
 _LARGEST_N = (MAX_SIZE - 1) // 2
 _ORDER_DIGITS = 7
+
+DELTA = Titled("delta", r"$\delta\lambda^{(N)}$")
 
 
 @stable_pickle
@@ -35,16 +41,25 @@ class ConvergenceStudy(Study[ConvergenceRow]):
 
     def _sheets(self) -> list[Sheet]:
         predicted = f"{self.predicted_order:.{_ORDER_DIGITS}g}"
+        errors = ["error", *["enriched_error"] * (self.enrich is not None)]
+        signed = [f"{name}_signed" for name in errors if getattr(self.rows[0], f"{name}_signed")]
         rows: list[list[Item]] = [
-            [row.N, row.k, scientific(row.delta, ERROR_DIGITS), row.order, predicted, scientific(row.error)]
+            [
+                *(row.N, row.k, scientific(row.delta, ERROR_DIGITS), row.order, predicted),
+                *(scientific(getattr(row, name)) for name in errors),
+                *(with_sign(getattr(row, name)) for name in signed),
+            ]
             for row in self.rows
         ]
         below = [
             "delta = |lambda_N - lambda_(2N+1)|, order = log2(delta_N / delta_(2N+1)).",
             "error = |lambda_N - lambda|, for the true eigenvalue. Every digit shown is proved.",
-            *bound_note(ball for row in self.rows for ball in (row.delta, row.error)),
+            *self._enrichment_note(),
+            *bound_note(getattr(row, name) for row in self.rows for name in ("delta", *errors)),
         ]
-        return [Sheet(["N", "k", "delta", "order", "predicted", "error"], rows, self._heading(), below)]
+        return [
+            Sheet(["N", "k", DELTA, "order", "predicted", *errors, *signed], rows, self._heading(), below)
+        ]
 
     def _figure(self) -> "Figure":
         return convergence_figure(self.rows, self.predicted_order)
@@ -55,29 +70,47 @@ def study_convergence(
     N: Sizes | None = None,
     k: Indices | None = None,
     *,
+    enrich: int | None = None,
     digits: int = DEFAULT_DIGITS,
     index_base: int = 1,
-) -> ConvergenceStudy:
+    sweep: Values | None = None,
+    jobs: int = 1,
+) -> Any:
     """Prove δλ, the observed order and the true error of λ_k^(N), for each N and k.
 
     A difference solves the pencil of size 2N + 1, and an order that of size 4N + 3. As in the paper,
-    the largest of several N gets no order. References start at `digits` digits, and gain more if an
-    error is too small for those.
+    the largest of several N gets no order. `enrich` = M adds the error of the enriched value. References
+    start at `digits` digits, and gain more if an error is too small for those.
+
+    The result is a ConvergenceStudy. `sweep` maps parameters to their values, and makes it a StudySweep
+    whose members are computed in `jobs` processes.
     """
-    digits = check_digits(digits)
-    plan = make_plan(problem, N, k, index_base, _DEFAULTS, _LARGEST_N)
-    with_order = [size for size in plan.sizes[:-1] or plan.sizes if _doubled(size) <= _LARGEST_N]
-    check_memory(_doubled(max(plan.sizes + [_doubled(size) for size in with_order])), digits)
-    yardstick = Yardstick(plan.problem, plan.indices, digits)
+    digits, enrich, N, k = check_digits(digits), check_enrichment(enrich), reusable(N), reusable(k)
+
+    def prepare(problem: ProblemLike) -> Callable[[], ConvergenceStudy]:
+        plan = make_plan(problem, N, k, index_base, _DEFAULTS, _LARGEST_N)
+        with_order = [size for size in plan.sizes[:-1] or plan.sizes if _doubled(size) <= _LARGEST_N]
+        check_memory(_doubled(max(plan.sizes + [_doubled(size) for size in with_order])), digits)
+        check_sizes(plan.model, plan.sizes[-1], digits, enrich)
+        return partial(_measured, plan, with_order, digits, enrich)
+
+    return run_study(prepare, problem, sweep, jobs)
+
+
+def _measured(plan: Plan, with_order: list[int], digits: int, enrich: int | None) -> ConvergenceStudy:
+    yardstick = Yardstick(plan.problem, plan.indices, digits, enrich=enrich)
 
     def row(size: int, index: int) -> ConvergenceRow:
         delta = _delta(yardstick, size, index)
         order = _order(delta, _delta(yardstick, _doubled(size), index)) if size in with_order else None
-        error = yardstick.distance(yardstick.lambda_N(size, index), yardstick.true(index), size)
-        return ConvergenceRow(size, plan.label(index), delta, order, error)
+        values = {"error": yardstick.lambda_N(size, index)}
+        if enrich is not None:
+            values["enriched_error"] = yardstick.enriched(size, index)
+        errors = {name: yardstick.difference(x, yardstick.true(index), size) for name, x in values.items()}
+        return ConvergenceRow(size, plan.label(index), delta, order, **error_fields(**errors))
 
     rows = tuple(row(size, index) for size in track(plan.sizes, "sizes") for index in plan.indices)
-    return ConvergenceStudy(plan.problem, plan.order, plan.index_base, rows)
+    return ConvergenceStudy(plan.problem, plan.order, plan.index_base, rows, enrich=enrich)
 
 
 def _doubled(N: int) -> int:

@@ -11,6 +11,10 @@ from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.studies.plan import resolves
 
 
+def size_of(signed: Ball) -> Ball:
+    return replace(signed, mid=signed.mid.removeprefix("-"))
+
+
 def is_known(error: Ball) -> bool:
     """Say whether the ball fixes the error to a thousandth. Otherwise it only bounds it."""
     return error.lower > EXACT.multiply(Decimal(error.rad), 1000)
@@ -39,6 +43,22 @@ def scientific(error: Ball | None, digits: int = 3) -> str | None:
     if is_bound(error):
         return "<" + _with_exponent(decimal.Context(2, decimal.ROUND_UP).plus(error.upper))
     return "0"
+
+
+def with_sign(signed: Ball | None, digits: int = 3) -> str | None:
+    """Write a signed error, like +1.70e-10. One that is only bounded has no known sign."""
+    if signed is None:
+        return None
+    size = size_of(signed)
+    sign = "" if not is_known(size) else "+" if signed.lower > 0 else "-"
+    return f"{sign}{scientific(size, digits)}"
+
+
+def estimated_gain(before: Ball | None, after: Ball | None) -> float | None:
+    """Return the digits by which one error is smaller than another, or None unless both are known."""
+    if before is None or after is None or not (is_known(before) and is_known(after)):
+        return None
+    return round(estimated_log10(before) - estimated_log10(after), 2) + 0.0
 
 
 def to_places(value: float | None, places: int = 1) -> str | None:

@@ -2,17 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from os import PathLike
+from typing import Any
 
+from mpsl.arithmetic.precision import bits_for_digits
 from mpsl.errors import InputError
+from mpsl.galerkin.enrichment.space import check_enriched_memory
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.results import estimated_order
+from mpsl.galerkin.size_limits import check_memory
 from mpsl.problem.problem import Problem, as_problem
 from mpsl.request import Indices, check_index_base, parse_indices, whole_number
 
 MAX_SIZE_COUNT = 200
+_MOST_LISTED = 10**6  # far more than any N or k that a study takes
 
 ProblemLike = Problem | str | PathLike[str]
 Sizes = int | str | Iterable[int]
@@ -71,6 +77,18 @@ def make_plan(
             f"{sizes[0]}: the method has only N eigenvalues. Raise N or lower k"
         )
     return plan
+
+
+def check_sizes(model: Model, N: int, digits: int, enrich: int | None) -> None:
+    """Refuse matrices that would not fit in memory."""
+    check_memory(N, digits)
+    if enrich:
+        check_enriched_memory(model, N, enrich, bits_for_digits(digits))
+
+
+def reusable(values: Any) -> Any:
+    """Return an argument that each member of a sweep can read again, as an iterator cannot be."""
+    return list(islice(values, _MOST_LISTED)) if isinstance(values, Iterator) else values
 
 
 def resolves(N: int, index: int) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.output.plot import new_figure
+from mpsl.studies.floats import bits_label
 from mpsl.studies.measurement import estimated_log10, is_known
 from mpsl.studies.rows import ConvergenceRow, CorrectionRow, PrecisionRow
 
@@ -21,10 +22,12 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 
-_METHODS = {
+METHODS = {
     "lambda": (r"$\lambda^{(N)}$", "--", "C0"),
     "mu": (r"$\mu^{(N)}$", "-", "C3"),
     "rho": (r"$\rho^{(N)}$", ":", "C2"),
+    "enriched": (r"enriched $\lambda^{(N,M)}$", "-.", "C4"),
+    "own": ("your correction", "-", "C1"),
 }
 _PENCILS: dict[str, dict[str, Any]] = {
     "as written": {"marker": "o", "linestyle": "-."},
@@ -41,12 +44,15 @@ def convergence_figure(rows: Sequence[ConvergenceRow], predicted: float) -> "Fig
     for place, k in enumerate(_spread(_distinct(row.k for row in rows), _MOST_CURVES)):
         series = [row for row in rows if row.k == k]
         sizes, colour = [row.N for row in series], f"C{place}"
-        errors.plot(sizes, _logs(row.error for row in series), "--.", color=colour)
-        errors.plot(sizes, _logs(row.delta for row in series), "o", fillstyle="none", color=colour)
+        errors.plot(sizes, log_errors(row.error for row in series), "--.", color=colour)
+        errors.plot(sizes, log_errors(row.delta for row in series), "o", fillstyle="none", color=colour)
+        errors.plot(sizes, log_errors(row.enriched_error for row in series), "-.x", color=colour)
         observed = [math.nan if row.order is None else float(row.order) for row in series]
         orders.plot(sizes, observed, "--o", label=f"$k$ = {k}", color=colour)
     errors.plot([], [], "k--.", label=r"error $|\lambda^{(N)}-\lambda|$")
     errors.plot([], [], "ko", fillstyle="none", label=r"$\delta\lambda = |\lambda^{(N)}-\lambda^{(2N+1)}|$")
+    if any(row.enriched_error for row in rows):
+        errors.plot([], [], "k-.x", label=r"enriched $|\lambda^{(N,M)}-\lambda|$")
     if math.isfinite(predicted):
         orders.axhline(predicted, color="k", linewidth=1, label=f"predicted, $p$ = {predicted:.6g}")
     errors.set_ylabel(r"$\log_{10}$ absolute error")
@@ -54,15 +60,15 @@ def convergence_figure(rows: Sequence[ConvergenceRow], predicted: float) -> "Fig
     orders.ticklabel_format(axis="y", useOffset=False)
     for axes in (errors, orders):
         _size_axis(axes, [row.N for row in rows])
-        _mark_if_empty(axes)
-    _shared_legend(figure, columns=5)
+        mark_if_empty(axes)
+    shared_legend(figure, columns=5)
     return figure
 
 
 def correction_figure(rows: Sequence[CorrectionRow], absolute: Collection[int]) -> "Figure":
     """Draw the errors against N for the middle k, and against k for the middle N."""
     figure, (left, right) = new_figure(1, 2, size=(9.5, 4.2))
-    k, N = _middle(row.k for row in rows), _middle(row.N for row in rows)
+    k, N = middle(row.k for row in rows), middle(row.N for row in rows)
     _draw_against_size(left, [row for row in rows if row.k == k], "", absolute)
     _draw_against_index(right, [row for row in rows if row.N == N], "", absolute)
     _correction_legend(figure)
@@ -83,8 +89,12 @@ def paper_figure(
 
 def precision_figure(rows: Sequence[PrecisionRow], absolute: Collection[int]) -> "Figure":
     """For the middle k, draw rounding beside truncation, and the digits lost by N and by stage."""
-    figure, (lambdas, mus, by_size, by_stage) = new_figure(2, 2, size=(9.5, 7.2))
-    k = _middle(row.k for row in rows)
+    methods = ["lambda", "mu", *["enriched"] * any(row.enriched_truncation for row in rows)]
+    figure, panels = new_figure(2, len(methods), size=(4.75 * len(methods), 7.2))
+    by_method, (by_size, by_stage, *spare) = dict(zip(methods, panels, strict=False)), panels[len(methods) :]
+    for axes in spare:
+        axes.remove()
+    k = middle(row.k for row in rows)
     rows = [row for row in rows if row.k == k]
     sizes = _distinct(row.N for row in rows)
     stages = {
@@ -94,29 +104,28 @@ def precision_figure(rows: Sequence[PrecisionRow], absolute: Collection[int]) ->
         "correction": "correction",
     }
     for colour, bits in enumerate(_distinct(row.bits for row in rows)):
-        name = bits if isinstance(bits, str) else f"{bits} bits"
+        name = bits_label(bits)
         for pencil, marks in _PENCILS.items():
             series = [row for row in rows if (row.bits, row.pencil) == (bits, pencil)]
             style = {"color": f"C{colour}", "markersize": 4, **marks}
-            lambdas.plot(
-                sizes, _logs(row.lambda_rounding for row in series), label=f"{name}, {pencil}", **style
-            )
-            mus.plot(sizes, _logs(row.mu_rounding for row in series), **style)
+            for method, axes in by_method.items():
+                errors = log_errors(getattr(row, f"{method}_rounding") for row in series)
+                axes.plot(sizes, errors, label=f"{name}, {pencil}", **style)
             by_size.plot(sizes, _floats(row.eigenvalue_lost for row in series), **style)
             losses = _floats(getattr(series[-1], f"{stage}_lost") for stage in stages)
             by_stage.plot(range(len(stages)), losses, **style)
-    for axes, method in ((lambdas, "lambda"), (mus, "mu")):
-        symbol, line, _ = _METHODS[method]
-        errors = _logs(getattr(row, f"{method}_truncation") for row in rows[: len(sizes)])
+    for method, axes in by_method.items():
+        symbol, line, _ = METHODS[method]
+        errors = log_errors(getattr(row, f"{method}_truncation") for row in rows[: len(sizes)])
         axes.plot(sizes, errors, "k.", linestyle=line, linewidth=2, label=f"truncation of {symbol}")
         axes.set(title=f"Rounding and truncation of {symbol}, $k$ = {k}", ylabel=_error_label([k], absolute))
     by_size.set(title=f"Loss in the eigenvalue, $k$ = {k}", ylabel="digits lost")
     by_stage.set(title=f"Loss by stage, $N$ = {sizes[-1]}", xlabel="stage", ylabel="digits lost")
     by_stage.set_xticks(range(len(stages)), list(stages.values()))
-    for axes in (lambdas, mus, by_size):
+    for axes in (*by_method.values(), by_size):
         _size_axis(axes, sizes)
-        _mark_if_empty(axes)
-    _shared_legend(figure, columns=4)
+        mark_if_empty(axes)
+    shared_legend(figure, columns=4)
     return figure
 
 
@@ -143,24 +152,24 @@ def _draw_errors(
 ) -> None:
     # Many marks would hide the line styles.
     dot, circle = (3, 5) if len(places) <= _MOST_LARGE_MARKS else (0, 2.2)
-    for depth, (method, (symbol, line, colour)) in enumerate(_METHODS.items()):
+    for depth, (method, (symbol, line, colour)) in enumerate(METHODS.items()):
         exact = [getattr(row, f"{method}_error") for row in rows]
-        rounded = [getattr(row, f"{method}_float64") for row in rows]
+        rounded = [getattr(row, f"{method}_float64", None) for row in rows]
         if any(exact):
             # μ equals λ where q is smooth; the dashes stay visible if they lie on top.
             style: dict[str, Any] = {"color": colour, "zorder": 5 - depth}
-            axes.plot(places, _logs(exact), f".{line}", markersize=dot, label=symbol, **style)
-            axes.plot(places, _logs(rounded), "o", markersize=circle, fillstyle="none", mew=0.5, **style)
+            axes.plot(places, log_errors(exact), f".{line}", markersize=dot, label=symbol, **style)
+            axes.plot(places, log_errors(rounded), "o", markersize=circle, fillstyle="none", mew=0.5, **style)
     axes.set_ylabel(_error_label([row.k for row in rows], absolute))
-    _mark_if_empty(axes)
+    mark_if_empty(axes)
 
 
 def _correction_legend(figure: "Figure") -> None:
     figure.axes[-1].plot([], [], "ko", markersize=5, fillstyle="none", label="the same in float64")
-    _shared_legend(figure, columns=4)
+    shared_legend(figure, columns=6)
 
 
-def _shared_legend(figure: "Figure", columns: int) -> None:
+def shared_legend(figure: "Figure", columns: int) -> None:
     """Put one legend under all panels, where it can hide no curve."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
@@ -184,7 +193,7 @@ def _size_axis(axes: "Axes", sizes: Iterable[int]) -> None:
     axes.set_xlabel("matrix size $N$")
 
 
-def _mark_if_empty(axes: "Axes") -> None:
+def mark_if_empty(axes: "Axes") -> None:
     curves = [line for line in axes.get_lines() if line.get_marker() != "None"]
     if all(np.isnan(line.get_ydata()).all() for line in curves):
         axes.text(0.5, 0.7, "nothing measurable; see the table", ha="center", transform=axes.transAxes)
@@ -196,7 +205,7 @@ def _error_label(indices: Iterable[int], absolute: Collection[int]) -> str:
     return r"$\log_{10}$ relative error" + "".join(f"\n(absolute for $k$ = {k})" for k in zeros)
 
 
-def _logs(errors: Iterable[Ball | None]) -> list[float]:
+def log_errors(errors: Iterable[Ball | None]) -> list[float]:
     return [estimated_log10(error) if error and is_known(error) else math.nan for error in errors]
 
 
@@ -208,7 +217,7 @@ def _distinct(items: Iterable[Item]) -> list[Item]:
     return list(dict.fromkeys(items))
 
 
-def _middle(values: Iterable[int]) -> int:
+def middle(values: Iterable[int]) -> int:
     ordered = sorted(set(values))
     return ordered[len(ordered) // 2]
 

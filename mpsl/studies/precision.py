@@ -1,36 +1,36 @@
 """The method in floats of any length: the digits that each stage loses, and where rounding takes over."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from mpsl.errors import CertificationError, InputError
-from mpsl.galerkin.approx import ApproxRow, approx_rows
+from mpsl.arithmetic.ball import Ball
+from mpsl.galerkin.approx import ApproxRow
 from mpsl.galerkin.assembly import Assembly
-from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
-from mpsl.galerkin.size_limits import MIN_BITS, check_memory
+from mpsl.galerkin.number_kinds import Arithmetic
+from mpsl.galerkin.size_limits import check_enrichment
 from mpsl.output.progress import track
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
-from mpsl.request import Indices, whole_number
+from mpsl.request import Indices
 from mpsl.studies.crossover import Crossover, find_crossover
+from mpsl.studies.floats import arithmetic_of, enriched_in_floats, parse_bits, rows_in_floats
 from mpsl.studies.losses import ExactStages, digits_lost
 from mpsl.studies.measurement import is_known, scientific, to_places
-from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, listed, make_plan
+from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, check_sizes, make_plan, reusable
 from mpsl.studies.plots import precision_figure
-from mpsl.studies.rows import Bits, PrecisionRow
+from mpsl.studies.rows import Bits, PrecisionRow, error_fields
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
+from mpsl.studies.sweep import Values, run_study
 from mpsl.studies.yardstick import Yardstick, computed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DEFAULT_BITS = (24, 53, 113)
-MAX_BITS = 10_000
-MAX_BITS_COUNT = 8
-FLOAT64 = "float64"
 PENCILS = {"as written": False, "inverted": True}
 
 _DEFAULTS = Defaults(indices=(5,), sizes=(12, 25, 50, 100), smooth_sizes=(10, 20, 30, 40, 50))
@@ -69,13 +69,14 @@ class PrecisionStudy(Study[PrecisionRow]):
         return self._document("precision") | {"summaries": records(self.summaries)}
 
     def _sheets(self) -> list[Sheet]:
-        errors = ["lambda_rounding", "lambda_truncation", "mu_rounding", "mu_truncation"]
+        methods = ["lambda", "mu", *self._requested()]
+        errors = [f"{method}_{cause}" for method in methods for cause in ("rounding", "truncation")]
         stages = ["moments", "q_hat", "eigenvalue", "correction"]
         rows: list[list[Item]] = [
             [
                 *(row.bits, row.k, row.pencil, row.N),
                 *(to_places(getattr(row, f"{stage}_lost")) for stage in stages),
-                *(scientific(getattr(row, name), 2) or "breakdown" for name in errors),
+                *(_error_text(row, name) for name in errors),
             ]
             for row in self.rows
         ]
@@ -83,6 +84,7 @@ class PrecisionStudy(Study[PrecisionRow]):
             "moments, q_hat, eigenvalue and correction are the digits lost by the end of that stage.",
             "Rounding is the distance from the exact lambda_N or mu_N, and truncation theirs from the true",
             "eigenvalue. Both are relative, and proved.",
+            *self._enrichment_note(),
             *absolute_note(sorted({summary.k for summary in self.summaries if summary.absolute})),
             *bound_note(getattr(row, name) for row in self.rows for name in errors),
         ]
@@ -104,6 +106,7 @@ class PrecisionStudy(Study[PrecisionRow]):
             Sheet(
                 ["bits", "k", "pencil", "errors", "lambda_crossover", "mu_crossover"], summaries, below=legend
             ),
+            *self._signed_sheets(["bits", "k", "pencil", "N"], errors, 2),
         ]
 
     def _figure(self) -> "Figure":
@@ -116,20 +119,36 @@ def study_precision(
     k: Indices | None = None,
     *,
     bits: Bits | Iterable[Bits] = DEFAULT_BITS,
+    enrich: int | None = None,
     index_base: int = 1,
-) -> PrecisionStudy:
+    sweep: Values | None = None,
+    jobs: int = 1,
+) -> Any:
     """Run the method in floats of each number of `bits`, and compare every stage with its proved value.
 
     `bits` is a number, an iterable or text like "24,53,113". The entry "float64" stands for numpy
-    and LAPACK. The pencil is solved as written, (A + Q) ζ = λ B ζ, and inverted.
-    """
-    arithmetics = {name: Float64() if name == FLOAT64 else Multiprecision(int(name)) for name in _parse(bits)}
-    plan = make_plan(problem, N, k, index_base, _DEFAULTS, _LARGEST_N)
-    most_bits = max(arithmetic.bits for arithmetic in arithmetics.values())
-    digits = math.ceil(most_bits * math.log10(2)) + _SPARE_DIGITS
-    check_memory(plan.sizes[-1], digits)
+    and LAPACK. The pencil is solved as written, (A + Q) ζ = λ B ζ, and inverted. `enrich` = M adds the
+    enriched value, which is solved inverted only.
 
-    yardstick = Yardstick(plan.problem, plan.indices, digits)
+    The result is a PrecisionStudy. `sweep` maps parameters to their values, and makes it a StudySweep
+    whose members are computed in `jobs` processes.
+    """
+    precisions, enrich, N, k = parse_bits(bits), check_enrichment(enrich), reusable(N), reusable(k)
+    most_bits = max(arithmetic_of(name).bits for name in precisions)
+    digits = math.ceil(most_bits * math.log10(2)) + _SPARE_DIGITS
+
+    def prepare(problem: ProblemLike) -> Callable[[], PrecisionStudy]:
+        plan = make_plan(problem, N, k, index_base, _DEFAULTS, _LARGEST_N)
+        check_sizes(plan.model, plan.sizes[-1], digits, enrich)
+        return partial(_measured, plan, precisions, digits, enrich)
+
+    return run_study(prepare, problem, sweep, jobs)
+
+
+def _measured(plan: Plan, precisions: list[Bits], digits: int, enrich: int | None) -> PrecisionStudy:
+    arithmetics = {name: arithmetic_of(name) for name in precisions}
+    most_bits = max(arithmetic.bits for arithmetic in arithmetics.values())
+    yardstick = Yardstick(plan.problem, plan.indices, digits, enrich=enrich)
     stages = ExactStages(plan.model, plan.sizes[-1], most_bits)
     found = [
         row
@@ -144,23 +163,14 @@ def study_precision(
         rows += series
         of_lambda, of_mu = _crossovers(series, plan, index)
         summaries.append(PrecisionSummary(*key, yardstick.is_zero(index), *of_lambda, *of_mu))
-    return PrecisionStudy(plan.problem, plan.order, plan.index_base, tuple(rows), tuple(summaries))
+    return PrecisionStudy(
+        plan.problem, plan.order, plan.index_base, tuple(rows), tuple(summaries), enrich=enrich
+    )
 
 
-def _parse(bits: Bits | Iterable[Bits]) -> list[Bits]:
-    found: dict[Bits, None] = {}
-    for entry in bits.split(",") if isinstance(bits, str) else listed(bits):
-        if isinstance(entry, str):
-            text = entry.strip().lower()
-            if text != FLOAT64 and not (text.isascii() and text.isdigit() and len(text) < 20):
-                raise InputError(f"cannot read {entry!r:.40} in bits; write a list like 24,53,113 or float64")
-            entry = text if text == FLOAT64 else int(text)
-        found[FLOAT64 if isinstance(entry, str) else whole_number(entry, "bits", MIN_BITS, MAX_BITS)] = None
-        if len(found) > MAX_BITS_COUNT:
-            raise InputError(f"a study takes at most {MAX_BITS_COUNT} precisions")
-    if not found:
-        raise InputError("bits names no precision")
-    return list(found)
+def _error_text(row: PrecisionRow, name: str) -> str | None:
+    is_not_run = name == "enriched_rounding" and not PENCILS[row.pencil]
+    return None if is_not_run else scientific(getattr(row, name), 2) or "breakdown"
 
 
 def _run(
@@ -169,24 +179,36 @@ def _run(
     """Solve one assembly both ways, and yield a row for each pencil and index."""
     N, arithmetic = assembly.N, assembly.arithmetic
     moments_lost, q_hat_lost = stages.digits_lost(assembly)
+    enriched = (
+        {} if yardstick.enrich is None else enriched_in_floats(assembly, plan.indices, yardstick.enrich)
+    )
     for pencil, inverted in PENCILS.items():
-        try:
-            solved = approx_rows(assembly, plan.indices, inverted)
-        except CertificationError:
-            solved = {}
+        solved = rows_in_floats(assembly, plan.indices, inverted)
         for k in plan.indices:
-            lambda_N, mu_N = yardstick.lambda_N(N, k), yardstick.mu_N(N, k)
-            eigenvalue_lost = correction_lost = lambda_rounding = mu_rounding = None
+            floats = {"lambda": solved[k].lambda_N, "mu": solved[k].mu_N} if k in solved else {}
+            if inverted and k in enriched:
+                floats["enriched"] = enriched[k]
+            errors = error_fields(**_signed_errors(yardstick, N, k, floats))
+            eigenvalue_lost = correction_lost = None
             if k in solved:
-                lambda_rounding = yardstick.relative_distance(computed(solved[k].lambda_N), lambda_N, N, k)
-                mu_rounding = yardstick.relative_distance(computed(solved[k].mu_N), mu_N, N, k)
-                eigenvalue_lost = digits_lost(lambda_rounding.ball, arithmetic.bits)
+                eigenvalue_lost = digits_lost(errors["lambda_rounding"].ball, arithmetic.bits)
                 correction_lost = _correction_lost(yardstick, N, k, solved[k], arithmetic)
-            yield PrecisionRow(
-                *(name, N, plan.label(k), pencil, moments_lost, q_hat_lost, eigenvalue_lost, correction_lost),
-                *(lambda_rounding, yardstick.relative_error(lambda_N, N, k)),
-                *(mu_rounding, yardstick.relative_error(mu_N, N, k)),
-            )
+            losses = moments_lost, q_hat_lost, eigenvalue_lost, correction_lost
+            yield PrecisionRow(name, N, plan.label(k), pencil, *losses, **errors)
+
+
+def _signed_errors(yardstick: Yardstick, N: int, k: int, floats: dict[str, Any]) -> dict[str, Ball | None]:
+    """Measure the truncation of each method, and the rounding of those that have a float."""
+    exact = {"lambda": yardstick.lambda_N(N, k), "mu": yardstick.mu_N(N, k)}
+    if yardstick.enrich is not None:
+        exact["enriched"] = yardstick.enriched(N, k)
+    errors: dict[str, Ball | None] = {}
+    for method, value in exact.items():
+        errors[f"{method}_truncation"] = yardstick.signed_error(value, N, k)
+        errors[f"{method}_rounding"] = (
+            yardstick.relative_difference(computed(floats[method]), value, N, k) if method in floats else None
+        )
+    return errors
 
 
 def _correction_lost(

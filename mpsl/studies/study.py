@@ -2,17 +2,18 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.output.files import PathLike
 from mpsl.output.plot import check_plot_target, plain_text, save_figure
 from mpsl.output.result import FORMAT_VERSION, Result
-from mpsl.output.sheet import Sheet
+from mpsl.output.sheet import Item, Sheet
 from mpsl.problem.problem import Problem
-from mpsl.studies.measurement import is_bound
+from mpsl.studies.measurement import is_bound, with_sign
+from mpsl.studies.rows import ON_REQUEST
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,12 +23,16 @@ Row = TypeVar("Row")
 
 @dataclass(frozen=True, repr=False)
 class Study(Result, Generic[Row]):
-    """Measurements on one problem. `predicted_order` is infinite if q is analytic at both ends."""
+    """Measurements on one problem. `predicted_order` is infinite if q is analytic at both ends.
+
+    `enrich` is the M of the enriched value, if that was asked for.
+    """
 
     problem: Problem
     predicted_order: float
     index_base: int
     rows: tuple[Row, ...]
+    enrich: int | None = field(default=None, kw_only=True)
 
     def plot(self, path: PathLike | None = None) -> "Figure":
         """Return the study's figure, and save it at any `path`. This needs matplotlib."""
@@ -39,9 +44,15 @@ class Study(Result, Generic[Row]):
     @abstractmethod
     def _figure(self) -> "Figure": ...
 
+    @abstractmethod
+    def _sheets(self) -> list[Sheet]:
+        """Return the table of the rows, and then those whose leading columns are among its own."""
+
     def _sheet(self) -> Sheet:
-        first, *summaries = self._sheets()
-        return _joined(first, *summaries) if summaries else first
+        table, *others = self._sheets()
+        for other in others:
+            table = _joined(table, other)
+        return table
 
     def _document(self, name: str) -> dict[str, Any]:
         return {
@@ -50,8 +61,13 @@ class Study(Result, Generic[Row]):
             "problem": self.problem.to_dict(),
             "index_base": self.index_base,
             "predicted_order": self.predicted_order if math.isfinite(self.predicted_order) else None,
-            "rows": records(self.rows),
+            **({} if self.enrich is None else {"enrich": self.enrich}),
+            "rows": records(self.rows, self._requested()),
         }
+
+    def _requested(self) -> list[str]:
+        """Return the groups of ON_REQUEST that were measured."""
+        return ["enriched"] * (self.enrich is not None)
 
     def _heading(self) -> list[str]:
         if math.isfinite(self.predicted_order):
@@ -60,13 +76,39 @@ class Study(Result, Generic[Row]):
             theory = "q is smooth: the error falls faster than any power of N, and mu_N = lambda_N."
         return [str(self.problem), theory]
 
+    def _enrichment_note(self) -> list[str]:
+        if self.enrich is None:
+            return []
+        if not math.isfinite(self.predicted_order):
+            return ["q is analytic at both ends, so enrichment adds nothing: the enriched value is lambda_N."]
+        return [f"The enriched value adds M = {self.enrich} singular functions for each singular end."]
 
-def records(rows: Iterable[Any]) -> list[dict[str, Any]]:
-    """Return dataclasses as JSON objects, with a key for each field."""
-    return [
-        {name: value.to_dict() if isinstance(value, Ball) else value for name, value in _items(row)}
-        for row in rows
+    def _signed_sheets(self, keys: Sequence[str], errors: Sequence[str], digits: int = 3) -> list[Sheet]:
+        """Return the table of the signed errors. A study that an earlier release pickled has none."""
+        names = [f"{name}_signed" for name in errors]
+        if not any(getattr(row, name) for row in self.rows for name in names):
+            return []
+        rows: list[list[Item]] = [
+            [*(getattr(row, key) for key in keys), *(with_sign(getattr(row, name), digits) for name in names)]
+            for row in self.rows
+        ]
+        return [
+            Sheet([*keys, *names], rows, below=["A signed error is positive where the value is too high."])
+        ]
+
+
+def records(rows: Sequence[Any], requested: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """Return dataclasses as JSON objects, with a key for each field that was measured.
+
+    That leaves out what was not asked for, and what the release that pickled a row did not know.
+    """
+    absent = tuple(f"{group}_" for group in ON_REQUEST if group not in requested)
+    names = [
+        each.name
+        for each in (fields(rows[0]) if rows else ())
+        if each.name in vars(rows[0]) and not each.name.startswith(absent)
     ]
+    return [{name: _plain(getattr(row, name)) for name in names} for row in rows]
 
 
 def bound_note(errors: Iterable[Ball | None]) -> list[str]:
@@ -84,13 +126,13 @@ def error_kind(absolute: bool) -> str:
     return "absolute" if absolute else "relative"
 
 
-def _items(row: Any) -> list[tuple[str, Any]]:
-    return [(field.name, getattr(row, field.name)) for field in fields(row)]
+def _plain(value: Any) -> Any:
+    return value.to_dict() if isinstance(value, Ball) else value
 
 
-def _joined(table: Sheet, summary: Sheet) -> Sheet:
-    """Append to each row the summary's row that agrees with it in the summary's leading columns."""
-    keys = [table.header.index(name) for name in summary.header if name in table.header]
-    extra = {tuple(row[: len(keys)]): row[len(keys) :] for row in summary.rows}
+def _joined(table: Sheet, other: Sheet) -> Sheet:
+    """Append to each row the other table's row that agrees with it in that table's leading columns."""
+    keys = [table.header.index(name) for name in other.header if name in table.header]
+    extra = {tuple(row[: len(keys)]): row[len(keys) :] for row in other.rows}
     rows = [[*row, *extra[tuple(row[i] for i in keys)]] for row in table.rows]
-    return Sheet([*table.header, *summary.header[len(keys) :]], rows)
+    return Sheet([*table.header, *other.header[len(keys) :]], rows, table.above, [*table.below, *other.below])

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from mpsl.output.progress import track
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
+from mpsl.request import DEFAULT_DIGITS
 from mpsl.studies.comparison import Comparison
 from mpsl.studies.rows import CorrectionRow
+from mpsl.studies.yardstick import Yardstick
 
 FIGURE_INDEX = 15
 
@@ -61,9 +63,9 @@ def run_experiment(problem: str, figure: int, scope: Scope) -> Experiment:
         return tuple(row for N in track(sizes, problem) for row in comparison.rows(N, richardson))
 
     def lowest(count: int) -> Comparison:
-        return Comparison(subject, list(range(1, count + 1)))
+        return Comparison(Yardstick(subject, list(range(1, count + 1)), DEFAULT_DIGITS))
 
-    single = Comparison(subject, [FIGURE_INDEX])
+    single = Comparison(Yardstick(subject, [FIGURE_INDEX], DEFAULT_DIGITS))
     if richardson:
         by_size = rows(scope.richardson_sizes, single)
         by_index = rows([scope.richardson_N], lowest(scope.richardson_count))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,7 @@ from mpsl.studies.paper.tables import (
 )
 from mpsl.studies.plots import paper_figure
 from mpsl.studies.study import records
+from mpsl.workers.in_order import answers_in_order, check_jobs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -140,42 +142,45 @@ class PaperStudy(Result):
             self.plot(folder / f"figure-{figure}.png", figure=figure)
 
 
-def study_paper(out: PathLike | None = None, *, progress: Progress | None = None) -> PaperStudy:
+def study_paper(
+    out: PathLike | None = None, *, progress: Progress | None = None, jobs: int = 1
+) -> PaperStudy:
     """Recompute the paper's tables and figures against the true eigenvalues, and test its claims.
 
     This takes a few minutes. With `out`, the report, tables and figures are written to that folder,
-    which needs matplotlib. `progress`, such as `print`, is given a line before each step.
+    which needs matplotlib. `progress`, such as `print`, is given a line as each step ends. The steps run
+    in `jobs` processes.
     """
+    jobs = check_jobs(jobs)
     folder = None
     if out is not None:
         require_matplotlib()
         folder = make_folder(out)
         for name in _FILE_NAMES:
             check_writable(folder / name)
-    study = _run(Scope(), progress or (lambda line: None))
+    study = _run(Scope(), progress or (lambda line: None), jobs)
     if folder is not None:
         study._write(folder)
     return study
 
 
-def _run(scope: Scope, progress: Progress) -> PaperStudy:
-    steps = 1 + sum(map(len, (*TABLES.values(), *FIGURES.values())))
-    numbers = iter(range(1, steps + 1))
+def _run(scope: Scope, progress: Progress, jobs: int = 1) -> PaperStudy:
+    steps: dict[str, Callable[[], Any]] = {"opening table: paper-intro": opening_rows}
+    for number, problems in TABLES.items():
+        steps |= {
+            f"table {number}: {each}": partial(table_rows, each, scope.table_sizes) for each in problems
+        }
+    tables_end = len(steps)
+    for number, titles in FIGURES.items():
+        steps |= {f"figure {number}: {each}": partial(run_experiment, each, number, scope) for each in titles}
+    numbers = iter(range(1, len(steps) + 1))
 
     def announce(step: str) -> None:
-        progress(f"[{next(numbers)}/{steps}] {step}")
+        progress(f"[{next(numbers)}/{len(steps)}] {step}")
 
-    announce("opening table: paper-intro")
-    opening = opening_rows()
-    tables, experiments = [], []
-    for number, problems in TABLES.items():
-        for problem in problems:
-            announce(f"table {number}: {problem}")
-            tables += table_rows(problem, scope.table_sizes)
-    for number, titles in FIGURES.items():
-        for problem in titles:
-            announce(f"figure {number}: {problem}")
-            experiments.append(run_experiment(problem, number, scope))
+    answers = answers_in_order(lambda step: steps[step](), list(steps), jobs, announce)
+    opening, experiments = answers[0], answers[tables_end:]
+    tables = [row for block in answers[1:tables_end] for row in block]
     return PaperStudy(
         tuple(opening), tuple(tables), judge_claims(opening, tables, experiments), tuple(experiments)
     )

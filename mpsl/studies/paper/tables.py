@@ -16,7 +16,7 @@ from mpsl.arithmetic.ball import EXACT, Ball
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem
-from mpsl.studies.convergence import study_convergence
+from mpsl.studies.convergence import DELTA, study_convergence
 from mpsl.studies.measurement import estimated_log10, scientific, to_places
 from mpsl.studies.yardstick import ERROR_DIGITS, Yardstick
 
@@ -110,7 +110,7 @@ def opening_sheet(rows: Sequence[OpeningRow]) -> Sheet:
 
 
 def table_sheet(rows: Iterable[TableRow], title: str) -> Sheet:
-    header = ["problem", "N", "k", "delta", "printed_delta", "order", "printed_order", "predicted", "spoiled"]
+    header = ["problem", "N", "k", DELTA, "printed_delta", "order", "printed_order", "predicted", "spoiled"]
     cells: list[list[Item]] = [
         [
             *(row.problem, row.N, row.k, scientific(row.delta, ERROR_DIGITS), row.printed_delta),

@@ -1,0 +1,1 @@
+"""Where the correction gains digits and where it does harm, over one family of potentials."""
