@@ -41,6 +41,7 @@ _HOMES = {
     "study_convergence": "studies.convergence",
     "study_correction": "studies.correction",
     "study_precision": "studies.precision",
+    "study_map": "studies.gain_map.study",
     "study_paper": "studies.paper.study",
 }
 
