@@ -6,18 +6,17 @@ from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING
 
-from mpsl.errors import CertificationError, InputError, MpslError
+from mpsl.errors import InputError, MpslError
 from mpsl.output.files import PathLike, clearing_leftovers, make_folder
 from mpsl.output.progress import track
-from mpsl.request import DEFAULT_DIGITS, Indices, whole_number
+from mpsl.request import DEFAULT_DIGITS, Indices
 from mpsl.sweeps.members import Member, Sources, Sweep, plan_sweep
 from mpsl.tables.folder import EXPORT_SUFFIXES, DiskFullError, Files, Folder, Request
 from mpsl.tables.outcomes import Outcome, Status, SweepReport
+from mpsl.workers.in_order import bare_error, check_jobs
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-MAX_JOBS = 1024
 
 # Applies a function to members, and yields each with its files or its error, in any order.
 Answers = Generator[tuple[Member, Files | Exception], None, None]
@@ -88,7 +87,7 @@ def write_sweep(
         except DiskFullError:
             raise
         except MpslError as error:
-            record(member, "failed", _bare(error))
+            record(member, "failed", bare_error(error))
 
     with clearing_leftovers(folder.path):
         for member in track(sweep, "finished tables"):
@@ -101,7 +100,7 @@ def write_sweep(
 
 
 def choose_mapper(jobs: int, executor: "Executor | None", scheduler: str | None) -> Mapper:
-    jobs = whole_number(jobs, "jobs", 1, MAX_JOBS)
+    jobs = check_jobs(jobs)
     if executor is not None and scheduler is not None:
         raise InputError("give an executor or a scheduler, not both")
     if scheduler is not None:
@@ -134,7 +133,7 @@ def _compute(request: Request, member: Member) -> Files | Exception:
     try:
         return request.compute(member)
     except Exception as error:
-        return _bare(error)
+        return bare_error(error)
 
 
 def _store(folder: Folder, member: Member, answer: Files | Exception) -> Status:
@@ -142,12 +141,3 @@ def _store(folder: Folder, member: Member, answer: Files | Exception) -> Status:
         raise answer
     folder.store(member, answer)
     return "written"
-
-
-def _bare(error: Exception) -> MpslError:
-    """Return an error of mpsl that pickles, and holds no frames alive through a traceback."""
-    if isinstance(error, MpslError):
-        return type(error)(str(error))
-    if isinstance(error, MemoryError):
-        return CertificationError("out of memory")
-    return CertificationError(f"a bug in mpsl stopped it ({type(error).__name__}: {error})")
