@@ -56,6 +56,12 @@ def stored(tmp_path):
     return tmp_path / "card.json"
 
 
+def test_the_dict_of_a_card_is_a_baseline(stored):
+    baseline = json.loads(stored.read_text())
+    assert card_of("second has 5 digits", baseline=baseline)
+    assert not card_of("second has 2 digits", baseline=baseline)
+
+
 @pytest.mark.parametrize(
     ("before", "now", "reason"),
     [
@@ -180,7 +186,9 @@ def test_a_damaged_baseline_is_refused(stored, old, new, cause):
     [
         ({"baseline": "absent.json"}, r"no file absent.json.*save\(\)"),
         ({"baseline": os.curdir}, "is a directory"),
-        ({"baseline": False}, "must be a scorecard or the path"),
+        ({"baseline": False}, "must be a scorecard, its dict or the path"),
+        ({"baseline": '{\n"format": 1}'}, "must be a scorecard, its dict or the path"),
+        ({"baseline": {"format": 1}}, '"scores" is missing'),
         ({"kinds": ["weakly-regular"]}, "did you mean weakly regular"),
         ({"kinds": 3}, "no kind is called 3"),
         ({"kinds": []}, "kinds is empty"),

@@ -90,6 +90,35 @@ def test_points_without_a_value(formula, points, expected):
     assert_values(as_function(formula), points, expected)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("formula", "points", "reference"),
+    [
+        ("asinh(x)", [-1e8, 1e-10, 1e200], mpmath.asinh),
+        ("3*asinh(2x-1)", [-1e8], lambda x: 3 * mpmath.asinh(2 * x - 1)),
+        ("atanh(x/2)", [1e-10, -1.5], lambda x: mpmath.atanh(x / 2)),
+        ("log1p(x^2)", [1e-10], lambda x: mpmath.log1p(x * x)),
+        ("1/expm1(x)", [1e-10, 800], lambda x: 1 / mpmath.expm1(x)),
+        ("(1-exp(-2x))/x", [1e-12], lambda x: -mpmath.expm1(-2 * x) / x),
+        ("5*erfc(x)*exp(x^2)", [-2, 10], lambda x: 5 * mpmath.erfc(x) * mpmath.exp(x * x)),
+        ("coth(x)", [800, -800], mpmath.coth),
+        ("exp(abs(x))/(1+exp(abs(x)))", [-800, 1e6], lambda x: 1),
+        ("log(cosh(x))", [800], lambda x: mpmath.log(mpmath.cosh(x))),
+        ("exp(x)", [800], lambda x: math.inf),
+        ("sinc(2x)", [0, 0.5], lambda x: mpmath.sinc(2 * x)),
+        ("(1-cos(x))/x^2", [0], lambda x: 0.5),
+        ("x*log(abs(x))", [0], lambda x: 0),
+        ("sin(x)/abs(x)", [0], lambda x: math.nan),
+        ("sin(x)/x^3", [0], lambda x: math.nan),
+        ("cos(1/x)", [0], lambda x: math.nan),
+    ],
+)
+def test_values_that_cancel_or_overflow_as_written(formula, points, reference):
+    q, expected = as_function(formula), [float(reference(mpmath.mpf(x))) for x in points]
+    for found in ([q(float(x)) for x in points], q(np.array(points))):
+        np.testing.assert_allclose(found, expected, rtol=1e-13)
+
+
 @pytest.mark.parametrize("formula", ["2", "x", "x^2"])
 def test_what_goes_in_and_comes_out(formula):
     q, value = as_function(formula), 4 if formula == "x^2" else 2

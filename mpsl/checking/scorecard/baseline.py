@@ -6,10 +6,11 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from mpsl.checking.rows import CheckedRow
 from mpsl.checking.scorecard.report import FAULTS, Score, Scorecard, Status, some_of
-from mpsl.checking.scorecard.stored import load_card, tolerance_value
+from mpsl.checking.scorecard.stored import card_of, load_card, tolerance_value
 from mpsl.errors import InputError
 from mpsl.messages import about
 from mpsl.output.files import PathLike
@@ -33,11 +34,15 @@ def fingerprint(problem: Problem) -> str:
     return hashlib.sha256(json.dumps(problem.to_dict(), sort_keys=True).encode()).hexdigest()[:16]
 
 
-def comparable_baseline(source: Scorecard | PathLike, planned: Scorecard) -> Scorecard:
+def comparable_baseline(source: Scorecard | dict[str, Any] | PathLike, planned: Scorecard) -> Scorecard:
     """Return the baseline, unless it was made under other terms than the card that is `planned`."""
-    if not isinstance(source, Scorecard | str | os.PathLike):
-        raise InputError(f"baseline must be a scorecard or the path of a stored one, not {source!r:.40}")
+    is_path = isinstance(source, os.PathLike) or (isinstance(source, str) and "\n" not in source)
+    if not (is_path or isinstance(source, Scorecard | dict)):
+        raise InputError(
+            f"baseline must be a scorecard, its dict or the path of a stored one, not {source!r:.40}"
+        )
     with about("baseline"):
+        source = card_of(source) if isinstance(source, dict) else source
         baseline = source if isinstance(source, Scorecard) else load_card(source)
     if difference := _difference(baseline, planned):
         raise InputError(

@@ -37,7 +37,7 @@ def scorecard(
     tables: bool = True,
     kinds: str | Iterable[str] | None = None,
     timeout: float | None = None,
-    baseline: Scorecard | str | os.PathLike[str] | None = None,
+    baseline: Scorecard | dict[str, Any] | str | os.PathLike[str] | None = None,
 ) -> Scorecard:
     """Run a solver on each problem, by default the catalogue, and judge its eigenvalues as `check` does.
 
@@ -47,7 +47,7 @@ def scorecard(
 
     `kinds` keeps only problems of those kinds, which `mpsl.problems()` shows. With a `timeout` in seconds
     for each problem, the solver runs in another process, where it may also hang or crash. With a
-    `baseline`, which is an earlier card or the file that its `save` wrote, the card is true unless
+    `baseline`, which is an earlier card, its dict or the file that its `save` wrote, the card is true unless
     a problem did worse than there.
     """
     if not callable(solver):

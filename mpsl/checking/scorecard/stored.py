@@ -31,7 +31,7 @@ def load_card(path: PathLike) -> Scorecard:
             document = json.loads(text, object_pairs_hook=without_repeats)
         except (ValueError, RecursionError) as error:
             raise InputError(f"its JSON is not valid ({error!s:.200})") from None
-        return _card(document)
+        return card_of(document)
 
 
 def tolerance_value(text: str) -> Decimal | Fraction:
@@ -45,7 +45,8 @@ def tolerance_value(text: str) -> Decimal | Fraction:
     raise InputError(f"{text!r:.40} is no tolerance")
 
 
-def _card(document: Any) -> Scorecard:
+def card_of(document: Any) -> Scorecard:
+    """Return the card that `to_dict` described."""
     if (format := _field(document, "format", int)) != FORMAT_VERSION:
         raise InputError(f"it has format {format}, and this mpsl reads format {FORMAT_VERSION}")
     scores = tuple(map(_score, _field(document, "scores", list)))

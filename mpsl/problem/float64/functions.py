@@ -24,6 +24,7 @@ from mpsl.formulas.functions.interpolants import Interpolant
 
 Function = Callable[[Any], Any]
 
+_NUMPY_NAMES = {"atan": "arctan", "asinh": "arcsinh", "atanh": "arctanh"}
 _BITS = 128
 _LARGEST = float(np.finfo(float).max)
 _HIGHEST_SCIPY_ORDER = 50  # beyond it, scipy's hyp0f1 loses digits
@@ -46,10 +47,10 @@ def kernels_of(name: str) -> Kernels:
         return _piecewise_cubic(name)
     if isinstance(name, Special):
         return _special(name)
-    if name == "erf":
-        return Kernels(math.erf, getattr(_scipy_special(), "erf", np.vectorize(math.erf, otypes=[float])))
     for_floats = abs if name == "abs" else getattr(math, name, None)
-    for_arrays = np.arctan if name == "atan" else getattr(np, name)
+    if for_floats and name in ("erf", "erfc"):
+        return Kernels(for_floats, getattr(_scipy_special(), name, np.vectorize(for_floats, otypes=[float])))
+    for_arrays = getattr(np, _NUMPY_NAMES.get(name, name))
     return Kernels(for_floats or for_arrays, for_arrays)
 
 

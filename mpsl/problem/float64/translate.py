@@ -15,6 +15,8 @@ import numpy as np
 
 from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, is_constant, negate, raised
 from mpsl.formulas.expression import Call, Expr, Number, Power, Product, Sum, X, children, whole
+from mpsl.problem.float64.cancellation import without_cancellation
+from mpsl.problem.float64.fallback import recovered
 from mpsl.problem.float64.functions import Function, Kernels, kernels_of, to_float
 
 _LONGEST_EXPRESSION = 150  # Python's parser takes only 200 nested brackets
@@ -35,7 +37,7 @@ def function(x):
 """
 _FOR_CONSTANTS = """
 def function(x):
-    return constant if isinstance(x, float) else for_arrays(x)
+    return constant if type(x) is float or type(x) is float64 or type(x) is int else for_arrays(x)
 """
 _PLAIN = """
 def function(x):
@@ -55,14 +57,15 @@ def to_function(formula: Expr) -> Function:
             values = fast(x)
             if values is x or np.ndim(values) < max(x.ndim, 1):
                 values = np.full(x.shape, values)
-            if (undefined := np.isnan(values)).any():
-                values[undefined] = careful(x[undefined])
+            if not (is_finite := np.isfinite(values)).all():
+                values[~is_finite] = recovered(formula, careful, x[~is_finite])
         return values[()]
 
     writer = _ForFloats(formula, kernels)
+    names = {"for_arrays": for_arrays, "float64": np.float64}
     if is_constant(formula):
-        return writer.defined(_FOR_CONSTANTS, for_arrays=for_arrays, constant=np.float64(to_float(formula)))
-    return writer.defined(_FOR_FLOATS, for_arrays=for_arrays, float64=np.float64, zero=np.float64(0))
+        return writer.defined(_FOR_CONSTANTS, constant=np.float64(to_float(formula)), **names)
+    return writer.defined(_FOR_FLOATS, zero=np.float64(0), **names)
 
 
 class _ForArrays:
@@ -111,6 +114,8 @@ class _ForArrays:
     def _spelt_out(self, node: Expr) -> str:
         if is_constant(node):
             return f"({to_float(node)!r})"
+        if accurate := without_cancellation(node):
+            return self.write(accurate)
         match node:
             case X():
                 return "x"
@@ -146,7 +151,7 @@ class _ForArrays:
 
 
 class _Careful(_ForArrays):
-    """For the points at which the fast form gave NaN: a step that is zero hides a factor with no value."""
+    """For the points at which the fast form fails: a step that is zero hides a factor with no value."""
 
     def product(self, factors: tuple[Expr, ...]) -> str:
         return reduce(lambda u, v: self._kept(self._applied(_times, u, v)), map(self.write, factors))
