@@ -88,6 +88,8 @@ def _wrong_terms(right: _Formula) -> Iterator[tuple[Cause, np.ndarray]]:
         ((1, 2, 1), "cross_term_factor", f"{cross} is twice what it should be."),
         ((0, 0, 1), "end_missing", "The left end is not corrected."),
         ((1, 0, 0), "end_missing", "The right end is not corrected."),
+        ((0, 1, 1), "end_missing", "The left end's own term, with sigma_iL sigma_jL z(-1)^2, is missing."),
+        ((1, 1, 0), "end_missing", "The right end's own term, with sigma_iR sigma_jR z(1)^2, is missing."),
     ):
         yield Cause(kind, message), np.array(weights) @ right.parts()
     for cross_term in (1, -1):

@@ -117,9 +117,17 @@ class EigenvalueSearch:
             assembly.basis.stiffness(assembly.arithmetic),
             assembly.basis.mass(assembly.arithmetic),
         )
-        pencil = stiffness / self.h**2 + assembly.basis.project(self._q_hat)
+        A, Q = stiffness / self.h**2, assembly.basis.project(self._q_hat)
+        for pencil, message in (
+            (A, "Q is left out of the pencil (A + Q) z = lambda B z."),
+            (A - Q, "The pencil has A - Q, but should have A + Q."),
+            (Q - A, "The pencil has Q - A; the sign of -y'' is already in A."),
+            (stiffness + Q, "A is not divided by h^2, for the half-length h of the interval."),
+        ):
+            if self._fits(self._eigenvalues(pencil, mass)):
+                yield Cause("pencil", message)
         same_parity = np.indices(mass.shape).sum(axis=0) % 2 == 0
-        if self._fits(self._eigenvalues(pencil * same_parity, mass * same_parity)):
+        if self._fits(self._eigenvalues((A + Q) * same_parity, mass * same_parity)):
             yield Cause(
                 "split",
                 "The pencil is split into its even and odd halves. That needs an even q and "

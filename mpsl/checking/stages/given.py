@@ -24,6 +24,7 @@ ColumnReader = Callable[[Any, Choices], tuple[list[Column], list[str]]]
 EIGENVALUES = ("lambda_N", "mu_N")
 
 _SETTINGS = ("k", "index_base", "N", "format", "problem", "digits")
+_LOADMAT = ("__header__", "__version__", "__globals__")  # scipy adds these to a file's variables
 # What else a table may call the eigenvalues, in lower case.
 _COLUMN_NAMES = {
     **dict.fromkeys(("lambda", "λ", "eigenvalue", "eigenvalues", "lambda_n", "approx_lambda_n"), "lambda_N"),
@@ -82,7 +83,7 @@ def _check_stated_size(entry: Any, N: int) -> None:
 def _from_arrays(named: dict[str, Any], N: int, choices: Choices, read_columns: ColumnReader) -> GivenStages:
     if absent := [name for name in choices.values if name not in named]:
         raise InputError(f"it holds no array {absent[0]!r:.40}")
-    names = [name for name in named if name in (choices.values or named) and name not in _SETTINGS]
+    names = [name for name in named if name in (choices.values or named) and name not in _SETTINGS + _LOADMAT]
     for name in names:
         if name not in STAGES + PARTS and not _is_label(named[name]):
             raise _unknown("array", name)
@@ -195,7 +196,9 @@ def _shaped(name: str, cells: np.ndarray, N: int) -> np.ndarray:
     if fits(cells.shape, N):
         return cells.reshape(wanted)
     message = f"it is {_size(cells.shape)}, but should be {_size(wanted)} at N = {N}"
-    longest = max(cells.shape, default=1)
+    if cells.ndim == 0:
+        raise InputError(message)
+    longest = max(cells.shape)
     if fits(cells.shape[::-1], N):
         message += "; it looks transposed"
     elif other := [n for n in (longest, longest - 2, (longest - 3) // 2) if n > 0 and fits(cells.shape, n)]:

@@ -7,10 +7,12 @@ import numpy as np
 
 from mpsl.arithmetic.precision import working_precision
 from mpsl.checking.stages.causes import (
+    EXPLAINED,
     LARGEST_ROUNDING,
     Cause,
     explains,
     factor_cause,
+    fitted_factor,
     float_name,
     printing_cause,
     unexplained_share,
@@ -20,7 +22,10 @@ from mpsl.checking.stages.given_array import GivenArray
 from mpsl.checking.stages.matrices import MatrixVerdicts
 from mpsl.checking.stages.resolution import float_epsilon
 from mpsl.checking.stages.steer_scaling import IN_THE_BASIS, unscaled
+from mpsl.formulas.decisions import show
 from mpsl.galerkin.matrix_stages import nearest_floats
+from mpsl.galerkin.moments import potential_moments
+from mpsl.galerkin.number_kinds import Float64
 
 # In units of N times the float's epsilon. The precision study finds a loss of about one digit.
 _MOST_LOST = 5
@@ -50,6 +55,8 @@ class _Search:
         yield self._rounding()
         yield factor_cause(self.given, self.exact, half_length(self.model))
         yield from self._other_basis() if self.name in IN_THE_BASIS else self._other_polynomials()
+        if self.name in ("moments", "Q_hat"):
+            yield from self._one_term()
         yield from self._pattern()
 
     def _rounding(self) -> Cause | None:
@@ -86,6 +93,20 @@ class _Search:
                 weights = nearest_floats(self.stages.weight_moments())
             if any(explains(self.given, self.exact, column) for column in weights.T):
                 yield Cause("weight_only", "These are the moments of the weight alone; apply g(H) to them.")
+
+    def _one_term(self) -> Iterator[Cause]:
+        """Recognise a wrong factor on one term of q. The first column of Q_hat is the moments."""
+        given, exact = (array.reshape(len(array), -1)[:, 0] for array in (self.given, self.exact))
+        terms, h = self.model.piece.q, half_length(self.model)
+        if len(terms) < 2 or len(given) < 3 or abs(given - exact).max() < EXPLAINED * self.errors.max():
+            return
+        for term in terms:
+            part = potential_moments(self.model, len(given), Float64(), [term]) / h**2
+            excess = fitted_factor(given - exact, part)
+            if unexplained_share(given, exact, exact + excess * part) < EXPLAINED**2:
+                which = f"The term of q with beta = {show(term.beta)} and gamma = {show(term.gamma)}"
+                fault = "missing" if abs(1 + excess) < 1e-5 else f"{1 + excess:.10g} times what it should be"
+                yield Cause("term", f"{which} is {fault}.")
 
     def _other_basis(self) -> Iterator[Cause]:
         given, exact = (self._scale_free(array) for array in (self.array.floats, self.exact))
@@ -128,6 +149,8 @@ class _Search:
                 yield Cause("too_few_moments", self._too_few_moments(first))
         if len({tuple(sorted(position)) if is_symmetric else tuple(position) for position in wrong}) == 1:
             yield Cause("entry", "No other entry is nearly as wrong.")
+        if self.name != "moments" and not self.given[self.is_wrong].any():
+            yield Cause("unfilled", "The wrong entries are all left at zero, and the others are right.")
         if self.name == "R" and len(set(wrong[:, 1])) == 1:
             yield Cause(
                 "entry", f"R_{wrong[0, 1]} is no multiple of the paper's; the other functions are right."

@@ -131,7 +131,7 @@ def correction(case, N, h, legendre, slip):
     for i, (li, pli, ri, pri) in enumerate(ends):
         for j, (lj, plj, rj, prj) in enumerate(ends):
             if slip != "only i = j" or i == j:
-                total += 2 * li * lj / ((pli + plj) * M ** ((pli + plj) / 2))
+                total += (slip != "left missing") * 2 * li * lj / ((pli + plj) * M ** ((pli + plj) / 2))
                 total += 2 * ri * rj / ((pri + prj) * M ** ((pri + prj) / 2))
                 total += cross * li * rj / (2 * M ** (1 + (pli + prj) / 2))
                 total += cross * ri * lj / (2 * M ** (1 + (pri + plj) / 2))

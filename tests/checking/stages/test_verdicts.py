@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from flint import arb
+from scipy.linalg import eigvalsh
 
 from mpsl import InputError, Problem, assert_eigenvalues, check
 from mpsl.checking.stages.steer_scaling import Scaling, ScalingSearch
@@ -148,6 +150,7 @@ def test_a_slip_before_the_eigenvalues(slip, case, stage, cause):
         ("cross missing", "cross_term_missing"),
         ("cross 1.1", "cross_term_factor"),
         ("only i = j", "term_missing"),
+        ("left missing", "end_missing"),
         ("N for N + 1", "other_N"),
         ("added", "correction_sign"),
         ("uncorrected", "no_correction"),
@@ -207,6 +210,36 @@ def test_the_pattern_of_an_error_is_described(name, spoil, cause):
     case = q1(NEUMANN, ROBIN)
     values = stages(case, N)
     assert first_fault(judged(case, values | {name: spoil(values[name])})) == (name, cause)
+
+
+@pytest.mark.parametrize("name", ["moments", "Q_hat"])
+@pytest.mark.parametrize("factor, fault", [(0, "is missing."), (-1, "is -1 times"), (1.5, "is 1.5 times")])
+def test_a_wrong_term_of_q_is_named(name, factor, fault):
+    case = stretched(NEUMANN, ROBIN)
+    first, second = case.terms
+    values = stages(replace(case, terms=(first, replace(second, g=lambda t: factor * second.g(t)))), N)
+    report = judged(case, values, name)
+    assert first_fault(report) == (name, "term")
+    assert f"beta = 0 and gamma = 1/4 {fault}" in report.stages[0].message
+
+
+def test_a_matrix_that_lacks_a_band():
+    case = q1(NEUMANN, ROBIN)
+    values = stages(case, N)
+    assert first_fault(judged(case, values | {"B": np.triu(np.tril(values["B"], 1), -1)})) == (
+        "B",
+        "unfilled",
+    )
+
+
+@pytest.mark.parametrize(
+    "a, q, words", [(1, 0, "left out"), (1, -1, "A - Q"), (-1, 1, "Q - A"), (9, 1, "h^2")]
+)
+def test_a_pencil_that_is_formed_wrongly(a, q, words):
+    case = stretched(DIRICHLET, ROBIN)
+    values = stages(case, N)
+    report = judged(case, {"lambda_N": eigvalsh(a * values["A"] + q * values["Q"], values["B"])[:4]})
+    assert first_fault(report) == ("lambda_N", "pencil") and words in report.stages[0].message
 
 
 def test_the_papers_basis_where_it_is_dependent():
