@@ -19,7 +19,7 @@ from mpsl.sweeps.levels import plotted_parameter
 from mpsl.sweeps.members import spelt_out
 from mpsl.sweeps.series import Member, series_of
 
-_OF_THE_OTHER = "with:"  # marks a parameter of --with-set; no name has a colon
+_OF_THE_OTHER = "with "  # marks a parameter of --with-set; no name has a space
 _RULES = ("interpolate", "extrapolate")
 
 normalise_option = options.option(

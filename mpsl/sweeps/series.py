@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.errors import InputError, MpslError
@@ -21,6 +21,9 @@ from mpsl.shooting.integrals.element_matrix import Elements
 from mpsl.shooting.modes.eigenfunctions import Eigenfunctions
 from mpsl.sweeps.levels import MAX_POINTS, plotted_parameter
 from mpsl.sweeps.members import Source, plan_one
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Member = Eigenfunctions | Elements | Coefficients
 
@@ -43,7 +46,7 @@ class Series(Result):
             "results": [r.to_dict() for r in self.results],
         }
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw each integral against the one parameter that is swept, or each eigenfunction against x."""
         check_plot_target(path)
         name = plotted_parameter(self.parameters)
@@ -69,7 +72,7 @@ class Series(Result):
         axes.set(title=plain_text(self._sheet().above[0], 70), xlabel="x" if is_of_x else plain_text(name))
         if 0 < len(curves) <= _MOST_IN_LEGEND:
             axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
-        save_figure(figure, path)
+        return save_figure(figure, path)
 
     def _sheet(self) -> Sheet:
         """Say once what all members share, and name the members for which anything else holds."""

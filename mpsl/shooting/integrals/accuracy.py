@@ -5,9 +5,8 @@ from typing import NamedTuple, TypeVar
 
 from flint import arb
 
-from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball
-from mpsl.arithmetic.precision import bits_for_digits
-from mpsl.shooting.integrals.steer_accuracy import FIRST_SPARE_BITS, missing_bits, next_bits
+from mpsl.arithmetic.ball import Ball, certified_ball
+from mpsl.shooting.integrals.steer_accuracy import Effort, EffortPlanner
 from mpsl.shooting.retry import precision_for, with_enough_bits
 
 Key = TypeVar("Key", bound=Hashable)
@@ -24,20 +23,20 @@ class Enclosure(NamedTuple):
 
 
 def certified(
-    attempt: Callable[[list[Key], int], Mapping[Key, Enclosure]], keys: list[Key], digits: int
+    attempt: Callable[[list[Key], Effort], Mapping[Key, Enclosure]], keys: list[Key], digits: int
 ) -> dict[Key, Ball]:
-    """Call `attempt` with the keys that are still open and more and more bits, and return all their balls."""
-    first = bits = bits_for_digits(digits + GUARD_DIGITS) + FIRST_SPARE_BITS
-    found: dict[Key, arb] = {}
-    pending = keys
+    """Call `attempt` with the keys that are still open and ever more effort, and return all the balls."""
+    planner, pending = EffortPlanner(digits, len(keys)), keys
+    found: dict[Key, Enclosure] = {}
+
+    def with_bits(bits: int) -> Mapping[Key, Enclosure]:
+        return attempt(pending, Effort(bits, planner.effort.depth + bits - planner.effort.bits))
+
     while pending:
-        enclosures = with_enough_bits(lambda bits, own=pending: attempt(own, bits), bits)  # type: ignore[misc]
-        found |= {key: enclosures[key].value for key in pending}
-        with precision_for(bits):
-            missing = {key: missing_bits(*enclosures[key], digits, bits) for key in pending}
-        pending = [key for key in pending if missing[key] > 0]
-        if (following := next_bits(bits, first, max(missing.values()))) is None:
-            break
-        bits = following
-    with precision_for(bits):
-        return {key: certified_ball(found[key], digits) for key in keys}
+        found |= with_enough_bits(with_bits, planner.effort.bits)
+        with precision_for(planner.effort.bits):
+            pending = [key for key in pending if planner.missing_bits(*found[key]) > 0]
+            if pending and not planner.try_harder([found[key] for key in pending]):
+                break
+    with precision_for(planner.effort.bits):
+        return {key: certified_ball(found[key].value, digits) for key in keys}

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from contextlib import suppress
 from dataclasses import dataclass, field
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import arb
 
@@ -25,6 +25,9 @@ from mpsl.problem.problem import Problem, equation_of
 from mpsl.shooting.integrals.element_matrix import NOTHING_FOUND, PROVED, Side, formula_keys, require_entries
 from mpsl.shooting.integrals.operator import Operator
 from mpsl.shooting.modes.eigenfunctions import eigenfunctions, scale_remark
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _PLOT_STEPS, _PLOT_STEPS_PER_ZERO = 600, 12
 
@@ -64,7 +67,7 @@ class Coefficients(ByIndex[Ball], BallArray):
         ]
         return document | self.basis.keys_of_json()
 
-    def plot(self, path: str | PathLike[str]) -> None:
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """Draw f beside its partial sum, and the sizes of the coefficients. The curves are not proved."""
         import numpy
 
@@ -90,7 +93,7 @@ class Coefficients(ByIndex[Ball], BallArray):
         sizes.plot(list(shown), list(shown.values()), "o")
         sizes.set(xlabel="k", ylabel="size of the coefficient", yscale="log" if shown else "linear")
         sizes.locator_params(axis="x", integer=True)
-        save_figure(figure, path)
+        return save_figure(figure, path)
 
     def _rows(self) -> list[list[Ball]]:
         return [[ball] for ball in self.values()]

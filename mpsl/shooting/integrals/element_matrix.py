@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.errors import InputError
@@ -17,6 +17,9 @@ from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.modes.eigenfunctions import pair_remarks, scale_remark
 from mpsl.shooting.modes.level import FoundLevels
 from mpsl.shooting.spectrum import remarks, rootless_keys
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PROVED = "Every digit shown is proved, the last one rounded."
 NOTHING_FOUND = "None of the eigenvalues asked for was found."
@@ -99,7 +102,7 @@ class Elements(Result, BallArray, Mapping[tuple[int, int], Ball]):
         document["elements"] = [{"j": j, "k": k, "value": ball.to_dict()} for (j, k), ball in self.items()]
         return document | self.columns.keys_of_json()
 
-    def plot(self, path: str | PathLike[str]) -> None:
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """Draw a matrix as the logarithms of its sizes, and a diagonal, a row or a column as a curve."""
         check_plot_target(path)
         require_entries(self)
@@ -121,7 +124,7 @@ class Elements(Result, BallArray, Mapping[tuple[int, int], Ball]):
             axes.set(xlabel="k", ylabel="j")
             axes.grid(False)
         axes.set_title(plain_text(f"{self.of} for {self.problem}", 70))
-        save_figure(figure, path)
+        return save_figure(figure, path)
 
     def render(self, format: str = "text") -> str:
         """Text and LaTeX show a matrix, unless the text would be too wide. CSV has a row for each element."""

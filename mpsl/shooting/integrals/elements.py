@@ -22,6 +22,7 @@ from mpsl.shooting.integrals.kernel import Integrand, Y
 from mpsl.shooting.integrals.operator import Operator
 from mpsl.shooting.integrals.products import Basis, entry, in_groups, weight_of
 from mpsl.shooting.integrals.quadrature import integrate
+from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.modes.level import FoundLevels, Level, find_levels
 from mpsl.shooting.modes.normalisation import Normalisation
 
@@ -129,7 +130,9 @@ class _Matrix:
         found = certified(self._attempt, list(levels.values()), digits)
         return {pair: found[own] for pair, own in levels.items()}
 
-    def _attempt(self, pairs: list[tuple[Level, Level]], bits: int) -> dict[tuple[Level, Level], Enclosure]:
+    def _attempt(
+        self, pairs: list[tuple[Level, Level]], effort: Effort
+    ) -> dict[tuple[Level, Level], Enclosure]:
         assert self._kernel is not None
         (other, problem), formula = self._problems, self._operator.formula
         rows, columns = (
@@ -137,7 +140,7 @@ class _Matrix:
         )
         wanted = {problem: [*rows, *columns]} if other is problem else {problem: [*columns], other: [*rows]}
         scales = {
-            level: self._scales[own].factor(level, bits) if self._scales else arb(1)
+            level: self._scales[own].factor(level, effort.bits) if self._scales else arb(1)
             for own, levels in wanted.items()
             for level in dict.fromkeys(levels)
         }
@@ -145,10 +148,15 @@ class _Matrix:
             return {
                 (j, k): Enclosure(constant(formula) * scales[k] ** 2 * (j is k), arb(1)) for j, k in pairs
             }
-        bases = {own: Basis(levels, self._weights[own], bits) for own, levels in wanted.items()}
+        bases = {own: Basis(levels, self._weights[own], effort.bits) for own, levels in wanted.items()}
         factors = bases[other].factor(rows), bases[problem].factor(columns, self._operator.component)
         integrands = [Integrand(self._kernel, *factors), *(basis.norm for basis in bases.values())]
-        (matrix, *norms), _ = integrate([basis.family for basis in bases.values()], integrands, bits)
+        (matrix, *norms), _ = integrate(
+            [basis.family for basis in bases.values()],
+            integrands,
+            effort,
+            only_squares=all(j is k for j, k in pairs),
+        )
         for basis, norm in zip(bases.values(), norms, strict=True):
             scales |= {level: scales[level] * scale for level, scale in basis.scales(norm).items()}
         # The integrals are now proved to converge, so those with an odd integrand are zero.

@@ -47,6 +47,10 @@ class Envelope(ABC):
     def at(self, u: arb) -> Cutoff:
         """Check the hypotheses from an exact u on, or raise Undecided."""
 
+    def holds_eventually(self) -> bool:
+        """Say whether the hypotheses hold from some u on. Those of a sliver or a funnel always do."""
+        return True
+
 
 class SliverEnvelope(Envelope):
     """At a regular end. `densities` are 1/p, q and w times |dx/du|, and y may be known to vanish there."""
@@ -114,6 +118,9 @@ class RiccatiEnvelope(Envelope):
             monomial(Fraction(tail.sigma, 2)) - times(tail.a, self._lower),
             Expansion(trial.size.rate) - times(times(tail.a, self._upper), tail.rate),
         ]
+
+    def holds_eventually(self) -> bool:
+        return all(f.eventual_sign() > 0 for f in self._positive)
 
     def _excess(self, kappa: Expansion, lam: Form) -> Expansion:
         """Return τ' (b + σ κ - a κ² - κ̇) for a κ of one term."""

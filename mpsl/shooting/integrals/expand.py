@@ -20,6 +20,7 @@ from mpsl.shooting.integrals.kernel import FLUX, Integrand, Kernel
 from mpsl.shooting.integrals.operator import Operator
 from mpsl.shooting.integrals.products import Basis, entry, in_groups, weight_of
 from mpsl.shooting.integrals.quadrature import integrate
+from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.modes.level import Level, find_levels
 from mpsl.shooting.modes.normalisation import Normalisation
 
@@ -83,13 +84,15 @@ def _coefficients(
     parity: int,
     normalisation: Normalisation | None,
     levels: list[Level],
-    bits: int,
+    effort: Effort,
 ) -> dict[Level, Enclosure]:
     """A function that is s times as large has 1/s times the coefficient."""
-    factors = {level: normalisation.factor(level, bits) if normalisation else arb(1) for level in levels}
-    basis = Basis(levels, weight, bits)
+    factors = {
+        level: normalisation.factor(level, effort.bits) if normalisation else arb(1) for level in levels
+    }
+    basis = Basis(levels, weight, effort.bits)
     integrands = [Integrand(kernel, None, basis.factor(levels)), basis.norm]
-    (row, norms), _ = integrate([basis.family], integrands, bits)
+    (row, norms), _ = integrate([basis.family], integrands, effort)
     scales = basis.scales(norms)
     # The integrals are now proved to converge, so those with an odd integrand are zero.
     return {

@@ -85,7 +85,8 @@ class Family(Layer):
         near = first_u(end.octave)
         octaves = math.floor(octaves_to(end.tail.approach, cut) - math.log2(near) + 1.01)
         for section in end.sections_out_to(near * 2 ** max(1, octaves)):
-            yield Extent(*(_inside(section.piece, s) for s in (section.start, section.stop)), section.piece)
+            piece = section.piece
+            yield Extent(_inside(piece, section.start), _inside(piece, section.stop), piece)
 
 
 def ends_of(equation: Equation) -> Ends:

@@ -16,11 +16,12 @@ from mpsl.shooting.integrals.fading import Link
 from mpsl.shooting.integrals.kernel import Integrand
 from mpsl.shooting.integrals.layers import Family, Layer, in_order, octaves_to, point_at
 from mpsl.shooting.integrals.panels import Panel, PanelPlan, Run
+from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.integrals.steer_caps import plan_cap, smoothing_power
 from mpsl.shooting.integrals.steer_panels import plan_panels
 from mpsl.shooting.integrals.stretches import Stretch, index_of, stretches_of
 
-Part = TypeVar("Part", Run, Panel)
+Part = TypeVar("Part", bound=Run | Panel)
 
 _HALF = Fraction(1, 2)
 _FIRST_OCTAVE_OF_A_CAP = 2  # beyond the middle of a stretch, with room for a run
@@ -30,17 +31,19 @@ _ROOM_BEFORE_A_CUT = 0.25  # octaves
 class Mesh:
     """`plans` has the panels from left to right, and `caps` all that they leave out."""
 
-    def __init__(self, families: Sequence[Family], integrands: Sequence[Integrand], bits: int) -> None:
+    def __init__(
+        self, families: Sequence[Family], integrands: Sequence[Integrand], effort: Effort, only_squares: bool
+    ) -> None:
         layers: list[Layer] = [*families, *dict.fromkeys(integrand.kernel for integrand in integrands)]
-        (left, a), (right, b) = (_infinite_cap(layers, side, integrands, bits) for side in (0, 1))
+        (left, a), (right, b) = (_infinite_cap(layers, side, integrands, effort.depth) for side in (0, 1))
         self._stretches = stretches_of(layers, (a, b))
         self._points = [self._stretches[0].a, *(stretch.b for stretch in self._stretches)]
-        self._far_caps = left, right
-        self._runs = [_runs_of(stretch, integrands, bits) for stretch in self._stretches]
+        self._far_caps: tuple[Cap | None, Cap | None] = left, right
+        self._runs = [_runs_of(stretch, integrands, effort.depth) for stretch in self._stretches]
         runs = [run for own in self._runs for run in own]
         self.caps = [cap for cap in (left, right, *(run.cap for run in runs)) if cap]
         outlines = {family: self._route(family, {run: [run] for run in runs})[0] for family in families}
-        planned = plan_panels(runs, outlines, bits)
+        planned = plan_panels(runs, outlines, effort, only_squares)
         self.plans = [plan for run in runs for plan in _covering(planned.get(run, []), run)]
         self._panels = {run: [plan.panel for plan in planned[run]] for run in runs}
 

@@ -42,7 +42,8 @@ class Operator:
             raise InputError(f"set: {min(shared):.40} is a parameter of the problem; change it there")
         names = names_for_new_text(problem, own)
         rule = options.get("interpolate"), options.get("extrapolate")
-        tables = read_data(*map(options.get, ("data", "data_columns", "data_lines")), *rule, [self.text])
+        data, columns, lines = map(options.get, ("data", "data_columns", "data_lines"))
+        tables = read_data(data, columns, lines, *rule, [self.text])
         if shared := tables.keys() & names.functions.keys():
             raise InputError(f"data: {min(shared):.40} is a function of the problem; change it there")
         names.define(names.functions | {name: table.function for name, table in tables.items()})

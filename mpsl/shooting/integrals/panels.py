@@ -31,7 +31,7 @@ class Run:
     share: Fraction
     power: int
     cap: Cap | None = None
-    _systems: dict[tuple[Layer, arb], ChartSystem] = field(default_factory=dict)
+    _systems: dict[tuple[Layer, arb], ChartSystem] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         if self.cap and self.cap.u != arb((1, self.power)) * self.share.denominator / self.share.numerator:
@@ -55,8 +55,8 @@ class Panel:
     run: Run
     near: Fraction
     far: Fraction
-    _coefficients: dict[tuple[Layer, Window], CellCoefficients] = field(default_factory=dict)
-    _discs: dict[Family, list[Disc]] = field(default_factory=dict)
+    _coefficients: dict[tuple[Layer, Window], CellCoefficients] = field(default_factory=dict, init=False)
+    _discs: dict[Family, list[Disc]] = field(default_factory=dict, init=False)
 
     def coefficients(self, layer: Layer, window: Window = NO_WINDOW) -> CellCoefficients:
         if (layer, window) not in self._coefficients:

@@ -15,7 +15,10 @@ from mpsl.shooting.integrals.layers import Family
 from mpsl.shooting.integrals.mesh import Mesh
 from mpsl.shooting.integrals.panels import Panel, PanelPlan
 from mpsl.shooting.integrals.solutions import Polynomials
+from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.integrals.sweep import Sweep
+
+_FEW_PRODUCTS = 4  # more are cheaper through the kernel's moments
 
 
 class Integrals(NamedTuple):
@@ -26,10 +29,13 @@ class Integrals(NamedTuple):
 
 
 def integrate(
-    families: Sequence[Family], integrands: Sequence[Integrand], bits: int
+    families: Sequence[Family], integrands: Sequence[Integrand], effort: Effort, only_squares: bool = False
 ) -> tuple[list[Integrals], dict[Family, Sweep]]:
-    """Enclose the integrals, aiming at errors of 2^-bits of their sizes. Each state has its own scale."""
-    mesh = Mesh(families, integrands, bits)
+    """Enclose the integrals, with a scale of its own for each state.
+
+    `only_squares` steers: it says that only the products of a state with itself have to be sharp.
+    """
+    mesh = Mesh(families, integrands, effort, only_squares)
     sweeps = {family: Sweep(mesh, family) for family in families}
     sums = {integrand: _Sum(integrand) for integrand in integrands}
     for plan in track(mesh.plans, "integrals"):
@@ -91,8 +97,7 @@ class _Sum:
         self._errors += _outer(2 * largest, rows.errors, columns.sizes)
         self._errors += _outer(2 * largest, rows.sizes, columns.errors)
         self._errors += _outer(2 * wide.tails(terms)[1], rows.sizes, columns.sizes)
-        products = _moments(coefficients.series(terms)[1], rows.terms.ncols(), columns.terms.ncols())
-        self._values += rows.terms * products * columns.terms.transpose()
+        self._values += _of_products(coefficients.series(terms)[1], rows.terms, columns.terms)
 
     def add_bound(self, size: arb, rows: list[arb], columns: list[arb]) -> None:
         self._errors += _outer(size, rows, columns)
@@ -113,11 +118,20 @@ def _outer(factor: arb, rows: list[arb], columns: list[arb]) -> arb_mat:
     return arb_mat(len(rows), 1, rows) * (arb_mat(1, len(columns), columns) * factor)
 
 
-def _moments(kernel: arb_poly, rows: int, columns: int) -> arb_mat:
-    """Return the integrals of the kernel times z^i z^j from -1 to 1."""
-    terms, count = kernel.coeffs(), rows + columns - 1
+def _of_products(kernel: arb_poly, rows: arb_mat, columns: arb_mat) -> arb_mat:
+    """Return the integrals from -1 to 1 of the kernel times each row's polynomial and each column's."""
+    if rows.nrows() * columns.nrows() <= _FEW_PRODUCTS:
+        weighted, others = (
+            [kernel * arb_poly(row) for row in rows.tolist()],
+            list(map(arb_poly, columns.tolist())),
+        )
+        primitives = [[(one * other).integral() for other in others] for one in weighted]
+        return arb_mat([[F(arb(1)) - F(arb(-1)) for F in row] for row in primitives])
+    terms, count = kernel.coeffs(), rows.ncols() + columns.ncols() - 1
     powers = arb_poly([fmpq(2 * (1 - n % 2), n + 1) for n in range(len(terms) + count)])
     # With the kernel's terms reversed, a coefficient of the product is Σ terms[m] ∫z^(m + n).
     product = arb_poly(terms[::-1]) * powers
     moments = [product[max(len(terms) - 1, 0) + n] for n in range(count)]
-    return arb_mat([moments[i : i + columns] for i in range(rows)])
+    return (
+        rows * arb_mat([moments[i : i + columns.ncols()] for i in range(rows.ncols())]) * columns.transpose()
+    )

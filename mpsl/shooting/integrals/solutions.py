@@ -53,7 +53,8 @@ class Solutions:
         y, f = ((table * _at_both_ends(table.ncols())).tolist() for table in self._tables)
         by_power = [[*y[i], *y[i + 1], *f[i], *f[i + 1]] for i in range(0, len(y), 2)]
         values = arb_mat(list(self._powers.values())) * arb_mat(by_power)
-        blur, balance, found = plus_minus(self._error), self._balance, {}
+        blur, balance = plus_minus(self._error), self._balance
+        found: dict[State, tuple[Matrix, Matrix]] = {}
         for state, row in zip(self._powers, values.tolist(), strict=True):
             a, A, b, B, c, C, d, D = (value + blur for value in row)
             # The way in is the adjugate, since the determinant is 1.

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from operator import mul
 from typing import NamedTuple
 
 from flint import arb
@@ -16,7 +17,9 @@ from mpsl.formulas.vanishing import is_wild
 from mpsl.shooting.charts.system import exponent_at, exponents
 from mpsl.shooting.ends.boundary import Boundary
 from mpsl.shooting.integrals.caps import Cap, Tip
+from mpsl.shooting.integrals.envelopes import RiccatiEnvelope
 from mpsl.shooting.integrals.kernel import Factor, Integrand, Y
+from mpsl.shooting.integrals.layers import Family
 from mpsl.shooting.integrals.stretches import Stretch
 
 SLACKS = (2.0**-2, 2.0**-4, 2.0**-7, 2.0**-12)
@@ -71,16 +74,37 @@ def plan_cap(tip: Tip, bits: int, first_octave: float) -> CapPlan:
             return math.inf
         return bits + max((x - y for x, y in zip(own, before, strict=True) if x > -math.inf), default=-bits)
 
+    def is_riccati(family: Family) -> bool:
+        return isinstance(tip.envelope(family, family.states, slack), RiccatiEnvelope)
+
     most = _MOST_OCTAVES if is_finite else _MOST_STEPS
     first = first_true(lambda i: sizes_at(i) is not None, 0, most)
     if first is not None and is_finite and (gain := (bits - shortfall(first + 32)) / 32) > 0:
         guess = first + math.ceil((bits + 4) / gain)  # most bounds fall like a power of u
         if first + 32 < guess < most and -16 < shortfall(guess) <= 0:
             return CapPlan(u_at(guess), slack)
+    if first is not None and not is_finite and all(map(is_riccati, tip.families)):
+        start = _log_scales(tip, slack, u_at(first))
+
+        def has_fallen(i: int) -> bool:
+            return all(x < y - bits for x, y in zip(_log_scales(tip, slack, u_at(i)), start, strict=True))
+
+        far = first_true(has_fallen, first, most)
+        if far is not None and sizes_at(far) is not None:
+            return CapPlan(u_at(far), slack)
     found = None if first is None else first_true(lambda i: shortfall(i) <= 0, first, most)
     if found is None:
         raise CertificationError(f"the integral converges too slowly {tip.where}")
     return CapPlan(u_at(found), slack)
+
+
+def _log_scales(tip: Tip, slack: float, u: arb) -> list[float]:
+    """Return only the scales of what a cap at a singular end leaves open, which is far cheaper."""
+    scales = [f.lead.primitive() for own in tip.integrands if not (f := tip.density(own, slack)).is_zero]
+    scales += [mul(*tip.envelope(family, family.states, slack).scales) for family in tip.families]
+    with suppress(Undecided):
+        return [estimated_log2(scale.at(u)) for scale in scales if scale]
+    return [math.inf] * len(scales)
 
 
 def _log_sizes(cap: Cap, slack: float) -> list[float]:
@@ -113,6 +137,10 @@ def _slack_for(tip: Tip) -> float:
             return slack / 2
     if _is_sharp(tip, failed[0]) and _converges(tip, failed[0], -SLACKS[-1]) is False:
         raise UnsupportedError(f"the integral diverges {tip.where}")
+    if not any(map(tip.is_end_of, tip.families)):
+        raise UnsupportedError(
+            f"the integral diverges {tip.where}, unless an eigenfunction happens to vanish there"
+        )
     raise UnsupportedError(
         f"the integral diverges {tip.where}, or is too near to that for a proof that it converges absolutely"
     )

@@ -11,12 +11,14 @@ from mpsl.equation.ends.frame import is_integrable
 from mpsl.shooting.charts.cell_coefficients import CellCoefficients, CoefficientBounds
 from mpsl.shooting.integrals.layers import Family, Layer, State
 from mpsl.shooting.integrals.panels import NO_WINDOW, Order, Panel, Run
+from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.window import Window
 
-MOST_OSCILLATION = 30  # of P K on a panel that is expanded
+MOST_OSCILLATION = 48  # of P K on a panel that is expanded
 
 _RADII = (1.9, 2.8, 3.9, 5.5, 7.7, 11, 15.5, 24, 45, 120, 1000, 2.0**16, 2.0**32, 2.0**100)
 _LOG_FAIR_RHO, _SPARE_TERMS, _FEWEST_TERMS = 1.6, 40, 3
+_PANELS_OF_REST = 3
 _LOG2_OF_E = 1.443
 _BITS_BELOW_ANY_UNIT = 300
 
@@ -24,9 +26,10 @@ _BITS_BELOW_ANY_UNIT = 300
 class OrderChooser:
     """`largest` is log2 of about each kernel's size in the wells."""
 
-    def __init__(self, bits: int, largest: Mapping[Layer, float]) -> None:
-        self._bits, self._largest = bits, largest
+    def __init__(self, effort: Effort, largest: Mapping[Layer, float]) -> None:
+        (self._bits, self._depth), self._largest = effort, largest
         self._rungs: dict[Layer, int] = {}
+        self._rests: dict[Layer, int] = {}  # panels until the next climb
         self._floors: dict[tuple[Run, Layer], tuple[float, float]] = {}
 
     def orders(self, panel: Panel, live: Mapping[Family, tuple[State, ...]]) -> dict[Layer, Order] | int:
@@ -81,7 +84,7 @@ class OrderChooser:
         """
         run = panel.run
         if (run, layer) not in self._floors:
-            self._floors[run, layer] = -math.inf, self._largest.get(layer, -math.inf) - self._bits
+            self._floors[run, layer] = -math.inf, self._largest.get(layer, -math.inf) - self._depth
             if run.cap and _is_regular(run):
                 with suppress(NotAnalytic):
                     first = Panel(run, 1 - Fraction(1, 4 * run.power), Fraction(1))
@@ -101,7 +104,10 @@ class OrderChooser:
 
         rung = start = self._rungs.get(layer, 3)
         best = terms_on(rung)
-        for way in (1, -1) if best < math.inf else (-1,):
+        self._rests[layer] = self._rests.get(layer, 0) - 1
+        most = self._bits / _LOG_FAIR_RHO + _SPARE_TERMS
+        is_due = self._rests[layer] < 0 or best > most
+        for way in () if not is_due else (1, -1) if best < math.inf else (-1,):
             while 0 <= rung + way < len(_RADII) and best > _FEWEST_TERMS:
                 other = terms_on(rung + way)
                 if best < math.inf and other > best - 0.5:
@@ -110,7 +116,9 @@ class OrderChooser:
             if rung != start:
                 break
         self._rungs[layer] = rung
-        if best > self._bits / _LOG_FAIR_RHO + _SPARE_TERMS:
+        if is_due and rung == start:
+            self._rests[layer] = _PANELS_OF_REST
+        if best > most:
             raise NotAnalytic("the series converges too slowly")
         return _RADII[rung], max(_FEWEST_TERMS, math.ceil(best))
 

@@ -17,12 +17,15 @@ from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.arithmetic.disc import NotAnalytic
 from mpsl.equation.equation import Jump
 from mpsl.errors import CertificationError
+from mpsl.formulas.exact.algebra import is_constant
+from mpsl.formulas.expression import ZERO
 from mpsl.output.progress import track
 from mpsl.shooting.crossing.steer_mesh import MAX_CELLS
 from mpsl.shooting.integrals.caps import Cap
 from mpsl.shooting.integrals.fading import grows_inwards, repels
 from mpsl.shooting.integrals.layers import Family, Layer, State
 from mpsl.shooting.integrals.panels import Panel, PanelPlan, Run
+from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.integrals.steer_orders import MOST_OSCILLATION, OrderChooser
 
 _EVEN_BARRIER = 3  # the most by which P or V may vary on a long panel
@@ -34,15 +37,24 @@ Place = float
 
 
 def plan_panels(
-    runs: Sequence[Run], routes: Mapping[Family, Sequence[Run | Cap | Jump]], bits: int
+    runs: Sequence[Run],
+    routes: Mapping[Family, Sequence[Run | Cap | Jump]],
+    effort: Effort,
+    only_squares: bool,
 ) -> dict[Run, list[PanelPlan]]:
     """Return the plans of each run from left to right."""
-    survey = _Survey(runs, bits)
+    far = {
+        next(link for link in route[::way] if isinstance(link, Run))
+        for route in routes.values()
+        for way in (1, -1)
+        if isinstance(first := route[::way][0], Cap) and first.tip.approach.length is None
+    }
+    survey = _Survey(runs, far, effort.depth, 2 if only_squares else 1)
     spans = {
         family: {state: survey.live_span(family, state, route) for state in family.states}
         for family, route in routes.items()
     }
-    chooser = OrderChooser(bits, survey.largest)
+    chooser = OrderChooser(effort, survey.largest)
     plans: dict[Run, list[PanelPlan]] = {run: [] for run in runs}
     for i, segment in enumerate(track(survey.segments, "mesh")):
         pending = [(segment, float(i), i + 1.0)]
@@ -65,8 +77,9 @@ def plan_panels(
 class _Survey:
     """`segments` are short, or lie in barriers. `largest` is log2 of each kernel's size in the wells."""
 
-    def __init__(self, runs: Sequence[Run], bits: int) -> None:
-        self._bits, self._made = bits, 0
+    def __init__(self, runs: Sequence[Run], far: set[Run], depth: int, fading_factors: int) -> None:
+        """The `far` runs lead to an infinite end. An integrand has so many factors that surely fade."""
+        self._far, self._bits, self._factors, self._made = far, depth, fading_factors, 0
         self.largest: dict[Layer, float] = {}
         self.segments = [panel for run in runs for panel in self._surveyed(run)]
         for kernel in dict.fromkeys(kernel for panel in self.segments for kernel in _kernels(panel)):
@@ -94,7 +107,7 @@ class _Survey:
         span = [-math.inf, math.inf]
         for side, way in enumerate((1, -1)):
             barrier = list(self._barrier(family, state, side, route[::way]))[::-1]
-            needed, faded = self._bits + _SPARE_BITS + self._growth(barrier), 0.0
+            needed, faded = self._needed(barrier), 0.0
             for i, gain in barrier:
                 if faded + gain > needed:
                     share = max((needed - faded) / gain, 2.0**-30)
@@ -119,17 +132,18 @@ class _Survey:
                 nats = 2 ** min(estimated_log2(decay), 30)
                 yield i, (nats + math.log1p(math.exp(-2 * nats))) / math.log(2) - 1
 
-    def _growth(self, outwards: list[tuple[int, float]]) -> float:
-        """Return the bits of decay that it takes to get past all that the kernels gain further out."""
-        needed, faded, sizes = 0.0, 0.0, dict(self.largest)
+    def _needed(self, outwards: list[tuple[int, float]]) -> float:
+        """Return the bits of decay after which the integrands stay negligible, even if kernels grow."""
+        goal, faded, sizes = self._bits + _SPARE_BITS, 0.0, dict(self.largest)
+        needed = goal / self._factors
         for i, gain in outwards:
             for kernel in _kernels(self.segments[i]):
                 size = _log_size(self.segments[i], kernel)
                 if sizes[kernel] == -math.inf:
                     sizes[kernel] = size
-                # The other factor is taken to fade as well, but half as fast.
-                if size - sizes[kernel] - 1.5 * faded > -self._bits - _SPARE_BITS:
-                    needed = max(needed, min(size - sizes[kernel], faded + gain - self._bits))
+                own = (goal + size - sizes[kernel]) / self._factors
+                if own > faded:
+                    needed = max(needed, min(own, faded + gain))
             faded += gain
         return needed
 
@@ -149,11 +163,11 @@ class _Survey:
         heap = sorted((-_log_size(panel, kernel), next(numbers), panel) for panel in own)
         while heap and -heap[0][0] > largest - 2 * self._bits:
             size, _, panel = heapq.heappop(heap)
-            if not -size <= _log_size(panel, kernel, 0.5) + _TAME_BITS:
+            if not (_is_constant(panel, kernel) or -size <= _log_size(panel, kernel, 0.5) + _TAME_BITS):
                 parts[panel] = self.split(panel)
                 for part in parts[panel]:
                     heapq.heappush(heap, (-_log_size(part, kernel), next(numbers), part))
-            elif -size > largest and _is_in_a_well(panel):
+            elif -size > largest and panel.run not in self._far and _is_in_a_well(panel):
                 largest = -size
 
         def leaves(panel: Panel) -> list[Panel]:
@@ -175,6 +189,11 @@ def _log_size(panel: Panel, kernel: Layer, rho: float = 1) -> float:
     with suppress(NotAnalytic):
         return panel.coefficients(kernel).bounds(rho).log_K
     return math.inf
+
+
+def _is_constant(panel: Panel, kernel: Layer) -> bool:
+    terms = panel.run.stretch.pieces[kernel].q
+    return panel.run.power == 1 and all(is_constant(t.g) and t.beta == t.gamma == ZERO for t in terms)
 
 
 def _is_clear(panel: Panel) -> bool:

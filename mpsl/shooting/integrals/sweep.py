@@ -57,7 +57,7 @@ class Sweep:
     def _follow(self, state: State) -> None:
         family, links = self._family, self._links
         panels = [i for i, link in enumerate(links) if isinstance(link, Panel)]
-        live = [i for i in panels if state in self._steps.get(links[i], ())]
+        live = [i for i in panels if isinstance(link := links[i], Panel) and state in self._steps.get(link, ())]
         if not live or live != [i for i in panels if live[0] <= i <= live[-1]]:
             raise AssertionError("the panels on which a state is live do not adjoin")
         fades = live[0] != panels[0], live[-1] != panels[-1]
@@ -74,9 +74,9 @@ class Sweep:
         middle = 0
         if state.parity:
             assert family.middle is not None
-            if not first < (link := self._before[self._mesh.number_of(family.middle)]) < stop:
+            if not first < (before_it := self._before[self._mesh.number_of(family.middle)]) < stop:
                 raise AssertionError("a state is not live at the midpoint")
-            middle = starts[link - first]
+            middle = starts[before_it - first]
         found = _eigenfunction(state, matrices, sizes, left, right, middle)
         before = faded(family, state, 0, links[:first][::-1], found[0]) if fades[0] else [_UNKNOWN] * first
         after = (

@@ -63,7 +63,7 @@ class ApproxFunction:
     """One component of a mode, times a factor. Use the constructor at the mode's precision."""
 
     def __init__(self, mode: Mode, component: int, factor: arb) -> None:
-        spans = []
+        spans: list[tuple[float, float, numpy.ndarray]] = []
         for (end, left), (_, right), solution in mode.cells():
 
             def value(offset: arb, solution: Callable[[arb], tuple[arb, arb]] = solution) -> float:

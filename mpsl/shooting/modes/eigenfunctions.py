@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.errors import InputError
@@ -27,6 +27,9 @@ from mpsl.shooting.modes.level import find_levels
 from mpsl.shooting.modes.normalisation import Normalisation
 from mpsl.shooting.modes.points import parse_points
 from mpsl.shooting.spectrum import remarks, rootless_keys
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _GRID_STEPS = 20
 _PLOT_STEPS = 400
@@ -74,7 +77,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         head |= rootless_keys(self.no_root, self.near_zero)
         return head | ({"continuum": self.continuum.to_dict()} if self.continuum else {})
 
-    def plot(self, path: str | PathLike[str]) -> None:
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
         """Draw y and p y' against x."""
         check_plot_target(path)
         if not self:
@@ -93,7 +96,7 @@ class Eigenfunctions(ByIndex[Eigenfunction]):
         panels[1].set(xlabel="x", ylabel="flux p y′")
         if len(self) <= _MAX_CURVES_IN_LEGEND:
             figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-        save_figure(figure, path)
+        return save_figure(figure, path)
 
     def _sheet(self) -> Sheet:
         equation = equation_of(self.problem)

@@ -1,5 +1,6 @@
 """The derivatives of eigenvalues by parameters, by Hellmann and Feynman's integral."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import product
 
@@ -19,6 +20,7 @@ from mpsl.shooting.integrals.accuracy import Enclosure, certified
 from mpsl.shooting.integrals.kernel import FLUX, Integrand, Y
 from mpsl.shooting.integrals.products import Basis, entry, in_groups, weight_of
 from mpsl.shooting.integrals.quadrature import integrate
+from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.modes.level import Level, check_eigenfunction_index
 from mpsl.shooting.retry import precision_for
 from mpsl.shooting.search.finder import EigenvalueFinder
@@ -67,7 +69,7 @@ def derivatives_of(
     rates = {}
     for name in names:
         with about(f"derivative by {name:.40}"), precision_for(bits_for_digits(digits + GUARD_DIGITS)):
-            rates[name] = Rates(VariedProblem(problem, name), window)
+            rates[name] = _rates(problem, name, window)
     slopes, balls = _Slopes(rates, finder, digits), dict[Key, Ball]()
     for group in track(list(in_groups(list(levels))), "groups"):
         keys = [(name, levels[i]) for name, i in product(names, group)]
@@ -84,6 +86,19 @@ def derivatives_of(
         )
         for name in names
     }
+
+
+def _rates(problem: Problem, name: str, window: Window) -> Rates:
+    """The problem was read without a doubt before, so a doubt now comes from the parameter."""
+    try:
+        return Rates(VariedProblem(problem, name), window)
+    except UnsupportedError as error:
+        if not (doubt := re.search("cannot decide exactly whether ([^;]*)", str(error))):
+            raise
+        raise UnsupportedError(
+            f"at just this value {doubt[1]}, so the problem is not smooth in it, and the slopes of the "
+            "eigenvalue on the two sides may differ"
+        ) from None
 
 
 def _condition(rates: Rates, mu: Ball, slope: Ball) -> Ball | None:
@@ -109,11 +124,13 @@ class _Slopes:
             f"{self._eigenvalue.raised} = 0, where the root has no derivative; leave it out"
         )
 
-    def attempt(self, keys: list[Key], bits: int) -> dict[Key, Enclosure]:
+    def attempt(self, keys: list[Key], effort: Effort) -> dict[Key, Enclosure]:
         levels = [
             own for level in dict.fromkeys(level for _, level in keys) for own in self._with_partner(level)
         ]
-        forms = _Forms({name: self._rates[name] for name, _ in keys}, Basis(levels, self._weight, bits), bits)
+        forms = _Forms(
+            {name: self._rates[name] for name, _ in keys}, Basis(levels, self._weight, effort.bits), effort
+        )
         return {
             key: self._slope(forms, *key).times(self._chain(forms.basis.states[key[1]][0].lam))
             for key in keys
@@ -158,7 +175,7 @@ class _Slopes:
 class _Forms:
     """The form of each parameter, on the normalised eigenfunctions of a basis."""
 
-    def __init__(self, rates: Mapping[str, Rates], basis: Basis, bits: int) -> None:
+    def __init__(self, rates: Mapping[str, Rates], basis: Basis, effort: Effort) -> None:
         self._rates, self.basis = rates, basis
         factors = {key: basis.factor(basis.states, FLUX if key == "p" else Y) for key in "pqw"}
         integrands = {
@@ -167,7 +184,9 @@ class _Forms:
             for key, kernel in own.kernels.items()
         }
         with about("derivative"):
-            (norms, *found), sweeps = integrate([basis.family], [basis.norm, *integrands.values()], bits)
+            (norms, *found), sweeps = integrate(
+                [basis.family], [basis.norm, *integrands.values()], effort, only_squares=True
+            )
         self._integrals, self._sweep = dict(zip(integrands, found, strict=True)), sweeps[basis.family]
         self._scales = basis.scales(norms)
         self._numbers = {state: i for i, state in enumerate(basis.family.states)}

@@ -57,18 +57,21 @@ def flow_of(problem: VariedProblem, window: Window) -> Flow:
     parts = [part for tree in problem.smooth.values() for part in subtrees(tree) if not is_constant(part)]
     steps = list(dict.fromkeys(part for part in parts if isinstance(part, Call) and _has_breaks(part.name)))
     singular = list(dict.fromkeys(u for part in parts for u in _singular_factors(part)))
+    varied_steps = [step for step in steps if varies(step)]
+    for delta in deltas:
+        _require_smooth_size(delta, problem)
     has_moved = any(map(varies, [*problem.smooth.values(), *filter(None, problem.ends)]))
     if not (has_moved or any(varies(delta.argument) for delta in deltas)):
         return Flow(ZERO, ZERO)
     a, b = (
-        _reach(problem, side, steps, [*singular, *(d.argument for d in deltas)], window) for side in (0, 1)
+        _reach(problem, side, varied_steps, [*singular, *(d.argument for d in deltas)], window) for side in (0, 1)
     )
     moves = [(at_value(end), at_value(by_parameter(end))) for end in problem.ends if end is not None]
     moves += [move for delta in deltas for move in _of_delta(delta.argument, a, b)]
     poles = _singular_points(singular, problem, a, b)
     moves += [move for step in steps for move in _of_step(step, a, b, poles)]
     points = in_order([a, b, *poles, *(x for x, _ in moves)])
-    moves += [(x, _of_singular_point(problem, x, singular, points, window)) for x in poles]
+    moves += [(x, _of_singular_point(problem, x, singular, varied_steps, points, window)) for x in poles]
     velocities: dict[int, Expr] = {}
     for x, velocity in moves:
         if compare(velocities.setdefault(index_of(x, points), velocity), velocity) != 0:
@@ -98,7 +101,7 @@ def _reach(
     equation = problem.equation
     if (end := equation.end_point(side)) is not None:
         return end
-    persists(problem, side, None, window, [step for step in steps if varies(step)])
+    persists(problem, side, None, window, steps)
     inner = equation.pieces[-1].b if side else equation.pieces[0].a
     zero_free = [u for u in map(at_value, zero_free) if not is_constant(u)]
     return settled(equation, side, [], zero_free, inner)[1]
@@ -154,7 +157,7 @@ def _value_is_nonzero(branch: Expr, x: Expr) -> bool:
 
 
 def _of_singular_point(
-    problem: VariedProblem, x: Expr, singular: list[Expr], points: list[Expr], window: Window
+    problem: VariedProblem, x: Expr, singular: list[Expr], steps: list[Call], points: list[Expr], window: Window
 ) -> Expr:
     """Return its velocity, once a place is found on either side of which the problem keeps its kind."""
     i = index_of(x, points)
@@ -166,12 +169,22 @@ def _of_singular_point(
             raise AssertionError("a place is not that of its point")
         try:
             for side, neighbour in beside:
-                persists(problem, side, (place, neighbour), window)
+                persists(problem, side, (place, neighbour), window, steps)
             return at_value(by_parameter(place))
         except UnsupportedError as error:
             failure = error
     assert failure is not None
     raise failure
+
+
+def _require_smooth_size(delta: Delta, problem: VariedProblem) -> None:
+    """No divisor in the factor may vanish at the delta, even if at this value something cancels it."""
+    pieces = problem.equation.pieces
+    for u in filter(varies, (u for part in subtrees(delta.factor) for u in _singular_factors(part))):
+        probe = Delta(at_value(u), at_value(delta.argument))
+        for jump in jumps_between({"q": [probe]}, pieces[0].a, pieces[-1].b):
+            if not sign(jump.q):
+                raise UnsupportedError(f"the size of the delta at x = {show(jump.x)} is not smooth in it")
 
 
 def _of_delta(u: Expr, a: Expr, b: Expr) -> list[tuple[Expr, Expr]]:

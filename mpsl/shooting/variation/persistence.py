@@ -9,13 +9,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from flint import arb
-
 from mpsl.arithmetic.bounds import Undecided, to_fraction
 from mpsl.asymptotics.expander import Approach
-from mpsl.asymptotics.expansion import Beyond, Expansion
+from mpsl.asymptotics.expansion import Expansion
 from mpsl.equation.ends.frame import is_integrable
-from mpsl.equation.ends.steer_tails import MOST_OCTAVES, first_true
 from mpsl.equation.ends.tail import tail_of
 from mpsl.equation.pieces.breaks import order, piecewise
 from mpsl.errors import InputError, UnsupportedError
@@ -39,14 +36,15 @@ def persists(
     side: int,
     places: tuple[Expr, Expr] | None,
     window: Window,
-    steps: Sequence[Expr] = (),
+    steps: Sequence[Expr],
 ) -> None:
     """Raise UnsupportedError unless that is proved, for the λ of the window.
 
     `places` are a point, as a function of the parameter, and a neighbour on its right (side 0) or left. None
-    is the infinite end at that side, where the `steps` must not recur without end.
+    is the infinite end at that side. The `steps` that hold the parameter must keep clear of there.
     """
     formulas, open_end = [problem.smooth[key] for key in "pqw"], problem.equation.open_ends[side]
+    velocity: Expr
     if places is None:
         assert open_end is not None
         approach, where, velocity, is_end = open_end.tail.approach, open_end.tail.where, ZERO, True
@@ -54,7 +52,8 @@ def persists(
         place, x, end = places[0], at_value(places[0]), problem.equation.end_point(side)
         approach, where = Approach(End(place, 1 - 2 * side), ONE), f"at x = {show(x)}"
         velocity, is_end = by_parameter(place), end is not None and not order(end, x)
-        formulas = [_without_data(formula, *(x, places[1])[:: 1 - 2 * side], side) for formula in formulas]
+        a, b = (x, places[1])[:: 1 - 2 * side]
+        formulas = [_without_data(formula, a, b, side) for formula in formulas]
     if velocity is ZERO and not any(map(varies, formulas)):
         return
     rates = [
@@ -90,9 +89,7 @@ def _readings(trees: list[Expr], value: Expr, approach: Approach) -> Iterator[li
     for width in _WIDTHS:
         spread = add(value, multiply(number(width * size), anywhere))
         with suppress(InputError):
-            yield [
-                substituted(tree, lambda part, own=spread: own if part == node else None) for tree in trees
-            ]  # type: ignore[misc]
+            yield [substituted(tree, {node: spread}.get) for tree in trees]
 
 
 def _is_uniform(
@@ -116,21 +113,8 @@ def _is_uniform(
         envelope = singular_envelope(tail, window, slack)
         sizes = [envelope.scales[component] ** 2 for component in (Y, FLUX, Y, Y)]
         if all(_converges(f.times(1, size)) for f, size in zip(densities[2:], sizes, strict=True)):
-            break
-    else:
-        return False
-
-    def holds(octave: int) -> bool:
-        with suppress(Undecided):
-            expander.check(Beyond(arb((1, octave))))
-            return bool(envelope.at(arb((1, octave))))
-        return False
-
-    octave = first_true(holds, 0, MOST_OCTAVES)
-    if octave is None:  # the strides may have leapt to where a scale overflows
-        octave = first_true(lambda n: holds(-n), 1, MOST_OCTAVES)
-        octave = None if octave is None else -octave
-    return octave is not None and holds(octave)
+            return envelope.holds_eventually()
+    return False
 
 
 def _converges(density: Expansion) -> bool:
