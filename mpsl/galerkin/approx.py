@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -19,7 +19,17 @@ from mpsl.galerkin.pencil.float64 import Float64Solver
 from mpsl.galerkin.pencil.multiprecision import MultiprecisionSolver
 from mpsl.galerkin.pencil.reduction import Breakdown
 from mpsl.galerkin.results import GalerkinTable, estimated_order, estimated_powers
-from mpsl.galerkin.size_limits import check_bits, check_enrichment, check_indices, check_memory, check_size
+from mpsl.galerkin.series import GalerkinSeries
+from mpsl.galerkin.size_limits import (
+    Sizes,
+    check_bits,
+    check_enrichment,
+    check_memory,
+    indices_for_sizes,
+    is_several,
+    parse_sizes,
+)
+from mpsl.output.progress import track
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
@@ -89,16 +99,38 @@ class ApproxSpectrum(GalerkinTable[ApproxRow]):
         return Arithmetic.to_ball(x).str(math.ceil(self.bits * math.log10(2)) + 1, radius=False)
 
 
+@overload
 def approx_galerkin(
     problem: Problem | str | PathLike[str],
     N: int,
+    k: Indices | None = ...,
+    *,
+    bits: int | None = ...,
+    inverted: bool = ...,
+    enrich: int | None = ...,
+    index_base: int = ...,
+) -> ApproxSpectrum: ...
+@overload
+def approx_galerkin(
+    problem: Problem | str | PathLike[str],
+    N: Sizes,
+    k: Indices | None = ...,
+    *,
+    bits: int | None = ...,
+    inverted: bool = ...,
+    enrich: int | None = ...,
+    index_base: int = ...,
+) -> ApproxSpectrum | GalerkinSeries[ApproxSpectrum]: ...
+def approx_galerkin(
+    problem: Problem | str | PathLike[str],
+    N: Sizes,
     k: Indices | None = None,
     *,
     bits: int | None = None,
     inverted: bool = True,
     enrich: int | None = None,
     index_base: int = 1,
-) -> ApproxSpectrum:
+) -> ApproxSpectrum | GalerkinSeries[ApproxSpectrum]:
     """Run the method in float64, or in mpmath floats of `bits` bits. Nothing is proved.
 
     `inverted` solves B ζ = ν (A + Q + s B) ζ, which keeps the digits of the low eigenvalues that
@@ -107,30 +139,30 @@ def approx_galerkin(
 
     `enrich` = M adds the Ritz value with M singular functions for each end. Its new rows and columns
     are computed in balls and rounded once, and it is always solved inverted.
+
+    Several N, such as [49, 99] or "50-400:50", give a mapping from each N to its result.
     """
-    enrich = check_enrichment(enrich)
-    N, bits = check_size(N), None if bits is None else check_bits(bits)
-    indices = check_indices(k, N, index_base)
+    sizes, bits, enrich = parse_sizes(N), None if bits is None else check_bits(bits), check_enrichment(enrich)
+    wanted = indices_for_sizes(k, sizes, index_base)
     if bits is not None:
-        check_memory(N, bits * math.log10(2), copies=4)  # an mpmath float is four times an integer
+        check_memory(sizes[-1], bits * math.log10(2), copies=4)  # an mpmath float is four times an integer
     problem = as_problem(problem)
-    model = model_of(problem)
-    assembly = Assembly(model, N, Float64() if bits is None else Multiprecision(bits))
+    model, arithmetic = model_of(problem), Float64() if bits is None else Multiprecision(bits)
     if enrich:
-        check_enriched_memory(model, N, enrich, assembly.arithmetic.bits)
-    found = approx_rows(assembly, indices, inverted, enrich=enrich, refuse_noise=bits is None)
-    rows = {i - 1 + index_base: row for i, row in found.items()}
-    return ApproxSpectrum(
-        problem,
-        N,
-        estimated_order(model),
-        int(index_base),
-        rows,
-        bits,
-        bool(inverted),
-        enrich=enrich,
-        powers=estimated_powers(model, enrich),
-    )
+        check_enriched_memory(model, sizes[-1], enrich, arithmetic.bits)
+    order, powers = estimated_order(model), estimated_powers(model, enrich)
+
+    def run(size: int) -> ApproxSpectrum:
+        assembly = Assembly(model, size, arithmetic)
+        found = approx_rows(assembly, wanted[size], inverted, enrich=enrich, refuse_noise=bits is None)
+        rows = {i - 1 + index_base: row for i, row in found.items()}
+        return ApproxSpectrum(
+            problem, size, order, int(index_base), rows, bits, bool(inverted), enrich=enrich, powers=powers
+        )
+
+    if is_several(N):
+        return GalerkinSeries({size: run(size) for size in track(sizes, "sizes")})
+    return run(sizes[0])
 
 
 def approx_rows(

@@ -12,8 +12,7 @@ from mpsl.galerkin.correction import LEFT, RIGHT, end_value, pair_forms, paper_e
 from mpsl.galerkin.eigenpairs import Eigenpair, eigenpairs_at
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.number_kinds import Balls
-from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.galerkin.solve import shortfall
+from mpsl.galerkin.retry import missing_bits, shortfall, with_enough_precision
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,10 @@ class FixedMatrix:
         """Return the bound on the error of each entry."""
         return arb((self.radius, -self.scale))
 
+    def entry_bound(self) -> arb:
+        """Return a bound on the size of each entry."""
+        return arb((self.height + self.radius, -self.scale))
+
     def balls(self) -> np.ndarray:
         error = self.error()
         return np.frompyfunc(lambda n: arb((n, -self.scale), error), 1, 1)(self.integers)

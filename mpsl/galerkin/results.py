@@ -84,12 +84,13 @@ class GalerkinTable(ByIndex[Row]):
             "eigenvalues": [{"k": k, **row} for k, row in zip(self, rows, strict=True)],
         }
 
-    def _heading(self) -> list[str]:
+    def _heading(self, sizes: list[int] | None = None) -> list[str]:
         if math.isfinite(self.order):
             decay = f"like N^-{self.order:.12g}"
         else:
             decay = "faster than any power of N, and mu_N = lambda_N"
-        lines = [str(self.problem), f"N = {self.N}; the error of lambda_N falls {decay}."]
+        named = ", ".join(map(str, sizes or [self.N]))
+        lines = [str(self.problem), f"N = {named}; the error of lambda_N falls {decay}."]
         if any(self.powers):
             left, right = map(_listed, self.powers)
             lines.append(f"lambda_enriched adds the powers {left} (left end) and {right} (right end).")

@@ -6,14 +6,20 @@ from typing import TypeVar
 
 from flint import arb
 
+from mpsl.arithmetic.ball import GUARD_DIGITS, target_radius
 from mpsl.arithmetic.bounds import Undecided, estimated_log2
-from mpsl.arithmetic.precision import working_precision
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.errors import CertificationError
 
 Outcome = TypeVar("Outcome")
 
 _ATTEMPTS = 8
 _SPARE_BITS = 16
+
+
+def first_bits(digits: int) -> int:
+    """Return the precision of a first attempt at so many digits."""
+    return max(64, bits_for_digits(digits + GUARD_DIGITS) + 8)
 
 
 def with_enough_precision(bits: int, attempt: Callable[[int], tuple[Outcome, float]]) -> Outcome:
@@ -48,3 +54,8 @@ def missing_bits(balls: Iterable[arb], bits: float) -> float:
         if ball.rad() > largest:
             largest = ball.rad()
     return estimated_log2(largest) + bits
+
+
+def shortfall(x: arb, digits: int) -> float:
+    """Return the bits that x lacks for so many significant digits."""
+    return missing_bits([x], -estimated_log2(target_radius(x, digits))) if x.is_finite() else math.inf

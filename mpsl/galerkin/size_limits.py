@@ -1,15 +1,21 @@
 """How much the Galerkin method may be asked for. A request is checked before the work starts."""
 
 import math
+import re
+from collections.abc import Iterable
 
 from mpsl.errors import CertificationError, InputError
 from mpsl.request import Indices, check_index_base, parse_indices, whole_number
 
 MAX_SIZE = 4000
-MAX_ENRICHMENT = 100
+MAX_SIZE_COUNT = 200
+MAX_ENRICHMENT = 120
 MIN_BITS = 8
 MAX_BITS = 40_000
 
+Sizes = int | str | Iterable[int]
+
+_RUN = re.compile(r"([0-9]{1,18})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,18})(?:\s*:\s*([0-9]{1,18}))?)?")
 _DEFAULT_COUNT = 10
 # A matrix entry takes about as much memory as its digits and 100 more. This keeps a run to a few GB.
 _MAX_STORED_DIGITS = 2_500_000_000
@@ -17,6 +23,39 @@ _MAX_STORED_DIGITS = 2_500_000_000
 
 def check_size(N: object) -> int:
     return whole_number(N, "N", 1, MAX_SIZE)
+
+
+def parse_sizes(N: Sizes, most: int = MAX_SIZE) -> list[int]:
+    """Return the distinct sizes in a number, an iterable, or text like "49,99" or "50-400:50"."""
+    found: set[int] = set()
+    for size in _sizes_in_text(N, most) if isinstance(N, str) else listed(N):
+        found.add(whole_number(size, "N", 1, most))
+        if len(found) > MAX_SIZE_COUNT:
+            raise InputError(f"give at most {MAX_SIZE_COUNT} values of N; write a step, as in 50-400:50")
+    if not found:
+        raise InputError("N names no size")
+    return sorted(found)
+
+
+def is_several(N: object) -> bool:
+    """Say whether N is written as a list or a range, however many sizes that holds."""
+    return not N.strip().isdecimal() if isinstance(N, str) else listed(N) is N
+
+
+def listed(values: object) -> Iterable[object]:
+    """Return an iterable as it is, and anything else as a list of one."""
+    return values if isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0 else [values]
+
+
+def _sizes_in_text(text: str, most: int) -> Iterable[int]:
+    for part in text.split(","):
+        run = _RUN.fullmatch(part.strip())
+        if run is None:
+            raise InputError(f"cannot read {part!r:.40} in N; write sizes like 49,99,199 or 50-400:50")
+        first, last, step = int(run[1]), whole_number(int(run[2] or run[1]), "N", 1, most), int(run[3] or 1)
+        if last < first or step == 0:
+            raise InputError(f"the range {part.strip()} in N must run upwards, in steps of 1 or more")
+        yield from range(first, last + 1, step)
 
 
 def check_enrichment(M: object) -> int | None:
@@ -61,3 +100,10 @@ def check_indices(k: Indices | None, N: int, index_base: int) -> list[int]:
             f"has only {N} eigenvalue{'s' * (N > 1)}. Raise N, or use `solve`"
         )
     return indices
+
+
+def indices_for_sizes(k: Indices | None, sizes: list[int], index_base: int) -> dict[int, list[int]]:
+    """Return the indices for each of the rising sizes. Those that are given must exist at the least."""
+    if k is None:
+        return {N: check_indices(None, N, index_base) for N in sizes}
+    return dict.fromkeys(sizes, check_indices(k, sizes[0], index_base))

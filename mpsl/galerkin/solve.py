@@ -1,35 +1,45 @@
-"""Proved balls for the Galerkin eigenvalue λ^(N) and its correction μ^(N)."""
+"""Proved balls for the Galerkin eigenvalue λ^(N), its correction μ^(N), and what enrichment adds."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from flint import arb
 
-from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, certified_ball, enclosing_ball, target_radius
-from mpsl.arithmetic.bounds import estimated_log2
-from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.arithmetic.ball import Ball, certified_ball, enclosing_ball
+from mpsl.arithmetic.precision import working_precision
+from mpsl.errors import InputError
 from mpsl.galerkin.correction import Correction
 from mpsl.galerkin.eigenpairs import eigenpairs_at
+from mpsl.galerkin.enclosure import enclose_true_eigenvalues
+from mpsl.galerkin.enclosure.lehmann import enclose_at_size
+from mpsl.galerkin.enclosure.to_digits import enclose_to_digits
 from mpsl.galerkin.enrichment.exponents import is_analytic
 from mpsl.galerkin.enrichment.ritz import enriched_pencils
 from mpsl.galerkin.enrichment.space import check_enriched_memory
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.number_kinds import Balls
 from mpsl.galerkin.results import GalerkinTable, estimated_order, estimated_powers
-from mpsl.galerkin.retry import missing_bits, with_enough_precision
-from mpsl.galerkin.size_limits import check_enrichment, check_indices, check_memory, check_size
+from mpsl.galerkin.retry import first_bits, shortfall, with_enough_precision
+from mpsl.galerkin.series import GalerkinSeries
+from mpsl.galerkin.size_limits import (
+    MAX_SIZE,
+    Sizes,
+    check_enrichment,
+    check_indices,
+    check_memory,
+    indices_for_sizes,
+    is_several,
+    parse_sizes,
+)
+from mpsl.output.progress import track
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, as_problem
-from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
+from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, parse_indices
 
 if TYPE_CHECKING:
     import mpmath
-
-_LEAST_BITS = 64
-_GUARD_BITS = 8
 
 
 @stable_pickle
@@ -49,9 +59,10 @@ class GalerkinRow:
 @stable_pickle
 @dataclass(frozen=True, repr=False)
 class GalerkinSpectrum(GalerkinTable[GalerkinRow]):
-    """Proved rows, looked up by k."""
+    """Proved rows, looked up by k. If `size_is_chosen`, each enclosure has the `digits` too."""
 
     digits: int
+    size_is_chosen: bool = False
 
     def to_mpmath(self) -> "list[tuple[mpmath.mpf, ...]]":
         """Return the rows of `to_numpy` with all the digits of their midpoints."""
@@ -66,6 +77,11 @@ class GalerkinSpectrum(GalerkinTable[GalerkinRow]):
         return self._document({"digits": self.digits}, rows)
 
     def _sheet(self) -> Sheet:
+        if self.size_is_chosen:
+            functions = f" and {self.enrich} singular functions for each singular end" if self.enrich else ""
+            above = [str(self.problem), f"Enclosed by the Galerkin method, with N = {self.N}{functions}."]
+            claim = "These are the true eigenvalues. Every digit shown is proved, the last one rounded."
+            return Sheet(["k", "lambda"], [[k, row.enclosure] for k, row in self.items()], above, [claim])
         header = ["k", *self._names()]
         rows: list[list[Any]] = [[k, *row] for k, row in zip(self, self._numbers(), strict=True)]
         below = ["Every digit shown is proved for the method at this N, the last one rounded."]
@@ -81,65 +97,139 @@ class GalerkinSpectrum(GalerkinTable[GalerkinRow]):
         return Sheet(header, rows, self._heading(), below)
 
 
+@overload
 def solve_galerkin(
     problem: Problem | str | PathLike[str],
-    N: int,
+    N: int | None = ...,
+    k: Indices | None = ...,
+    digits: int = ...,
+    *,
+    enclose: bool = ...,
+    enrich: int | None = ...,
+    index_base: int = ...,
+) -> GalerkinSpectrum: ...
+@overload
+def solve_galerkin(
+    problem: Problem | str | PathLike[str],
+    N: Sizes | None = ...,
+    k: Indices | None = ...,
+    digits: int = ...,
+    *,
+    enclose: bool = ...,
+    enrich: int | None = ...,
+    index_base: int = ...,
+) -> GalerkinSpectrum | GalerkinSeries[GalerkinSpectrum]: ...
+def solve_galerkin(
+    problem: Problem | str | PathLike[str],
+    N: Sizes | None = None,
     k: Indices | None = None,
     digits: int = DEFAULT_DIGITS,
     *,
     enclose: bool = False,
     enrich: int | None = None,
     index_base: int = 1,
-) -> GalerkinSpectrum:
+) -> GalerkinSpectrum | GalerkinSeries[GalerkinSpectrum]:
     """Prove eigenvalue k of the N × N Galerkin pencil, and the paper's correction of it.
 
-    Each ball holds its number, with a radius of at most 10^-digits · max(|value|, 10^-digits). Neither
-    number is the true eigenvalue; `enclose` adds a ball that is proved to hold that, of a width that
-    N decides. `k` defaults to the first ten indices. What cannot be proved raises CertificationError.
+    Each ball holds its number, with a radius of at most 10^-digits · max(|value|, 10^-digits). `enrich` = M
+    adds the Ritz value with M singular functions for each end. None of these numbers is the true
+    eigenvalue; `enclose` adds a ball that is proved to hold that, of a width that N and M decide.
+    Without N, `enclose` chooses both, so that this ball has the digits too.
+
+    Several N, such as [49, 99] or "50-400:50", give a mapping from each N to its result. `k` defaults to
+    the first ten indices. What cannot be proved raises CertificationError.
     """
-    N, digits, enrich = check_size(N), check_digits(digits), check_enrichment(enrich)
-    indices = check_indices(k, N, index_base)
-    check_memory(N, digits, copies=2 if enclose else 1)
+    digits, enrich = check_digits(digits), check_enrichment(enrich)
+    if N is None:
+        if not enclose:
+            raise InputError(
+                "give the size N (-N), or ask for the enclosure (--enclose), which can choose it"
+            )
+        if enrich is not None:
+            raise InputError(
+                "without N, the enclosure chooses the enrichment too; give N, or leave out enrich"
+            )
+        indices = check_indices(None, MAX_SIZE, index_base) if k is None else parse_indices(k, index_base)
+        problem = as_problem(problem)
+        return _Request(problem, model_of(problem), digits, int(index_base)).to_digits(indices)
+    sizes = parse_sizes(N)
+    wanted = indices_for_sizes(k, sizes, index_base)
+    check_memory(sizes[-1], digits, copies=2 if enclose else 1)
     problem = as_problem(problem)
-    model = model_of(problem)
-
-    def attempt(bits: int) -> tuple[dict[int, tuple[arb, arb]], float]:
-        values = values_at(model, N, indices, bits)
-        return values, max(shortfall(x, digits) for pair in values.values() for x in pair)
-
-    bits = max(_LEAST_BITS, bits_for_digits(digits + GUARD_DIGITS) + _GUARD_BITS)
+    request = _Request(problem, model_of(problem), digits, int(index_base))
     if enrich:
-        check_enriched_memory(model, N, enrich, bits)
-    values = with_enough_precision(bits, attempt)
-    enriched = {} if enrich is None else {i: pair[0] for i, pair in values.items()}
-    if enrich and not is_analytic(model):
-        enriched = _enriched_values(model, N, enrich, indices, digits, bits)
-    enclosures = {}
-    if enclose:
-        from mpsl.galerkin.enclosure import enclose_true_eigenvalues
+        check_enriched_memory(request.model, sizes[-1], enrich, first_bits(digits))
+    if is_several(N):
+        return GalerkinSeries({n: request.at(n, enrich, wanted[n], enclose) for n in track(sizes, "sizes")})
+    return request.at(sizes[0], enrich, wanted[sizes[0]], enclose)
 
-        with working_precision(bits):
-            found = enclose_true_eigenvalues(model, N, {i: pair[0] for i, pair in values.items()}, digits)
-        enclosures = {i: enclosing_ball(x, digits) for i, x in found.items()}
-    rows = {
-        i - 1 + index_base: GalerkinRow(
-            certified_ball(value, digits),
-            certified_ball(mu, digits),
-            enclosures.get(i),
-            certified_ball(enriched[i], digits) if enriched else None,
+
+@dataclass(frozen=True)
+class _Request:
+    """Indices are counted from 1 here, and from `index_base` in what is returned."""
+
+    problem: Problem
+    model: Model
+    digits: int
+    index_base: int
+
+    def at(self, N: int, M: int | None, indices: list[int], enclose: bool) -> GalerkinSpectrum:
+        plain = self._plain(N, indices)
+        ritz = {i: pair[0] for i, pair in plain.items()}
+        true: dict[int, arb] = {}
+        if M and not is_analytic(self.model):
+            if enclose:
+                ritz, true = enclose_at_size(self.model, N, M, ritz, self.digits)
+            else:
+                ritz = self._enriched(N, M, indices)
+        elif enclose:
+            with working_precision(first_bits(self.digits)):
+                true = enclose_true_eigenvalues(self.model, N, ritz, self.digits)
+        return self._spectrum(N, M, plain, ritz, {i: enclosing_ball(x, self.digits) for i, x in true.items()})
+
+    def to_digits(self, indices: list[int]) -> GalerkinSpectrum:
+        found = enclose_to_digits(self.model, indices, self.digits)
+        true = {i: certified_ball(x, self.digits) for i, x in found.true.items()}
+        spectrum = self._spectrum(found.N, found.M, self._plain(found.N, indices), found.ritz, true)
+        return replace(spectrum, size_is_chosen=True)
+
+    def _plain(self, N: int, indices: list[int]) -> dict[int, tuple[arb, arb]]:
+        def attempt(bits: int) -> tuple[dict[int, tuple[arb, arb]], float]:
+            values = values_at(self.model, N, indices, bits)
+            return values, max(shortfall(x, self.digits) for pair in values.values() for x in pair)
+
+        return with_enough_precision(first_bits(self.digits), attempt)
+
+    def _enriched(self, N: int, M: int, indices: list[int]) -> dict[int, arb]:
+        def attempt(bits: int) -> tuple[dict[int, arb], float]:
+            found = enriched_pencils(self.model, N, M, indices[-1], bits).values(indices)
+            with working_precision(bits + 32):
+                values = {k: value / self.model.half_length() ** 2 for k, value in found.items()}
+            return values, max(shortfall(x, self.digits) for x in values.values())
+
+        return with_enough_precision(first_bits(self.digits), attempt)
+
+    def _spectrum(
+        self,
+        N: int,
+        M: int | None,
+        plain: dict[int, tuple[arb, arb]],
+        ritz: dict[int, arb],
+        true: dict[int, Ball],
+    ) -> GalerkinSpectrum:
+        rows = {
+            i - 1 + self.index_base: GalerkinRow(
+                certified_ball(value, self.digits),
+                certified_ball(mu, self.digits),
+                true.get(i),
+                None if M is None else certified_ball(ritz[i], self.digits),
+            )
+            for i, (value, mu) in plain.items()
+        }
+        order, powers = estimated_order(self.model), estimated_powers(self.model, M)
+        return GalerkinSpectrum(
+            self.problem, N, order, self.index_base, rows, self.digits, enrich=M, powers=powers
         )
-        for i, (value, mu) in values.items()
-    }
-    return GalerkinSpectrum(
-        problem,
-        N,
-        estimated_order(model),
-        int(index_base),
-        rows,
-        digits,
-        enrich=enrich,
-        powers=estimated_powers(model, enrich),
-    )
 
 
 def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, tuple[arb, arb]]:
@@ -152,20 +242,3 @@ def values_at(model: Model, N: int, indices: list[int], bits: int) -> dict[int, 
             k: (pair.value / (h * h), (pair.value - correction(pair.legendre)) / (h * h))
             for k, pair in pairs.items()
         }
-
-
-def _enriched_values(
-    model: Model, N: int, M: int, indices: list[int], digits: int, bits: int
-) -> dict[int, arb]:
-    def attempt(bits: int) -> tuple[dict[int, arb], float]:
-        found = enriched_pencils(model, N, M, indices[-1], bits).values(indices)
-        with working_precision(bits + 32):
-            values = {k: value / model.half_length() ** 2 for k, value in found.items()}
-        return values, max(shortfall(x, digits) for x in values.values())
-
-    return with_enough_precision(bits, attempt)
-
-
-def shortfall(x: arb, digits: int) -> float:
-    """Return the bits that x lacks for so many significant digits."""
-    return missing_bits([x], -estimated_log2(target_radius(x, digits))) if x.is_finite() else math.inf

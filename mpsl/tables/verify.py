@@ -7,9 +7,10 @@ All comparisons are of exact decimals.
 """
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from mpsl.arithmetic.ball import EXACT, GUARD_DIGITS, Ball
 from mpsl.errors import CertificationError, InputError
@@ -28,26 +29,50 @@ from mpsl.tables.table import reference_path
 from mpsl.tables.verify_continuum import continuum_faults
 from mpsl.tables.verify_report import Finding, TableVerdict, Verification
 
+METHODS = ("shooting", "galerkin")
+
 _LEAST_DIGITS = 10
 _EXTRA_DIGITS = 50
 
 
-def verify(tables: PathLike | Spectrum | Iterable[PathLike | Spectrum]) -> Verification:
+class _Method(NamedTuple):
+    """How fresh balls for a table are proved: those of some indices, and those of a window."""
+
+    rows: Callable[[StoredTable, list[int], int], Spectrum]
+    window: Callable[[StoredTable, tuple[str, str], int], Spectrum]
+
+
+_SHOOTING = _Method(
+    lambda table, ks, digits: solve(table.problem, ks, digits, index_base=table.index_base),
+    lambda table, edges, digits: solve(
+        table.problem, None, digits, between=edges, index_base=table.index_base
+    ),
+)
+
+
+def verify(
+    tables: PathLike | Spectrum | Iterable[PathLike | Spectrum], *, by: str = "shooting"
+) -> Verification:
     """Prove that each ball contains the eigenvalue of its index, and is as tight as its table claims.
 
     `tables` is one or several of: a file from `mpsl table` or `mpsl solve --format json`, a folder of
     such files, the name of a shipped table, a Spectrum. A window is also proved complete,
     and what a table says of its continuum is proved too.
 
+    `by` = "galerkin" proves the tables of the paper's class by the Galerkin enclosure in place of shooting.
+    Any other table is then undecided, and its finding says why.
+
     The result is false if a row is wrong or undecided. Raises InputError, before any proof, if a file
     cannot be read.
     """
+    if by not in METHODS:
+        raise InputError(f"unknown method {by!r:.40}; choose {' or '.join(METHODS)}")
     if isinstance(tables, str | Spectrum) or not isinstance(tables, Iterable):
         tables = [tables]
     stored = [table for source in tables for table in _read(source)]
     if not stored:
         raise InputError("no table is given")
-    return Verification(tuple(_verdict(name, table) for name, table in track(stored, "tables")))
+    return Verification(tuple(_verdict(name, table, by) for name, table in track(stored, "tables")))
 
 
 def _read(source: object) -> Iterator[tuple[str, StoredTable]]:
@@ -65,14 +90,15 @@ def _read(source: object) -> Iterator[tuple[str, StoredTable]]:
         yield source_name(path), read_stored(str(shipped or path))
 
 
-def _verdict(name: str, table: StoredTable) -> TableVerdict:
+def _verdict(name: str, table: StoredTable, by: str) -> TableVerdict:
     findings = [Finding(k, "wrong", reason) for k, reason in table.flaws()]
     try:
+        method = _SHOOTING if by == "shooting" else _galerkin_for(table)
         with about(name):
-            findings += _uncontained_rows(table)
-            findings += _rootless_faults(table)
-            findings += _derivative_faults(table)
-            findings += _window_faults(table)
+            findings += _uncontained_rows(table, method)
+            findings += _rootless_faults(table, method)
+            findings += _derivative_faults(table) if method is _SHOOTING else _unproved_derivatives(table)
+            findings += _window_faults(table, method)
             findings += continuum_faults(table)
     except CertificationError as error:
         findings.append(Finding(None, "undecided", str(error)))
@@ -80,14 +106,27 @@ def _verdict(name: str, table: StoredTable) -> TableVerdict:
     return TableVerdict(name, len(table.rows), tuple(findings))
 
 
-def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:
+def _galerkin_for(table: StoredTable) -> _Method:
+    # Imported here, so that shooting does not wait for numpy.
+    from mpsl.tables.verify_galerkin import check_class, rows_by_galerkin, window_by_galerkin
+
+    check_class(table)
+    return _Method(rows_by_galerkin, window_by_galerkin)
+
+
+def _unproved_derivatives(table: StoredTable) -> Iterator[Finding]:
+    if any(row.derivatives for row in table.rows):
+        yield Finding(None, "undecided", "the Galerkin method proves no derivatives. Use `--by shooting`")
+
+
+def _uncontained_rows(table: StoredTable, method: _Method) -> Iterator[Finding]:
     digits_for = {row: _first_digits(row.ball) for row in table.rows if row.k >= table.index_base}
     while digits_for:
         # Rows of like precision share one run of the solver.
         bound = 2 * min(digits_for.values())
         batch = [row for row, digits in digits_for.items() if digits <= bound]
         digits = max(map(digits_for.pop, batch))
-        fresh = solve(table.problem, [row.k for row in batch], digits, index_base=table.index_base)
+        fresh = method.rows(table, [row.k for row in batch], digits)
         for row in batch:
             if row.k not in fresh:
                 is_sure = fresh.continuum is None or fresh.continuum.count is not None
@@ -109,12 +148,12 @@ def _uncontained_rows(table: StoredTable) -> Iterator[Finding]:
                 yield Finding(row.k, "undecided", reason)
 
 
-def _rootless_faults(table: StoredTable) -> Iterator[Finding]:
+def _rootless_faults(table: StoredTable, method: _Method) -> Iterator[Finding]:
     """Check what the table says of the indices that it leaves out for want of a root."""
     left_out = sorted({*table.no_root, *table.near_zero} - {row.k for row in table.rows})
     if not left_out:
         return
-    fresh = solve(table.problem, left_out, table.digits or _LEAST_DIGITS, index_base=table.index_base)
+    fresh = method.rows(table, left_out, table.digits or _LEAST_DIGITS)
     for k in left_out:
         if k in fresh.near_zero and (k in table.no_root or k in fresh):
             yield Finding(k, "undecided", "it is left out, but is not proved to have no root")
@@ -173,7 +212,7 @@ def _miss(row: Row, fresh: Spectrum) -> str:
     return reason
 
 
-def _window_faults(table: StoredTable) -> Iterator[Finding]:
+def _window_faults(table: StoredTable, method: _Method) -> Iterator[Finding]:
     """Check the claim that the rows are the eigenvalues of the window, where a table makes it."""
     if table.between is None:
         yield from (
@@ -183,7 +222,7 @@ def _window_faults(table: StoredTable) -> Iterator[Finding]:
         )
         return
     digits = table.digits or _LEAST_DIGITS
-    fresh = solve(table.problem, None, digits, between=table.between, index_base=table.index_base)
+    fresh = method.window(table, table.between, digits)
     listed = {row.k for row in table.rows}
     claimed_inside = {row.k for row in table.rows if not row.at_edge}
     for k in fresh.keys() - fresh.at_edge.keys() - listed:

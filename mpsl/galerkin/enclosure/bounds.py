@@ -27,6 +27,7 @@ from mpsl.output.progress import track
 _LEAST_BITS = 64
 _GUARD_BITS = 32
 _GRID_BITS = 64
+_ROUGH_DIGITS = 10
 # Rounding may widen an enclosure by this fraction.
 _ROUNDING_SHARE = 2.0**-8
 # An eigenvalue gets a pencil of its own if sharing one may account for this fraction of its width.
@@ -59,6 +60,15 @@ def enclose_true_eigenvalues(model: Model, N: int, upper: Mapping[int, arb], dig
         return {k: lower[k].union(upper[k]) for k in upper}
 
 
+def rough_lower_bounds(model: Model, N: int, near: Mapping[int, arb]) -> dict[int, arb]:
+    """Return a ball around a number that is at most Λ_k, for each k <= N in `near`, which estimates Λ_k.
+
+    They are meant to prove gaps of 1 or more. Raise CertificationError if N is too small.
+    """
+    search = _CeilingSearch(model, N, _ROUGH_DIGITS, dict(near), dict.fromkeys(near, arb(_ROUNDING_SHARE)))
+    return {k: bound.value for k, bound in search.shared_bounds().items()}
+
+
 def _fit_for_ceilings(model: Model, N: int, upper: dict[int, arb]) -> dict[int, arb]:
     """Return balls for Λ^(N) of radius below 1, which `digits` does not give if q holds a huge constant.
 
@@ -83,14 +93,18 @@ class _CeilingSearch:
     finest: dict[int, arb]
 
     def lower_bounds(self) -> dict[int, arb]:
+        shared = self.shared_bounds()
+        return {k: self._sharpened(k, shared[k]) for k in track(sorted(shared), "enclosing eigenvalues")}
+
+    def shared_bounds(self) -> dict[int, LowerBound]:
         shared: dict[int, LowerBound] = {}
         # A ceiling far below q would make f, and with it R, large for nothing.
         lowest_ceiling = reduce(arb.min, (value for _, value in estimated_interior_values(self.model)))
         while pending := sorted(self.upper.keys() - shared.keys()):
-            shared |= self._shared_bounds(pending, lowest_ceiling)
-        return {k: self._sharpened(k, shared[k]) for k in track(sorted(shared), "enclosing eigenvalues")}
+            shared |= self._group_bounds(pending, lowest_ceiling)
+        return shared
 
-    def _shared_bounds(self, pending: list[int], lowest_ceiling: arb) -> dict[int, LowerBound]:
+    def _group_bounds(self, pending: list[int], lowest_ceiling: arb) -> dict[int, LowerBound]:
         """Bound the last of the indices, and those that lose little by sharing its pencil."""
         top = self.upper[pending[-1]]
         comparison = self._comparison(top.max(lowest_ceiling))

@@ -5,7 +5,7 @@ bounded, and (1 - t²) f² is again a potential of the paper's class.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -45,7 +45,7 @@ class ShiftedPotential:
 
     def square_matrix(self, size: int, scale: int) -> FixedMatrix:
         """Enclose ∫ (1 - t²) f² P_i P_j for i, j < size."""
-        return self._legendre_matrix(list(self._square_terms()), size, scale)
+        return self._legendre_matrix(list(square_terms(self._terms())), size, scale)
 
     def deficit(self, steps: int) -> arb:
         """Bound -(1 - t²) f from above on [-1, 1], by cells around t = cos(π i / steps), 0 <= i <= steps."""
@@ -66,15 +66,6 @@ class ShiftedPotential:
         others = [term for term in piece.q if term not in smooth]
         return [Term(Sum((shift, *(term.g for term in smooth))), ZERO, ZERO), *others]
 
-    def _square_terms(self) -> Iterator[Term]:
-        """Yield the terms of (1 - t²) f² / h², which is (b - x)(x - a) times the square of f / h²."""
-        for (i, one), (j, other) in combinations_with_replacement(enumerate(self._terms()), 2):
-            yield Term(
-                Product((Number(Fraction(1 if i == j else 2)), one.g, other.g)),
-                Sum((one.beta, other.beta, MINUS_ONE)),
-                Sum((one.gamma, other.gamma, MINUS_ONE)),
-            )
-
     def _legendre_matrix(self, terms: list[Term], size: int, scale: int) -> FixedMatrix:
         # The recurrence's own roundings would hide the last bits of better moments.
         accuracy = scale - 2 * size.bit_length()
@@ -84,6 +75,16 @@ class ShiftedPotential:
             return moments, missing_bits(moments, accuracy)
 
         return fixed_legendre_matrix(with_enough_precision(accuracy + 48, attempt), scale)
+
+
+def square_terms(terms: Iterable[Term]) -> Iterator[Term]:
+    """From the terms of f / h², yield those of (1 - t²) f² / h², which is (b - x)(x - a) (f / h²)²."""
+    for (i, one), (j, other) in combinations_with_replacement(enumerate(terms), 2):
+        yield Term(
+            Product((Number(Fraction(1 if i == j else 2)), one.g, other.g)),
+            Sum((one.beta, other.beta, MINUS_ONE)),
+            Sum((one.gamma, other.gamma, MINUS_ONE)),
+        )
 
 
 def estimated_interior_values(model: Model) -> list[tuple[arb, arb]]:

@@ -17,7 +17,7 @@ def too_small(comparison: ComparisonPencil, k: int, upper: arb, digits: int) -> 
     model, degree = comparison.potential.model, comparison.degree
     N, h = degree - 1, model.half_length()
     for_index = arb(2 * max(degree * (degree + 1) - comparison.margin, 0)).sqrt()
-    for_problem = _estimated_size_for_barrier(model, upper).max(_estimated_size_for_ends(model))
+    for_problem = estimated_size_for_barrier(model, upper).max(estimated_size_for_ends(model))
     advised = max(2 * N + 1, int(scaled_floor(for_index.max(for_problem), 0)))
     most = min(MAX_SIZE, largest_size(digits, copies=2))
     remedies = [f"N = {advised} or more"] if advised <= most else []
@@ -31,13 +31,13 @@ def too_small(comparison: ComparisonPencil, k: int, upper: arb, digits: int) -> 
     )
 
 
-def _estimated_size_for_barrier(model: Model, value: arb) -> arb:
+def estimated_size_for_barrier(model: Model, value: arb) -> arb:
     """R²/D outweighs the energy of the highest degrees until N is about 0.4 √(max (1 - t²) f)."""
     heights = ((1 - t * t) * (potential - value) for t, potential in estimated_interior_values(model))
     return reduce(arb.max, heights, arb(0)).abs_upper().sqrt() / 2
 
 
-def _estimated_size_for_ends(model: Model) -> arb:
+def estimated_size_for_ends(model: Model) -> arb:
     """An end with σ < 0 binds a state in a layer of width 1/|σ|, which shows from N = 2.5 √|σ| or so."""
     ends = zip((-1, 1), model.conditions(), strict=True)
     pulls = (-end * alpha / beta for end, (alpha, beta) in ends if abs(beta) > 0)

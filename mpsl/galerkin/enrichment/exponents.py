@@ -4,9 +4,9 @@ They are the s = κ + m + Σ n_i (2 - γ_i) that are not whole, for whole m, n_i
 Dirichlet's condition and 0 otherwise, and γ_i < 1 are the exponents of q at that end. So s > 1.
 """
 
+from bisect import insort
 from dataclasses import dataclass
 from functools import cmp_to_key, lru_cache
-from heapq import heappop, heappush
 
 from flint import arb
 
@@ -58,12 +58,11 @@ def are_alike(left: Ladders, right: Ladders) -> bool:
 @lru_cache(maxsize=32)
 def _least(gammas: tuple[Expr, ...], dirichlet: bool, count: int) -> Ladders:
     rises = [subtract(number(2), gamma) for gamma in gammas if not _is_whole(gamma)]
-    ordered = cmp_to_key(_compared)
-    pending = sorted(ordered(add(number(int(dirichlet)), rise)) for rise in rises)
+    pending = sorted((add(number(int(dirichlet)), rise) for rise in rises), key=cmp_to_key(_compared))
     counts: dict[Expr, int] = {}
     last = None
     while pending and sum(counts.values()) < count:
-        s = heappop(pending).obj
+        s = pending.pop(0)
         # What follows a whole s is reached from κ as well, by steps of 1.
         if _is_whole(s) or (last is not None and _compared(s, last) == 0):
             continue
@@ -71,7 +70,7 @@ def _least(gammas: tuple[Expr, ...], dirichlet: bool, count: int) -> Ladders:
         first = next((first for first in counts if _is_whole(subtract(s, first))), s)
         counts[first] = counts.get(first, 0) + 1
         for rise in (ONE, *rises):
-            heappush(pending, ordered(add(s, rise)))
+            insort(pending, add(s, rise), key=cmp_to_key(_compared))
     return tuple(Ladder(simplify(first), count) for first, count in counts.items())
 
 

@@ -65,7 +65,8 @@ def to_array(matrix: arb_mat) -> np.ndarray:
 def singular_functions(left: Ladders, right: Ladders) -> Functions:
     """Return (1 + t)^s (1 - t)² for each s at the left end, then (1 - t)^s (1 + t)² for the right."""
     ladders = [(_LEFT, ladder) for ladder in left] + [(_RIGHT, ladder) for ladder in right]
-    total, start, parts = sum(ladder.count for _, ladder in ladders), 0, {}
+    total, start = sum(ladder.count for _, ladder in ladders), 0
+    parts: dict[Powers, arb_mat] = {}
     for end, ladder in ladders:
         legendre = np.full((ladder.count + 2, total), arb(0))
         legendre[:, start : start + ladder.count] = _rungs(ladder, end)

@@ -104,6 +104,19 @@ class EnrichedPencils:
             holders = merged_pairs(self.blocks, indices)
             return {k: held[0][1].value.union(held[-1][1].value) for k, held in holders.items()}
 
+    def by_parity(self, indices: Iterable[int]) -> dict[int, RitzPair]:
+        """Return the pair that approaches eigenpair k, for those of the indices that the space has.
+
+        Eigenfunction k has k - 1 zeros, so those of a symmetric problem are even and odd in turn.
+        """
+        step, wanted = len(self.blocks), sorted(indices)
+        found: dict[int, RitzPair] = {}
+        for parity, pencil in enumerate(self.blocks):
+            places = {k: (k - 1) // step + 1 for k in wanted if (k - 1) % step == parity}
+            pairs = pencil.eigenpairs(place for place in places.values() if place <= len(pencil))
+            found |= {k: pairs[place] for k, place in places.items() if place in pairs}
+        return found
+
 
 def enriched_pencils(model: Model, N: int, M: int, highest: int, bits: int) -> EnrichedPencils:
     """Assemble the pencils for the indices up to `highest`, aiming at 2^-bits."""

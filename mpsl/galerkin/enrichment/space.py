@@ -75,13 +75,16 @@ def working_bits(model: Model, N: int, M: int, bits: int) -> int:
     return bits + cancelled + 4 * N.bit_length() + _GUARD_BITS
 
 
+def largest_enriched_size(model: Model, N: int, M: int, bits: int) -> int:
+    """Return the largest size whose matrices fit into memory at the precision that this request needs."""
+    return largest_size(working_bits(model, N, M, bits) * math.log10(2), _COPIES)
+
+
 def check_enriched_memory(model: Model, N: int, M: int, bits: int) -> None:
-    """Refuse a request whose working precision is estimated to need too much memory."""
-    digits = working_bits(model, N, M, bits) * math.log10(2)
-    if not is_analytic(model) and largest_size(digits, _COPIES) < N:
+    if not is_analytic(model) and largest_enriched_size(model, N, M, bits) < N:
         raise InputError(
-            f"N = {N} with {M} singular function{'s' * (M > 1)} for each end needs about {digits:.0f} "
-            "working digits, which is too much memory. Lower N, the number of functions or the digits"
+            f"N = {N} with {M} singular function{'s' * (M > 1)} for each end needs too much memory at this "
+            "precision. Lower N, the number of functions or the digits"
         )
 
 

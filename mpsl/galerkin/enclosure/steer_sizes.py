@@ -1,0 +1,64 @@
+"""Choosing N and M for the digits asked for, and the gaps that the lower bounds rest on."""
+
+import math
+from functools import reduce
+
+from flint import arb
+
+from mpsl.arithmetic.bounds import scaled_floor
+from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.galerkin.chebyshev import expand
+from mpsl.galerkin.enclosure.potential import estimated_interior_values
+from mpsl.galerkin.enclosure.refusal import estimated_size_for_barrier, estimated_size_for_ends
+from mpsl.galerkin.enrichment.exponents import is_analytic
+from mpsl.galerkin.enrichment.ritz import EnrichedPencils
+from mpsl.galerkin.model import Model
+from mpsl.galerkin.size_limits import MAX_ENRICHMENT, MAX_SIZE
+
+# In Λ, where the eigenvalues of a free string are at least π²/4 apart.
+_LEAST_GAP = 1
+
+
+def estimated_run_lengths(pencils: EnrichedPencils, indices: list[int]) -> dict[int, int]:
+    """For each index, count the Ritz values of its pencil from there up to the first clear gap."""
+    step, lengths = len(pencils.blocks), {}
+    pencils.by_parity({i for k in indices for i in (k, k + step)})  # it is faster to solve them together
+    for k in indices:
+        last = k
+        while len(pairs := pencils.by_parity([last, last + step])) == 2:
+            if (pairs[last + step].value - pairs[last].value).mid() >= _LEAST_GAP:
+                break
+            last += step
+        lengths[k] = (last - k) // step + 1
+    return lengths
+
+
+def estimated_gap_sizes(highest: int, N: int) -> list[int]:
+    """Return rising sizes, up to N, for comparison pencils that may prove the gaps below `highest`."""
+    sizes = [2 * highest + 30]
+    while 3 * sizes[-1] < 2 * N:
+        sizes.append(2 * sizes[-1])
+    return [min(size, N) for size in sizes] + [N] * (sizes[-1] < N)
+
+
+def estimated_first_size(model: Model, highest: int, digits: int) -> tuple[int, int]:
+    """Return an N and an M that should do. Each singular function gains about two digits."""
+    M = 0 if is_analytic(model) else digits // 2 + 4
+    N = 2 * highest + (2 * digits if M else digits) + 20
+    if N > MAX_SIZE or M > MAX_ENRICHMENT:
+        return N, M
+    # The eigenvalue has twice the digits of its function, whose expansion is no shorter than that of g.
+    degrees = [expand(model, term.g, bits_for_digits(digits) // 2 + 8).degree for term in model.piece.q]
+    with working_precision(128):
+        lowest = reduce(arb.min, (value for _, value in estimated_interior_values(model)))
+        for_problem = estimated_size_for_barrier(model, lowest).max(estimated_size_for_ends(model))
+    return max(N, *degrees, int(scaled_floor(for_problem, 0))), M
+
+
+def estimated_next_size(N: int, M: int, digits: int, missing: float) -> tuple[int, int]:
+    """Return a larger N and M, after an enclosure that lacked so many bits. Digits grow with both."""
+    wanted = bits_for_digits(digits) + 32
+    if missing > wanted * 3 / 4:  # the polynomials do not resolve the eigenfunction yet
+        return N * 5 // 3, M
+    growth = wanted / (wanted - missing)
+    return math.ceil(N * min(1.1 * growth, 2)), min(math.ceil(M * min(growth, 1.3)), MAX_ENRICHMENT)
