@@ -23,6 +23,7 @@ _HOMES = {
         "problem.catalogue": "Catalogue",
         "galerkin.approx": "ApproxRow ApproxSpectrum",
         "galerkin.eigenfunction": "GalerkinEigenfunction",
+        "galerkin.series": "GalerkinSeries",
         "galerkin.solve": "GalerkinRow GalerkinSpectrum",
         "galerkin.stages": "GalerkinMatrices",
         "shooting.continuum": "Continuum",
