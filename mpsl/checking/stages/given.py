@@ -1,9 +1,11 @@
 """The stages that the user gave, by name and in the shapes that N demands."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from mpsl.errors import InputError
 from mpsl.galerkin.size_limits import MAX_SIZE
 from mpsl.galerkin.stages import PARTS, STAGES, matrix_shapes
 from mpsl.messages import about, suggestion
-from mpsl.number_files.arrays import read_arrays
+from mpsl.number_files.arrays import read_arrays, read_lone_array
 from mpsl.number_files.numerals import Blank, Numeral
 from mpsl.number_files.sources import values_name
 
@@ -23,6 +25,7 @@ ColumnReader = Callable[[Any, Choices], tuple[list[Column], list[str]]]
 
 EIGENVALUES = ("lambda_N", "mu_N")
 
+_MATRICES = ("Q_hat", "R", "A", "B", "Q")
 _SETTINGS = ("k", "index_base", "N", "format", "problem", "digits")
 _LOADMAT = ("__header__", "__version__", "__globals__")  # scipy adds these to a file's variables
 # What else a table may call the eigenvalues, in lower case.
@@ -51,12 +54,18 @@ class GivenStages:
 
 def read_stages(values: Any, N: int, choices: Choices, read_columns: ColumnReader) -> GivenStages:
     chosen = [str(name) for name in choices.values]
-    named = read_arrays(values, [*chosen, *_SETTINGS, "eigenvalues"] if chosen else ())
+    named = read_arrays(values, [*chosen, *_SETTINGS, "eigenvalues"] if chosen else (), STAGES)
+    stem = Path(values).stem if named is None and isinstance(values, str | os.PathLike) else ""
+    if stem in _MATRICES:
+        named = read_lone_array(Path(values))
     table = read_columns(values, choices) if named is None or _is_table(named) else None
     with about(values_name(values)):
         if named is not None and "N" in named:
             _check_stated_size(named["N"], N)
-        given = _from_columns(*table, N) if table else _from_arrays(named or {}, N, choices, read_columns)
+        if table:
+            given = _from_columns(_named_as_the_file(table[0], stem), table[1], N)
+        else:
+            given = _from_arrays(named or {}, N, choices, read_columns)
         for name, entries in given.eigenvalues.items():
             _check_indices(name, entries, N, choices.index_base)
     if choices.k is not None and not given.eigenvalues:
@@ -132,6 +141,13 @@ def _eigenvalue_column(
         return read_columns(table, replace(choices, values=[name]))[0][0]
     except InputError as error:
         raise InputError(str(error).removeprefix(f"{values_name(table)}: ")) from None
+
+
+def _named_as_the_file(columns: list[Column], stem: str) -> list[Column]:
+    """A bare list is lambda_N, unless its file is called after another stage."""
+    is_bare = len(columns) == 1 and columns[0].name == "lambda"
+    is_list = stem == "moments" or _COLUMN_NAMES.get(stem.casefold()) == "mu_N"
+    return [replace(columns[0], name=stem)] if is_bare and is_list else columns
 
 
 def _from_columns(columns: list[Column], notes: list[str], N: int) -> GivenStages:

@@ -12,7 +12,6 @@ from mpsl.checking.stages.causes import (
     Cause,
     explains,
     factor_cause,
-    fitted_factor,
     float_name,
     printing_cause,
     unexplained_share,
@@ -56,7 +55,7 @@ class _Search:
         yield factor_cause(self.given, self.exact, half_length(self.model))
         yield from self._other_basis() if self.name in IN_THE_BASIS else self._other_polynomials()
         if self.name in ("moments", "Q_hat"):
-            yield from self._one_term()
+            yield from self._wrong_terms()
         yield from self._pattern()
 
     def _rounding(self) -> Cause | None:
@@ -94,19 +93,23 @@ class _Search:
             if any(explains(self.given, self.exact, column) for column in weights.T):
                 yield Cause("weight_only", "These are the moments of the weight alone; apply g(H) to them.")
 
-    def _one_term(self) -> Iterator[Cause]:
-        """Recognise a wrong factor on one term of q. The first column of Q_hat is the moments."""
+    def _wrong_terms(self) -> Iterator[Cause]:
+        """Fit a factor to each term of q. The first column of Q_hat is the moments."""
         given, exact = (array.reshape(len(array), -1)[:, 0] for array in (self.given, self.exact))
         terms, h = self.model.piece.q, half_length(self.model)
-        if len(terms) < 2 or len(given) < 3 or abs(given - exact).max() < EXPLAINED * self.errors.max():
+        if not 1 < len(terms) < len(given) - 1 or abs(given - exact).max() < EXPLAINED * self.errors.max():
             return
-        for term in terms:
-            part = potential_moments(self.model, len(given), Float64(), [term]) / h**2
-            excess = fitted_factor(given - exact, part)
-            if unexplained_share(given, exact, exact + excess * part) < EXPLAINED**2:
-                which = f"The term of q with beta = {show(term.beta)} and gamma = {show(term.gamma)}"
-                fault = "missing" if abs(1 + excess) < 1e-5 else f"{1 + excess:.10g} times what it should be"
-                yield Cause("term", f"{which} is {fault}.")
+        parts = np.array([potential_moments(self.model, len(given), Float64(), [t]) for t in terms]).T / h**2
+        excesses = np.linalg.lstsq(parts, given - exact, rcond=None)[0]
+        excesses[abs(parts * excesses).max(axis=0) < EXPLAINED**3 * abs(given - exact).max()] = 0
+        if unexplained_share(given, exact, exact + parts @ excesses) < EXPLAINED**3:
+            sentences = [
+                f"The term of q with beta = {show(term.beta)} and gamma = {show(term.gamma)} is "
+                + ("missing." if abs(1 + excess) < 1e-5 else f"{1 + excess:.10g} times what it should be.")
+                for term, excess in zip(terms, excesses, strict=True)
+                if excess
+            ]
+            yield Cause("term", " ".join(sentences))
 
     def _other_basis(self) -> Iterator[Cause]:
         given, exact = (self._scale_free(array) for array in (self.array.floats, self.exact))

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 from mpsl import InputError, Problem, UnsupportedError, check, galerkin_matrices, solve_galerkin
 from mpsl.galerkin.stages import STAGES
@@ -128,3 +128,50 @@ def test_the_remedy_for_an_unknown_array():
 def test_a_problem_outside_the_class():
     with pytest.raises(UnsupportedError, match="`check -N` covers"):
         check(Problem(w="2+x"), [1.5], N=N)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".npy", ".dat"])
+@pytest.mark.parametrize("name", STAGES)
+def test_a_file_is_the_stage_that_it_is_named_after(name, suffix, tmp_path):
+    (np.save if suffix == ".npy" else np.savetxt)(path := tmp_path / f"{name}{suffix}", VALUES[name])
+    assert passed(path) == passed(tmp_path) == [name]
+
+
+@pytest.mark.parametrize("name", ["mu_N.txt", "mu.txt"])
+def test_uncorrected_values_do_not_pass_in_a_file_called_mu(name, tmp_path):
+    np.savetxt(tmp_path / name, VALUES["lambda_N"])
+    assert judged(tmp_path / name).first_wrong == "mu_N"
+
+
+@pytest.mark.parametrize("name, comments", [("A.txt", ""), ("mu_N.txt", "# ")])
+def test_a_header_goes_before_the_name_of_the_file(name, comments, tmp_path):
+    table = np.column_stack([np.arange(1, 6), VALUES["lambda_N"], VALUES["mu_N"]])
+    np.savetxt(tmp_path / name, table, header="k lambda_N mu_N", comments=comments)
+    assert passed(tmp_path / name) == ["lambda_N", "mu_N"]
+
+
+@pytest.mark.parametrize(
+    "files, cause",
+    [
+        (["B.csv", "mu_N.out"], r"cannot read .*mu_N.out: .* must end in \.csv"),
+        (["B.csv", "B.txt"], "both B.csv and B.txt"),
+        (["run.py"], "holds no file that ends in"),
+    ],
+)
+def test_no_stage_in_a_folder_is_passed_over(files, cause, tmp_path):
+    for name in files:
+        np.savetxt(tmp_path / name, VALUES["B"])
+    with pytest.raises(InputError, match=cause):
+        judged(tmp_path)
+
+
+def test_a_folder_may_hold_code_and_hidden_files(tmp_path):
+    np.savetxt(tmp_path / "B.csv", VALUES["B"])
+    for name in ("B.m", "._B.csv", "run.py"):
+        (tmp_path / name).write_text("1")
+    assert passed(tmp_path) == ["B"]
+
+
+def test_the_dict_that_scipy_loads(tmp_path):
+    savemat(tmp_path / "mine.mat", VALUES)
+    assert passed(loadmat(tmp_path / "mine.mat")) == list(STAGES)

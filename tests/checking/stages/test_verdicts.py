@@ -221,6 +221,7 @@ def test_a_wrong_term_of_q_is_named(name, factor, fault):
     report = judged(case, values, name)
     assert first_fault(report) == (name, "term")
     assert f"beta = 0 and gamma = 1/4 {fault}" in report.stages[0].message
+    assert "beta = 1/2" not in report.stages[0].message
 
 
 def test_a_matrix_that_lacks_a_band():
