@@ -17,6 +17,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, NoReturn
 
+import identities
 import mpmath
 from chains import random_chain
 from disguises import Solvable, disguised, real
@@ -98,6 +99,9 @@ KINDS = {
     "disguised": try_disguised,
     "extremes": partial(try_disguised, draw=draw_extreme),
     "chains": try_chain,
+    "orthonormality": identities.orthonormality,
+    "virial": identities.virial_theorem,
+    "derivatives": identities.derivatives,
 }
 
 
@@ -135,7 +139,8 @@ def main() -> None:
         "--kind",
         choices=KINDS,
         default="disguised",
-        help="extremes has far indices, long lists and many digits; chains has rings, deltas and weights",
+        help="extremes has far indices, long lists and many digits; chains has rings, deltas and weights; "
+        "the last three test integrals of eigenfunctions",
     )
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100, help="how many problems")

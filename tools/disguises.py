@@ -14,7 +14,11 @@ import mpmath
 
 @dataclass(frozen=True)
 class Solvable:
-    """`level(k)` is λ_k for k up to `count`, which is None without a continuum."""
+    """`level(k)` is λ_k for k up to `count`, which is None without a continuum.
+
+    By the virial theorem, the mean of the formula `virial` in state k is `plain_level(k)`, the λ_k before
+    any change of units.
+    """
 
     name: str
     interval: tuple[str, str]
@@ -25,6 +29,8 @@ class Solvable:
     slope_of_p: str = "0"
     count: int | str | None = None
     threshold: Fraction | None = None
+    virial: str | None = None
+    plain_level: Callable[[int], mpmath.mpf] | None = None
 
     def options(self) -> dict[str, str]:
         formulas = {name: getattr(self, name).replace("T", "x") for name in "pqw"}
@@ -68,7 +74,7 @@ def solvable(rng: random.Random) -> Solvable:
         )
 
     centrifugal = f"({nu}^2-1/4)/T^2"
-    return rng.choice(
+    problem = rng.choice(
         [
             Solvable("harmonic", LINE, "T^2", lambda k: real(2 * k - 1)),
             Solvable("radial", HALF_LINE, f"T^2+{centrifugal}", lambda k: 4 * k - 2 + 2 * v),
@@ -120,6 +126,17 @@ def solvable(rng: random.Random) -> Solvable:
             ),
         ]
     )
+    # These are q + T q'/2, in which a centrifugal term cancels.
+    virials = {
+        "harmonic": "2*T^2",
+        "radial": "2*T^2",
+        "airy": "3*T/2",
+        "coulomb": "-1/T",
+        "morse": f"({s}+1/2)^2*((1-T)*exp(-2*T)-(2-T)*exp(-T))",
+        "poschl-teller": f"({problem.q})*(1-T*tanh(T))",
+        "resonant": f"({problem.q})*(1-T*tanh(T))",
+    }
+    return replace(problem, virial=virials.get(problem.name), plain_level=problem.level)
 
 
 def with_gauge(rng: random.Random, problem: Solvable) -> Solvable:
@@ -197,4 +214,5 @@ def disguised(rng: random.Random) -> Solvable:
 def _substituted(problem: Solvable, name: str, old: str, slope: str, interval: tuple[str, str]) -> Solvable:
     p, q, w = (formula.replace("T", f"({old})") for formula in (problem.p, problem.q, problem.w))
     formulas = {"p": f"({p})/({slope})", "q": f"({q})*({slope})", "w": f"({w})*({slope})"}
-    return replace(problem, name=f"{problem.name}, {name}", interval=interval, **formulas)
+    virial = problem.virial and problem.virial.replace("T", f"({old})")
+    return replace(problem, name=f"{problem.name}, {name}", interval=interval, virial=virial, **formulas)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
-from mpsl.errors import InputError, MpslError
+from mpsl.errors import InputError
 from mpsl.formulas.decisions import loose_ball
 from mpsl.notation.constants import parse_constant
 from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
@@ -21,6 +21,7 @@ from mpsl.shooting.integrals.element_matrix import Elements
 from mpsl.shooting.modes.eigenfunctions import Eigenfunctions
 from mpsl.sweeps.levels import MAX_POINTS, plotted_parameter
 from mpsl.sweeps.members import Source, plan_one
+from mpsl.sweeps.stacking import failing_at, stacked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -75,30 +76,7 @@ class Series(Result):
         return save_figure(figure, path)
 
     def _sheet(self) -> Sheet:
-        """Say once what all members share, and name the members for which anything else holds."""
-        sheets = [result._sheet() for result in self.results]
-        own = max((sheet.header for sheet in sheets), key=len)
-        header = [*(f"set_{name}" if name in own else name for name in self.parameters), *own]
-        rows = [
-            (*values, *row, *[None] * (len(own) - len(row)))
-            for values, sheet in zip(self.values, sheets, strict=True)
-            for row in sheet.rows
-        ]
-        statements = [[line.split("; ") for line in sheet.above] for sheet in sheets]
-        parts = [{part for line in lines for part in line} for lines in statements]
-        shared = set.intersection(*parts)
-        above = ["; ".join(part for part in line if part in shared) for line in max(statements, key=len)]
-        common = [line for line in sheets[0].below if all(line in sheet.below for sheet in sheets)]
-        notes: dict[str, list[str]] = {}
-        for values, sheet, lines in zip(self.values, sheets, statements, strict=True):
-            said = [
-                f"{part}." for line in lines for part in line[1:] if part not in shared and " = " not in part
-            ]
-            if said := said + [line for line in sheet.below if line not in common]:
-                notes.setdefault(" ".join(said), []).append(_place(self.parameters, values))
-        return Sheet(
-            header, rows, above, common + [f"At {'; '.join(at)}: {said}" for said, at in notes.items()]
-        )
+        return stacked(self.parameters, self.values, [result._sheet() for result in self.results])
 
 
 def sweep(
@@ -131,14 +109,10 @@ def series_of(
         raise InputError(f"the sweep has more than {MAX_POINTS:,} members, the limit; split it")
     values, results = [tuple(member[name] for name in swept) for member in members], []
     for member, own in track(list(zip(members, values, strict=True)), "sweep"):
-        try:
+        with failing_at(swept, own):
             results.append(compute(member))
-        except MpslError as error:
-            raise type(error)(f"at {_place(swept, own)}: {error}") from None
         if not isinstance(results[-1], Member):
-            raise InputError("a sweep takes eigenfunctions, elements or expand; for solve, use solve_sweep")
+            raise InputError(
+                "a sweep takes eigenfunctions, elements or expand; solve has solve_sweep, and a study sweep="
+            )
     return Series(tuple(swept), tuple(values), tuple(results))
-
-
-def _place(names: Iterable[str], values: Iterable[str]) -> str:
-    return ", ".join(f"{name} = {text:.40}" for name, text in zip(names, values, strict=True))

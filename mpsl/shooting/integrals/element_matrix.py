@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 PROVED = "Every digit shown is proved, the last one rounded."
 NOTHING_FOUND = "None of the eigenvalues asked for was found."
 
-_WIDEST_MATRIX = 200  # characters in a line of text
+_WIDEST_MATRIX = 400  # characters in a line of text
 _MOST_TICKS = 20
 
 
@@ -126,14 +126,9 @@ class Elements(Result, BallArray, Mapping[tuple[int, int], Ball]):
         axes.set_title(plain_text(f"{self.of} for {self.problem}", 70))
         return save_figure(figure, path)
 
-    def render(self, format: str = "text") -> str:
-        """Text and LaTeX show a matrix, unless the text would be too wide. CSV has a row for each element."""
-        if format == "latex" or (format == "text" and self._fits_a_page):
-            return getattr(self._matrix(), format)()
-        return super().render(format)
-
-    def _repr_html_(self) -> str:
-        return self._matrix().html()
+    def _sheets(self) -> list[Sheet]:
+        """People get a matrix, unless it is too wide for a page. CSV has a row for each element."""
+        return [self._matrix() if self._fits_a_page else self._sheet()]
 
     @property
     def _has_two_problems(self) -> bool:

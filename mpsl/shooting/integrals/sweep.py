@@ -57,7 +57,9 @@ class Sweep:
     def _follow(self, state: State) -> None:
         family, links = self._family, self._links
         panels = [i for i, link in enumerate(links) if isinstance(link, Panel)]
-        live = [i for i in panels if isinstance(link := links[i], Panel) and state in self._steps.get(link, ())]
+        live = [
+            i for i in panels if isinstance(link := links[i], Panel) and state in self._steps.get(link, ())
+        ]
         if not live or live != [i for i in panels if live[0] <= i <= live[-1]]:
             raise AssertionError("the panels on which a state is live do not adjoin")
         fades = live[0] != panels[0], live[-1] != panels[-1]

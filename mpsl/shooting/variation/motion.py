@@ -64,7 +64,8 @@ def flow_of(problem: VariedProblem, window: Window) -> Flow:
     if not (has_moved or any(varies(delta.argument) for delta in deltas)):
         return Flow(ZERO, ZERO)
     a, b = (
-        _reach(problem, side, varied_steps, [*singular, *(d.argument for d in deltas)], window) for side in (0, 1)
+        _reach(problem, side, varied_steps, [*singular, *(d.argument for d in deltas)], window)
+        for side in (0, 1)
     )
     moves = [(at_value(end), at_value(by_parameter(end))) for end in problem.ends if end is not None]
     moves += [move for delta in deltas for move in _of_delta(delta.argument, a, b)]
@@ -157,7 +158,12 @@ def _value_is_nonzero(branch: Expr, x: Expr) -> bool:
 
 
 def _of_singular_point(
-    problem: VariedProblem, x: Expr, singular: list[Expr], steps: list[Call], points: list[Expr], window: Window
+    problem: VariedProblem,
+    x: Expr,
+    singular: list[Expr],
+    steps: list[Call],
+    points: list[Expr],
+    window: Window,
 ) -> Expr:
     """Return its velocity, once a place is found on either side of which the problem keeps its kind."""
     i = index_of(x, points)
