@@ -13,6 +13,7 @@ from mpsl.request import DEFAULT_DIGITS
 from mpsl.studies.convergence import study_convergence
 from mpsl.studies.correction import study_correction
 from mpsl.studies.gain_map import study as gain_map
+from mpsl.studies.gain_map.points import MapAxes
 from mpsl.studies.paper.study import study_paper
 from mpsl.studies.precision import DEFAULT_BITS, study_precision
 from mpsl.studies.sweep_plot import check_panels
@@ -221,6 +222,9 @@ def map_command(
     The potential is c/(1+x)^gamma on (-1, 1), with y(1) = 0. The text is a summary, and CSV and JSON hold
     every point. The default map takes a few minutes.
     """
+    # The work is long, so a map without points shows first whether the columns exist.
+    empty = gain_map.MapStudy(0, 1, arguments["enrich"], MapAxes((), (), (), ()), ())
+    empty.render(format, columns=click.get_current_context().params["columns"])
     _show(
         gain_map.study_map(left=left or None, robin=() if robin == "none" else robin, **arguments),
         format,

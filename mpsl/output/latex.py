@@ -14,7 +14,9 @@ _NAMES = {
 }
 _LETTERS = {c: name.lower() if c.islower() else name.title() for c, name in _NAMES.items()}
 _GREEK = list(_LETTERS.values())
-_SYMBOL = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-z{''.join(_LETTERS)}])(?:_?([0-9]+)|_([A-Za-z]))?")
+_SYMBOL = re.compile(
+    rf"({'|'.join(_GREEK)}|[A-Za-z{''.join(_LETTERS)}])(?:_?([0-9]+)|_([A-Za-z]))?(=[0-9]+)?"
+)
 
 _MEASURES = "error|float64|rounding|truncation|order|crossover|gain"
 # Parts of the names of mpsl's own columns, tried in this order.
@@ -32,6 +34,8 @@ _PARTS = {
     f"({_MEASURES}|at|edge|claimed|correct|digits|lower|upper|printed|own|least|median)": r"\1",
     "(MATSLISE2|SLEDGE|SLEIGN2)": r"\1",
 }
+# Names that are a small formula of symbols.
+_FORMULAS = {r"d(\w+)/d(\w+)": r"$\partial {}/\partial {}$", r"cond\((\w+)\)": "cond$({})$"}
 
 _TEXT = {
     **{c: "\\" + c for c in "&%$#_{}"},
@@ -101,6 +105,9 @@ def title(name: str) -> str:
     """Typeset the name of a column."""
     if isinstance(name, Titled):
         return name.latex
+    for pattern, text in _FORMULAS.items():
+        if (match := re.fullmatch(pattern, name)) and all(symbols := list(map(_symbol, match.groups()))):
+            return text.format(*(str(symbol).strip("$") for symbol in symbols))
     if "_" not in name:
         return _symbol(name) or _escaped(name)
     parts, rest = [], name
@@ -115,12 +122,13 @@ def title(name: str) -> str:
 
 
 def _symbol(name: str) -> str | None:
-    """Typeset a name such as E, beta, V0 or omega_n."""
+    """Typeset a name such as E, beta, V0, omega_n or k=3."""
     match = _SYMBOL.fullmatch(name)
     if match is None:
         return None
     letter, index = _LETTERS.get(match[1], match[1]), match[2] or match[3]
-    return "$" + "\\" * (letter in _GREEK) + letter + (f"_{{{index}}}" if index else "") + "$"
+    command, subscript = "\\" * (letter in _GREEK) + letter, f"_{{{index}}}" if index else ""
+    return f"${command}{subscript}{match[4] or ''}$"
 
 
 def _column(texts: list[str]) -> tuple[str, list[str]]:
@@ -151,7 +159,9 @@ def _decimal(text: str) -> _Decimal | None:
 
 
 def _other_number(text: str) -> str | None:
-    """Typeset a fraction, or a midpoint with its radius."""
+    """Typeset a fraction, an infinity, or a midpoint with its radius."""
+    if text in ("inf", "-inf"):
+        return "$" + text.replace("inf", r"\infty") + "$"
     parts = [_decimal(part) for part in text.split(" +/- ")]
     if len(parts) == 2 and all(parts):
         return "$" + r" \pm ".join(map(str, parts)) + "$"

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball, enclosing_ball
 from mpsl.arithmetic.precision import working_precision
-from mpsl.galerkin.size_limits import MAX_SIZE, check_enrichment, check_memory
+from mpsl.galerkin.size_limits import MAX_SIZE, Sizes, check_enrichment, check_memory
 from mpsl.output.latex import Titled
 from mpsl.output.progress import track
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits
 from mpsl.studies.measurement import is_known, scientific, with_sign
-from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, check_sizes, make_plan, reusable
+from mpsl.studies.plan import Defaults, Plan, ProblemLike, check_sizes, make_plan, reusable
 from mpsl.studies.plots import convergence_figure
 from mpsl.studies.rows import ConvergenceRow, error_fields
 from mpsl.studies.study import Study, bound_note

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.errors import InputError
-from mpsl.galerkin.size_limits import MAX_SIZE, check_enrichment, check_memory
+from mpsl.galerkin.size_limits import MAX_SIZE, Sizes, check_enrichment, check_memory
 from mpsl.messages import about
 from mpsl.output.progress import track
 from mpsl.output.sheet import Item, Sheet
@@ -17,7 +17,7 @@ from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, whole_number
 from mpsl.studies.comparison import ERRORS, Comparison, CorrectionRow, error_sheet, estimated_fitted_order
 from mpsl.studies.measurement import estimated_log10, is_known, to_places
 from mpsl.studies.own_correction import Corrector, OwnCorrection, check_corrector
-from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, check_sizes, make_plan, reusable
+from mpsl.studies.plan import Defaults, Plan, ProblemLike, check_sizes, make_plan, reusable
 from mpsl.studies.plots import correction_figure
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
 from mpsl.studies.sweep import Values, run_study

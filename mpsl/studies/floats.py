@@ -7,9 +7,8 @@ from mpsl.errors import CertificationError, InputError
 from mpsl.galerkin.approx import ApproxRow, approx_rows
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
-from mpsl.galerkin.size_limits import MIN_BITS
+from mpsl.galerkin.size_limits import MIN_BITS, listed
 from mpsl.request import whole_number
-from mpsl.studies.plan import listed
 from mpsl.studies.rows import Bits
 
 MAX_BITS = 10_000

@@ -1,8 +1,7 @@
 """What a study is asked to do, checked in full before any of it is computed."""
 
 import math
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
@@ -13,17 +12,13 @@ from mpsl.errors import InputError
 from mpsl.galerkin.enrichment.space import check_enriched_memory
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.results import estimated_order
-from mpsl.galerkin.size_limits import check_memory
+from mpsl.galerkin.size_limits import Sizes, check_memory, parse_sizes
 from mpsl.problem.problem import Problem, as_problem
-from mpsl.request import Indices, check_index_base, parse_indices, whole_number
+from mpsl.request import Indices, check_index_base, parse_indices
 
-MAX_SIZE_COUNT = 200
 _MOST_LISTED = 10**6  # far more than any N or k that a study takes
 
 ProblemLike = Problem | str | PathLike[str]
-Sizes = int | str | Iterable[int]
-
-_RUN = re.compile(r"([0-9]{1,18})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,18})(?:\s*:\s*([0-9]{1,18}))?)?")
 
 
 @dataclass(frozen=True)
@@ -94,36 +89,6 @@ def reusable(values: Any) -> Any:
 def resolves(N: int, index: int) -> bool:
     """Say whether N is past the start of convergence, which lies near π k / 2."""
     return 2 * index <= N
-
-
-def parse_sizes(N: Sizes, most: int) -> list[int]:
-    """Return the distinct sizes in a number, an iterable, or text like "49,99" or "50-400:50"."""
-    found: set[int] = set()
-    for size in _sizes_in_text(N, most) if isinstance(N, str) else listed(N):
-        found.add(whole_number(size, "N", 1, most))
-        if len(found) > MAX_SIZE_COUNT:
-            raise InputError(
-                f"a study takes at most {MAX_SIZE_COUNT} values of N; write a step, as in 50-400:50"
-            )
-    if not found:
-        raise InputError("N names no size")
-    return sorted(found)
-
-
-def listed(values: object) -> Iterable[object]:
-    """Return an iterable as it is, and anything else as a list of one."""
-    return values if isinstance(values, Iterable) and getattr(values, "ndim", 1) != 0 else [values]
-
-
-def _sizes_in_text(text: str, most: int) -> Iterable[int]:
-    for part in text.split(","):
-        run = _RUN.fullmatch(part.strip())
-        if run is None:
-            raise InputError(f"cannot read {part!r:.40} in N; write sizes like 49,99,199 or 50-400:50")
-        first, last, step = int(run[1]), whole_number(int(run[2] or run[1]), "N", 1, most), int(run[3] or 1)
-        if last < first or step == 0:
-            raise InputError(f"the range {part.strip()} in N must run upwards, in steps of 1 or more")
-        yield from range(first, last + 1, step)
 
 
 def _stretched(sizes: list[int], index: int, most: int) -> list[int]:

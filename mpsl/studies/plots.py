@@ -26,7 +26,7 @@ METHODS = {
     "lambda": (r"$\lambda^{(N)}$", "--", "C0"),
     "mu": (r"$\mu^{(N)}$", "-", "C3"),
     "rho": (r"$\rho^{(N)}$", ":", "C2"),
-    "enriched": (r"enriched $\lambda^{(N,M)}$", "-.", "C4"),
+    "enriched": (r"$\lambda^{(N,M)}$", "-.", "C4"),
     "own": ("your correction", "-", "C1"),
 }
 _PENCILS: dict[str, dict[str, Any]] = {

@@ -11,7 +11,7 @@ from mpsl.arithmetic.ball import Ball
 from mpsl.galerkin.approx import ApproxRow
 from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.number_kinds import Arithmetic
-from mpsl.galerkin.size_limits import check_enrichment
+from mpsl.galerkin.size_limits import Sizes, check_enrichment
 from mpsl.output.progress import track
 from mpsl.output.sheet import Item, Sheet
 from mpsl.pickles import stable_pickle
@@ -20,7 +20,7 @@ from mpsl.studies.crossover import Crossover, find_crossover
 from mpsl.studies.floats import arithmetic_of, enriched_in_floats, parse_bits, rows_in_floats
 from mpsl.studies.losses import ExactStages, digits_lost
 from mpsl.studies.measurement import is_known, scientific, to_places
-from mpsl.studies.plan import Defaults, Plan, ProblemLike, Sizes, check_sizes, make_plan, reusable
+from mpsl.studies.plan import Defaults, Plan, ProblemLike, check_sizes, make_plan, reusable
 from mpsl.studies.plots import precision_figure
 from mpsl.studies.rows import Bits, PrecisionRow, error_fields
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records

@@ -12,7 +12,7 @@ from mpsl.notation.constants import parse_constant
 from mpsl.output.plot import new_figure, plain_text
 from mpsl.studies.floats import bits_label
 from mpsl.studies.plots import METHODS, log_errors, mark_if_empty, middle, shared_legend
-from mpsl.studies.rows import ConvergenceRow, CorrectionRow
+from mpsl.studies.rows import ConvergenceRow, CorrectionRow, PrecisionRow
 from mpsl.studies.study import Study
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def sweep_figure(parameters: Sequence[str], studies: Sequence[Study[Any]]) -> "F
         axes.set(xlabel=plain_text(along), ylabel=rf"$\log_{{10}}$ {kind} error")
         axes.set_title(plain_text(title, 40), fontsize="medium")
         mark_if_empty(axes)
-    shared_legend(figure, columns=4)
+    shared_legend(figure, columns=2 if isinstance(studies[0].rows[0], PrecisionRow) else 5)
     figure.suptitle(f"N = {N}, k = {k}")
     return figure
 

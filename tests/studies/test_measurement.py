@@ -7,10 +7,11 @@ import pytest
 from flint import arb
 
 from mpsl import Ball, InputError, Problem
+from mpsl.galerkin.size_limits import parse_sizes
 from mpsl.studies.crossover import Crossover, find_crossover
 from mpsl.studies.losses import digits_lost
 from mpsl.studies.measurement import estimated_power_law, is_bound, scientific
-from mpsl.studies.plan import Defaults, make_plan, parse_sizes
+from mpsl.studies.plan import Defaults, make_plan
 from mpsl.studies.yardstick import Yardstick, computed
 from tests.reference import assert_encloses
 
