@@ -20,7 +20,7 @@ _DECORATION = re.compile(r"(?:```|~~~)\w*|sep=.|Diagonal Matrix|\*{30,}|(?!-{1,2
 _MORE_COLUMNS = re.compile(r"\s*Columns? ([0-9]+)(?: (?:through|and) [0-9]+)?:?")  # MATLAB's and Octave's
 _LATEX_RULE = re.compile(
     r"\\(?:(?:begin|end|c(?:line|midrule)(?:\(\w*\))?)(?:\[\w*\]|\{(?:[^{}]|\{[^{}]{0,40}\}){0,200}\})+"
-    r"|hline|(?:top|mid|bottom)rule|centering)"
+    r"|hline|noalign\{\\smallskip\}|(?:top|mid|bottom)rule|centering)"
 )
 _SCALE_FACTOR = re.compile(r"1\.0+e[+-][0-9]+ \*")
 _COMMENT = re.compile(r"(?:#+|%+|!+|//+|\(\*)(.*)")

@@ -60,7 +60,8 @@ _TEXT = {
 _DECIMAL = re.compile(r"([<>~]?)([+-]?[0-9]+)(\.[0-9]*)?(?:[eE]([+-]?[0-9]{1,9}))?")
 _FRACTION = re.compile(r"[+-]?[0-9]+/[0-9]+")
 _RELATIONS = {"": "", "<": "{<}", ">": "{>}", "~": r"{\sim}"}
-_PADDING = re.compile(r"\\phantom\{\$[^$]*\$\}|\\hfill")
+_RULE = r"\hline\noalign{\smallskip}"  # with room below it for exponents
+_PADDING = re.compile(r"\\phantom\{\$[^$]*\$\}|\\hfill|\\noalign\{\\smallskip\}")
 _LONGEST_ON_ONE_LINE = 48
 
 
@@ -89,8 +90,8 @@ def tabular(header: Sequence[str], rows: Sequence[Sequence[str]], comments: Sequ
     columns = [_column([row[i] for row in rows]) for i in range(len(header))]
     body = zip(*(cells for _, cells in columns), strict=True)
     lines = [f"% {line}".replace("^^", "^ ^") for line in comments]
-    lines += [rf"\begin{{tabular}}{{{''.join(kind for kind, _ in columns)}}}", r"\hline"]
-    lines += [" & ".join(map(title, header)) + r" \\", r"\hline"]
+    lines += [rf"\begin{{tabular}}{{{''.join(kind for kind, _ in columns)}}}", _RULE]
+    lines += [" & ".join(map(title, header)) + r" \\", _RULE]
     lines += [" & ".join(row) + r" \\" for row in body]
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
 
