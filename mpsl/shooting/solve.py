@@ -8,8 +8,8 @@ from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
 from mpsl.shooting.search.between import parse_edges
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.roots import find_roots
-from mpsl.shooting.search.roots_between import find_roots_between
+from mpsl.shooting.search.nth_roots import find_roots
+from mpsl.shooting.search.nth_roots_between import find_roots_between
 from mpsl.shooting.search.stated_continuum import stated_continuum
 from mpsl.shooting.search.threshold import find_indexed
 from mpsl.shooting.spectrum import Spectrum

@@ -22,7 +22,7 @@ from mpsl.shooting.modes.points import grid, parse_points
 from mpsl.shooting.modes.steer_extent import extent
 from mpsl.shooting.retry import precision_for, with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.roots import root_of
+from mpsl.shooting.search.nth_roots import root_of
 
 if TYPE_CHECKING:
     import numpy

@@ -19,7 +19,7 @@ from mpsl.shooting.modes.support import support_of
 from mpsl.shooting.modes.symmetry_class import SymmetryClass, require_real, symmetry_class
 from mpsl.shooting.retry import precision_for
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.roots import find_roots
+from mpsl.shooting.search.nth_roots import find_roots
 from mpsl.shooting.search.stated_continuum import stated_continuum
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.search.threshold import find_indexed

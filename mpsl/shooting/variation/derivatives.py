@@ -24,7 +24,7 @@ from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.modes.level import Level, check_eigenfunction_index
 from mpsl.shooting.retry import precision_for
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.roots import Roots
+from mpsl.shooting.search.nth_roots import Roots
 from mpsl.shooting.variation.rates import Rates
 from mpsl.shooting.variation.varied_problem import VariedProblem
 from mpsl.shooting.window import Window

@@ -11,7 +11,7 @@ from mpsl.formulas.expression import ZERO, Expr
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.search.between import Edges, find_between
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.roots import Roots, find_roots
+from mpsl.shooting.search.nth_roots import Roots, find_roots
 
 _EDGES = ("lower", "upper")
 
