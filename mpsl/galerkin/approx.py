@@ -10,6 +10,7 @@ import numpy as np
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError
 from mpsl.galerkin.assembly import Assembly
+from mpsl.galerkin.basis import Basis
 from mpsl.galerkin.correction import Correction
 from mpsl.galerkin.enrichment.exponents import is_analytic
 from mpsl.galerkin.enrichment.space import check_enriched_memory, enriched_space
@@ -37,6 +38,8 @@ from mpsl.request import Indices
 
 # float64 refuses an eigenvalue whose estimated error passes this share of max(|Λ|, 100).
 _LARGEST_ERROR = 1e-5
+# A second singular function is asked for to gain the last digits, so it is held to more.
+_LARGEST_ENRICHED_ERROR = 1e-12
 
 
 @stable_pickle
@@ -138,7 +141,8 @@ def approx_galerkin(
     potential so large that rounding would leave only a few digits raises CertificationError.
 
     `enrich` = M adds the Ritz value with M singular functions for each end. Its new rows and columns
-    are computed in balls and rounded once, and it is always solved inverted.
+    are computed in balls and rounded once, and it is always solved inverted. In float64, an M above 1
+    is refused where rounding is estimated to leave fewer than 12 digits.
 
     Several N, such as [49, 99] or "50-400:50", give a mapping from each N to its result.
     """
@@ -185,7 +189,7 @@ def approx_rows(
                 values, vectors = _lowest(*pencil, min(max(indices), len(block)), inverted, arithmetic)
                 pairs += zip(values, block.to_legendre(vectors).T, strict=True)
             pairs.sort(key=lambda pair: pair[0])
-            enriched = _enriched_values(assembly, enrich, max(indices)) if enrich else []
+            enriched = _enriched_values(assembly, enrich, sorted(indices), refuse_noise) if enrich else {}
             rows = {}
             for k in indices:
                 if refuse_noise:
@@ -195,7 +199,7 @@ def approx_rows(
                     raise OverflowError
                 numbers = [value, value - correction, correction]
                 if enrich is not None:
-                    numbers.append(enriched[k - 1] / square if enriched else value)
+                    numbers.append(enriched[k] / square if enriched else value)
                 rows[k] = ApproxRow(*map(arithmetic.export, numbers))
             return rows
     except (Breakdown, np.linalg.LinAlgError) as error:
@@ -208,24 +212,40 @@ def approx_rows(
     )
 
 
-def _enriched_values(assembly: Assembly, M: int, count: int) -> list[Any]:
-    """Return at least `count` Ritz values Λ of the enriched space, or none if that adds nothing.
+def _enriched_values(assembly: Assembly, M: int, indices: list[int], refuse_noise: bool) -> dict[int, Any]:
+    """Return the Ritz values Λ of the enriched space, or none if that adds nothing.
 
     The part of a singular function outside S_N is far below its rounding error in floats. So, like the
     other constants of the problem, the entries that belong to that part are rounded from balls.
     """
     if is_analytic(assembly.model):
-        return []
-    arithmetic, values = assembly.arithmetic, []
+        return {}
+    arithmetic = assembly.arithmetic
     space = enriched_space(assembly.model, assembly.N, M, arithmetic.bits + 8)
     if space.assembly.model.symmetric != assembly.model.symmetric:
         assembly = Assembly(space.assembly.model, assembly.N, arithmetic)
+    found: list[tuple[Any, float]] = []
     for block, (K, B), addition in zip(assembly.blocks, assembly.pencils, space.additions, strict=True):
         assert addition is not None
         K = addition.stiffness.rounded(arithmetic).around(K, block)
         B = addition.mass.rounded(arithmetic).around(B, block)
-        values += list(_lowest(K, B, min(count, len(K)), True, arithmetic)[0])
-    return sorted(values)
+        _, Z = _lowest(K, B, min(indices[-1], len(K)), True, arithmetic)
+        # Rayleigh quotients are free of the shift, which a state in a thin layer makes huge.
+        values = (Z * (K @ Z)).sum(axis=0) / (Z * (B @ Z)).sum(axis=0)
+        noise = _estimated_noise(assembly, block, K, Z) if refuse_noise else np.zeros(len(values))
+        found += zip(values, noise, strict=True)
+    found.sort(key=lambda pair: pair[0])
+    for value, error in (found[k - 1] for k in indices):
+        if M > 1 and not error <= _LARGEST_ENRICHED_ERROR * max(abs(value), 100):
+            raise Breakdown(f"rounding would spoil what {M} singular functions add to so large a potential")
+    return {k: found[k - 1][0] for k in indices}
+
+
+def _estimated_noise(assembly: Assembly, block: Basis, K: np.ndarray, Z: np.ndarray) -> np.ndarray:
+    """Return about the rounding errors of the Rayleigh quotients of the columns, in float64."""
+    legendre = block.to_legendre(Z[: len(block)])
+    size = sum(term.estimated_size() for term in assembly.terms)
+    return np.finfo(float).eps * (size * (legendre**2).sum(axis=0) + (abs(Z) * (abs(K) @ abs(Z))).sum(axis=0))
 
 
 def _check_noise(assembly: Assembly, value: float, legendre: np.ndarray, lowest: float) -> None:

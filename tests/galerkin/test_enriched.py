@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from mpsl import InputError, Problem, approx_galerkin, solve_galerkin
+from mpsl import CertificationError, InputError, Problem, approx_galerkin, solve_galerkin
 from mpsl.formulas.decisions import loose_ball
 from mpsl.galerkin.enrichment.exponents import singular_exponents
 from mpsl.galerkin.model import model_of
@@ -79,6 +79,19 @@ def test_float64_keeps_its_digits_where_the_new_part_is_below_rounding(q, left):
     problem = Problem(q=q, left=left)
     proved, double = solve_galerkin(problem, 50, 1, 16, enrich=1), approx_galerkin(problem, 50, 1, enrich=1)
     assert double[1].lambda_enriched == pytest.approx(float(proved[1].lambda_enriched), rel=1e-12)
+
+
+def test_float64_keeps_the_levels_above_a_deep_one():
+    problem = Problem(q="(1-x^2)^(-1/2)", left="y'=-1000y", right="y'=1000y")
+    proved, double = solve_galerkin(problem, 30, 3, 16, enrich=6), approx_galerkin(problem, 30, 3, enrich=6)
+    assert double[3].lambda_enriched == pytest.approx(float(proved[3].lambda_enriched), rel=1e-12)
+
+
+def test_float64_refuses_more_functions_than_rounding_leaves_room_for():
+    problem = Problem(q="1e6*(1+x)^(9/2)")
+    assert approx_galerkin(problem, 30, 1, enrich=1) and approx_galerkin(problem, 12, 1, bits=53, enrich=2)
+    with pytest.raises(CertificationError, match="rounding would spoil what 2 singular"):
+        approx_galerkin(problem, 30, 1, enrich=2)
 
 
 def test_any_number_of_bits():

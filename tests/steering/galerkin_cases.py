@@ -24,6 +24,11 @@ def an_enriched_value():
     return encloses(ball, Fraction("16.84638676736947745019714"))
 
 
+def an_enriched_value_in_float64():
+    """Nothing is claimed of its digits."""
+    return bool(mpsl.approx_galerkin(Problem(**ROUGH), 2, 1, enrich=2))
+
+
 def a_cluster_in_a_space_that_must_grow():
     # Each end binds a state, which is exp(-κ d) to within exp(-600).
     problem = Problem(left="y'=-300y", right="y'=300.001y")
@@ -31,4 +36,9 @@ def a_cluster_in_a_space_that_must_grow():
     return encloses(ball, -(Fraction("300.001") ** 2))
 
 
-CASES = [an_enriched_value, an_enclosure_to_digits, a_cluster_in_a_space_that_must_grow]
+CASES = [
+    an_enriched_value,
+    an_enriched_value_in_float64,
+    an_enclosure_to_digits,
+    a_cluster_in_a_space_that_must_grow,
+]
