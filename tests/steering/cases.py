@@ -172,6 +172,47 @@ def a_function_on_its_own_grid():
     return values(options, 1, None, lambda x: 2 * x * (-x * x / 2).exp() / arb.pi().root(4))
 
 
+def mean(options, of, truth, k=1):
+    return holds(mpsl.elements(Problem(**options), k, 6, of=of)[k, k], truth)
+
+
+def a_mean_in_a_barrier():
+    return mean({"q": "400*(x-1)^2", "interval": "-1,4"}, "exp(x)", lambda: (1 + arb(1) / 80).exp())
+
+
+def a_mean_with_a_pole():
+    return mean({"interval": "0,1"}, "1/x^2", lambda: 2 * arb.pi() * (2 * arb.pi()).si())
+
+
+def a_mean_with_a_root():
+    return mean({"interval": "0,1", "bc": "neumann"}, "1/sqrt(x)", lambda: arb(2))
+
+
+def a_mean_beside_a_regular_cap():
+    return mean({"interval": "0,1", "bc": "neumann"}, "log(x)", lambda: arb(-1))
+
+
+def a_mean_on_a_half_line():
+    return mean({"q": "x^2", "interval": "0,inf"}, "x^2", lambda: arb(1.5))
+
+
+def a_mean_that_cancels():
+    return mean({"interval": "0,1"}, "x-1/2+1e-20", lambda: arb("1e-20"))
+
+
+def a_mean_that_diverges():
+    with suppress(mpsl.MpslError):
+        mpsl.elements(Problem(interval="0,1"), 1, DIGITS, of="1/x^3")
+        return False
+    return True
+
+
+def a_singular_point_that_moves():
+    # The whole problem only shifts, but for the constant.
+    problem = Problem(q="a+1/sqrt(abs(x-a))", interval="a-1,a+2", set="a=1")
+    return holds(mpsl.solve(problem, 1, 6, derivative="a").derivatives["a"][1], lambda: arb(1))
+
+
 def galerkin(q, N, truth, k=2, **options):
     """The method's value is the true one to far more than these digits, and the enclosure holds that."""
     row = mpsl.solve_galerkin(Problem(q=q, interval="0,pi"), N, k, DIGITS, **options)[k]
@@ -220,6 +261,14 @@ CASES = [
     a_function_in_the_higher_well,
     a_function_beside_a_distant_well,
     a_function_on_its_own_grid,
+    a_mean_in_a_barrier,
+    a_mean_with_a_pole,
+    a_mean_with_a_root,
+    a_mean_beside_a_regular_cap,
+    a_mean_that_cancels,
+    a_mean_that_diverges,
+    a_mean_on_a_half_line,
+    a_singular_point_that_moves,
     a_narrow_well_in_a_tail,
     a_tail_without_a_series,
     the_papers_method,

@@ -1,14 +1,18 @@
 """Sums of expansions of which only the leading size matters."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import suppress
 
+from mpsl.arithmetic.bounds import Undecided
 from mpsl.asymptotics.expansion import Expansion, bounded, summed
 
 
-def leading_sum(parts: Iterable[Expansion]) -> Expansion:
-    """Add them as bounded multiples of their leads, with the largest first.
+def leading_sum(parts: Sequence[Expansion]) -> Expansion:
+    """Add them up, with the largest first.
 
-    The smaller scales are then compared only with the largest. Two of them may be equal for just one value
-    of a parameter, and could not be ordered.
+    Two of the smaller scales may be equal for just one value of a parameter, and cannot be ordered. Each part
+    is then taken as a bounded multiple of its lead, which has to be compared only with the largest.
     """
+    with suppress(Undecided):
+        return summed(parts)
     return summed(bounded(part.over_lead, part.lead) for part in parts if not part.is_zero)

@@ -8,6 +8,7 @@ can be had, and the parameter is given a small interval instead.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import product
 
 from mpsl.arithmetic.bounds import Undecided, to_fraction
 from mpsl.asymptotics.expander import Approach
@@ -22,12 +23,13 @@ from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr
 from mpsl.formulas.functions.elementary import divide
 from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.formulas.functions.variation import Varied, at_value, by_parameter, by_variable, substituted, varies
-from mpsl.shooting.integrals.envelopes import singular_envelope
+from mpsl.shooting.integrals.envelopes import FunnelEnvelope, singular_envelope
 from mpsl.shooting.integrals.kernel import FLUX, Y, expander_for
 from mpsl.shooting.integrals.steer_caps import SLACKS
 from mpsl.shooting.variation.varied_problem import VariedProblem
 from mpsl.shooting.window import Window
 
+_SHIFT = number(Fraction(3, 7))
 _WIDTHS = (Fraction(1, 2**20), Fraction(1, 2**200))  # of the interval, beside the value or beside 1
 
 
@@ -63,10 +65,14 @@ def persists(
     # A regular end may turn singular only from Dirichlet's condition, which picks the principal solution.
     condition = (problem.equation.left, problem.equation.right)[side]
     may_be_singular = is_end and condition.beta is ZERO and problem.equation.coupling is None
-    for trees in _readings([*formulas, *rates, *steps], problem.value, approach):
+    # From another origin, no coefficient of a far expansion vanishes by chance.
+    approaches = [approach] + [Approach(End(add(approach.end.point, _SHIFT), approach.end.direction))] * (
+        not places
+    )
+    for trees, own in product(_readings([*formulas, *rates, *steps], problem.value, approach), approaches):
         with suppress(Undecided, InputError):
-            if not expander_for(approach, trees[6:], where).is_endless and _is_uniform(
-                approach, trees[:3], trees[3:6], window, where, may_be_singular
+            if not expander_for(own, trees[6:], where).is_endless and _is_uniform(
+                own, trees[:3], trees[3:6], window, where, may_be_singular
             ):
                 return
     raise UnsupportedError(
@@ -113,7 +119,10 @@ def _is_uniform(
         envelope = singular_envelope(tail, window, slack)
         sizes = [envelope.scales[component] ** 2 for component in (Y, FLUX, Y, Y)]
         if all(_converges(f.times(1, size)) for f, size in zip(densities[2:], sizes, strict=True)):
-            return envelope.holds_eventually()
+            y, f = envelope.scales
+            return envelope.holds_eventually() and (
+                isinstance(envelope, FunnelEnvelope) or (y * f).growth < 0
+            )
     return False
 
 
