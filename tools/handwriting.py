@@ -1,7 +1,8 @@
 """Formulas, derivatives and conditions as different people and programs write them.
 
 A formula is a number as text, a name, or a tuple of an operation and its operands. `value` says what it
-means, and a `Hand` writes it down. A careless hand leaves out brackets that its owner does not miss.
+means, and a `Hand` writes it down. A careless hand leaves out brackets that its owner does not miss,
+where it also leaves out a product's sign. With every operator written, the standard precedence holds.
 """
 
 import math
@@ -77,7 +78,7 @@ class Hand:
                 return _PRODUCT if "/" in tree else _ATOM, tree
             case ("scientific", mantissa, exponent):
                 if self.style in ("typeset", "careless"):  # one number to its writer
-                    return _POWER, f"{mantissa}{self.rng.choice('×·*')}10^{exponent}"
+                    return _POWER, f"{mantissa}{self.rng.choice('×·')}10^{exponent}"
                 return _ATOM, f"{mantissa}{'*^' if self.style == 'mathematica' else 'e'}{exponent}"
             case ("neg", u):
                 return _SUM, ("−" if self.style == "typeset" else "-") + self.factor(u)
@@ -98,10 +99,10 @@ class Hand:
         base = self.write(u, _ATOM)
         if self.style == "typeset" and isinstance(v, str) and v.isdigit():
             return _POWER, base + v.translate(_RAISED)
-        if is_careless and v == "1/2":
-            return _SUM, f"{base}^1/2"
-        if is_careless and v[0] == "*":  # x^2n
-            return _SUM, f"{base}^{self._joined(*v[1:])}"
+        if is_careless and v[0] == "*":  # x^2n, but not x^2(n+1), which is x² times the bracket to any reader
+            joined = self._joined(*v[1:])
+            if not (joined[0].isdigit() and "(" in joined):
+                return _SUM, f"{base}^{joined}"
         return _POWER, base + {"python": "**", "matlab": ".^"}.get(self.style, "^") + self.write(v, _ATOM)
 
     def _exponential(self, u: Tree, is_careless: bool) -> tuple[int, str]:
@@ -109,8 +110,6 @@ class Hand:
         sign, size = ("-", u[1]) if u[0] == "neg" else ("", u)
         if is_careless and size[0] == "*":  # e^-a(x-1)
             return _SUM, f"{e}^{sign}{self._joined(*size[1:])}"
-        if is_careless and size[0] == "/":  # e^-x/a
-            return _SUM, f"{e}^{sign}{self.write(size[1], _POWER)}/{self.write(size[2], _ATOM)}"
         is_short = isinstance(size, str) and self.style == "careless"
         return _POWER, f"{e}^{sign}{size}" if is_short else f"{e}^({self.write(u)})"
 

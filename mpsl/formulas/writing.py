@@ -1,5 +1,7 @@
 """A parsed formula as text again, for showing what was made of an equation."""
 
+from fractions import Fraction
+
 from mpsl.formulas.decisions import show, sign
 from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate, number, raised
 from mpsl.formulas.exact.special import Computed
@@ -32,9 +34,15 @@ def written(expr: Expr, variable: str) -> str:
             case Pi() | X():
                 return _ATOM, "pi" if isinstance(node, Pi) else variable
             case Sum(terms):
-                return _SUM, "+".join(at_least(_SUM, term) for term in terms).replace("+-", "-")
+                texts = [at_least(_SUM, term) for term in terms]
+                first = next((i for i, text in enumerate(texts) if text[0] != "-"), 0)
+                return _SUM, "+".join([texts.pop(first), *texts]).replace("+-", "-")
             case Product() | Call(Confluent(), _) if (plain := _with_bessel(node)) is not None:
                 return write(plain)
+            case Product() | Power() if (plain := _collected(node)) != node:
+                return write(plain)
+            case Product((scale, Sum(terms))) if scale == MINUS_ONE:
+                return write(add(*map(negate, terms)))
             case Product((Number(value), *_)) if value < 0:
                 return _SUM, "-" + at_least(_PRODUCT, negate(node))
             case Product(factors):
@@ -44,6 +52,8 @@ def written(expr: Expr, variable: str) -> str:
                 return _PRODUCT, "/".join([text, *(at_least(_POWER, divisor) for divisor in divisors)])
             case Power(Call(InverseGamma(), u), exponent):
                 return write(raised(Call("gamma", u), negate(exponent)))
+            case Power() if divisor := _divisor(node):
+                return _PRODUCT, f"1/{at_least(_POWER, divisor)}"
             case Power(base, exponent):
                 return _POWER, f"{at_least(_ATOM, base)}^{at_least(_ATOM, exponent)}"
         assert isinstance(node, Call)
@@ -78,6 +88,7 @@ class _FirstKind(str):
     """besselj or besseli, with its order. Trees hold them only through the function `Confluent`."""
 
     order: Expr
+    __eq__, __hash__ = object.__eq__, object.__hash__  # the text alone does not tell two orders apart
 
 
 def _factors(expr: Expr) -> list[Expr]:
@@ -88,9 +99,29 @@ def _divisor(factor: Expr) -> Expr | None:
     match factor:
         case Call(InverseGamma(), u):
             return Call("gamma", u)
-        case Power(base, exponent) if exponent == MINUS_ONE:
-            return None if isinstance(base, Call) and isinstance(base.name, InverseGamma) else base
+        case Power(Call(InverseGamma(), _), _):
+            return None
+        case Power(base, Number(value)) if value < 0:
+            return raised(base, number(-value))
     return None
+
+
+def _collected(product: Expr) -> Expr:
+    """Gather the rational powers of each base, so that -(-r^-1)^-1 is r. Every finite value stays."""
+    exponents: dict[Expr, Fraction] = {}
+
+    def gather(node: Expr, n: Fraction) -> None:
+        match node:
+            case Product(factors) if abs(n) == 1 and _with_bessel(node) is None:
+                for factor in factors:
+                    gather(factor, n)
+            case Power(base, Number(value)) if n.denominator == 1:
+                gather(base, n * value)
+            case _:
+                exponents[node] = exponents.get(node, 0) + n
+
+    gather(product, Fraction(1))
+    return multiply(*(raised(base, number(n)) for base, n in exponents.items()))
 
 
 def _with_bessel(product: Expr) -> Expr | None:

@@ -33,6 +33,7 @@ class Cursor:
         self.ruler = Ruler()
         self.before, self.after = defaultdict[int, str](str), defaultdict[int, str](str)
         self.hidden: set[int] = set()
+        self.label = ""  # what the text is, such as q or the name of a parameter
         self.is_rewritten = tokens != tokenize(text)
 
     @property

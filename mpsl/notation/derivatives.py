@@ -224,7 +224,9 @@ class _Rewriter:
         if not _is_name(operand, 0) or _end_of_primary(operand, 0) != len(operand):
             return False
         name, last = operand[0].text, operand[-1]
-        if name in self._names or name == by or name.lower() in (*CALLED, *CONSTANTS):
+        is_constant = name.lower() in CONSTANTS and name != "E"  # what differentiates E means a field
+        is_call = name.lower() in CALLED and isinstance(last, Group)
+        if name in self._names or name == by or is_constant or is_call:
             return name in self._names.functions and len(operand) == 1
         if isinstance(last, Group) and any(isinstance(item, Token) and item.by for item in operand):
             return False

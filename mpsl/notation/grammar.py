@@ -17,13 +17,21 @@ from mpsl.formulas.size_limits import MAX_BRACKETS
 from mpsl.notation import vocabulary
 from mpsl.notation.cursor import CLOSERS, KEYWORDS, Cursor
 from mpsl.notation.names import Names
-from mpsl.notation.neighbours import Factor, OpenPower, across_a_sign, could_divide, side_by_side
+from mpsl.notation.neighbours import (
+    Factor,
+    OpenPower,
+    could_divide,
+    is_scientific,
+    side_by_side,
+    within_a_number,
+)
 from mpsl.notation.tokens import NUMBER, Token, decimal_value
 from mpsl.notation.unknowns import holds, holds_unknown
 from mpsl.notation.vocabulary import COMPARISONS
 
 _CHAINED_POWER = re.compile(r"[^(]*(\(.*\))?[ .]*\^")
-_PLUS_OR_MINUS = re.compile(rf"([-−]?{NUMBER}) ?(?:\+[-−]|[-−]\+) ?({NUMBER})")
+_FRACTION = re.compile(r"1/.*|[0-9]*[13579]/[24]|[245]/3")  # those that are usual as exponents
+_PLUS_OR_MINUS = re.compile(rf"([-−]?{NUMBER}) ?(?:\+[-−]|[-−]\+)( ?)({NUMBER})")
 
 
 class Grammar(Cursor, ABC):
@@ -83,14 +91,19 @@ class Grammar(Cursor, ABC):
         while token := self.take("+", "-"):
             terms.append(self.product() if token.text == "+" else negate(self.product()))
         if len(terms) == 2 and (match := _PLUS_OR_MINUS.fullmatch(self.since(self.tokens[start]))):
-            value, error = match.groups()
-            self.refuse_unless_stored(
-                self.tokens[self.at - 3], f"{value} with an uncertainty", f"({value}-{error})"
-            )
+            self._tell_from_uncertainty(*match.groups())
         return self.ruler.checked(add(*terms)) if len(terms) > 1 else terms[0]
 
+    def _tell_from_uncertainty(self, value: str, blank: str, error: str) -> None:
+        """A program writes the sum of 2 and -0.1 as 2+-0.1. In 2 +- 0.1, or in a value, +- may be ±."""
+        if blank or self.label in set(self.parameters):
+            sign = self.tokens[self.at - 3]
+            self.refuse_unless_stored(sign, f"{value} with an uncertainty", f"({value}-{error})")
+        else:
+            self._show_in_brackets(self.at - 2, self.at)
+
     def product(self) -> Expr:
-        first, left = self.next, self._as_typed(self.at, self.factor())
+        first, left = self.at, self._as_typed(self.at, self.factor())
         factors, dividend = [left.expr], ""  # the text up to the last divisor, if one ends the product so far
         while True:
             powers = self._open_powers.get(self.at, [])
@@ -103,9 +116,10 @@ class Grammar(Cursor, ABC):
                 self.before[start] = "*" + self.before[start]
                 readings = side_by_side(left, powers, right, self.parameters)
             else:
-                readings = across_a_sign(
-                    dividend, left, powers, self.text[token.position : token.stop], right
-                )
+                typed = self.text[token.position : token.stop]
+                readings = within_a_number(dividend, left, powers, typed, right)
+                if dividend and token.text == "*" and is_scientific(left, right):  # x/1.5*10^3
+                    self._show_in_brackets(first, start - 1)
             if readings:
                 self.refuse_unless_stored(token or right.tokens[0], *readings)
             if token and token.text == "%":
@@ -115,11 +129,18 @@ class Grammar(Cursor, ABC):
             else:
                 factors.append(right.expr)
             left = right
-            dividend = self.between(first, right.tokens[0]) if token and token.text != "*" else ""
+            dividend = (
+                self.between(self.tokens[first], right.tokens[0]) if token and token.text != "*" else ""
+            )
         return self.ruler.checked(multiply(*factors)) if len(factors) > 1 else factors[0]
 
     def _as_typed(self, start: int, expr: Expr) -> Factor:
         return Factor(expr, self.tokens[start : self.at], self.since(self.tokens[start]))
+
+    def _show_in_brackets(self, start: int, stop: int) -> None:
+        """Put these tokens in brackets in the read-back."""
+        self.before[start] = "(" + self.before[start]
+        self.after[stop - 1] += ")"
 
     def _refuse_open_divisor(self, dividend: str, divisor: Factor, right: Factor) -> None:
         readings = f"{dividend}({divisor.text}*{right.text})", f"({dividend}{divisor.text})*{right.text}"
@@ -172,26 +193,34 @@ class Grammar(Cursor, ABC):
             self._tell_from_euler(base, exponent)
         if opener in CLOSERS and self.last.text in CLOSERS.values():
             if base.expr is E and is_constant(expr) and self.touches and self._starts_factor():  # e^(-1/2)x
-                self._open_powers.setdefault(self.at, []).append(OpenPower(base, typed, exponent))
+                self._open_powers.setdefault(self.at, []).append(OpenPower(base, exponent))
         else:
-            self._open_powers.setdefault(self.at, []).append(OpenPower(base, typed, exponent))
-            goes_on = self.next.text in ("*", "/", "%") or self._starts_factor()
-            if len(exponent.tokens) > 1 and (goes_on or any(t.text == "^" for t in exponent.tokens)):
-                self.before[start] = "(" + self.before[start]
-                self.after[self.at - 1] += ")"
+            self._open_powers.setdefault(self.at, []).append(OpenPower(base, exponent))
+            self._show_end_of_exponent(base, typed, exponent)
         return expr
+
+    def _show_end_of_exponent(self, base: Factor, caret: str, exponent: Factor) -> None:
+        """Read e^-x/2 back as e^(-x)/2, and x^3/2 as (x^3)/2. Nobody stumbles over x^2/2."""
+        start = self.at - len(exponent.tokens)
+        if len(exponent.tokens) > 1:
+            goes_on = self.next.text in ("*", "/", "%") or self._starts_factor()
+            if goes_on or any(token.text == "^" for token in exponent.tokens):
+                self._show_in_brackets(start, self.at)
+        elif caret == "^" and self.next.text == "/":
+            is_fraction = _FRACTION.fullmatch(f"{exponent.text}/{self.ahead(1).text}")
+            if is_fraction or not exponent.text.isdecimal():
+                self._show_in_brackets(start - 1 - len(base.tokens), self.at)
 
     def _tell_from_euler(self, base: Factor, exponent: Factor) -> None:
         """e^2 could hold a charge, and e^-x is an exponential to most readers even if e has a value."""
+        name, token = base.text, base.tokens[0]
         if is_constant(exponent.expr):
-            if base.expr is E and base.text not in self.parameters:
-                self.parameters.remark(f"{base.text} is Euler's number")
+            if base.expr is E and name not in self.parameters:
+                self.parameters.remark(f"{name} is Euler's number")
         elif holds(base.expr):
-            self.fail(base.tokens[0], f"{base.text} is the eigenvalue here; write exp({exponent.text})")
-        elif base.text in self.parameters:
-            self.refuse_unless_stored(
-                base.tokens[0], f"exp({exponent.text})", f"pow({base.text},{exponent.text})"
-            )
+            self.fail(token, f"{name} is the eigenvalue here; write exp({exponent.text})")
+        elif name in self.parameters:
+            self.refuse_unless_stored(token, f"exp({exponent.text})", f"pow({name},{exponent.text})")
 
     def _superscript(self, token: Token) -> Expr:
         size = self.built(token, lambda: number(decimal_value(token.text.lstrip("-"))))

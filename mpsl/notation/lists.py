@@ -89,13 +89,10 @@ def refuse_several(text: str, names: Names) -> None:
 
 
 def _is_range(first: str, last: str) -> bool:
-    """Tell 1-3, 5-1 and 0-pi from 1-1e-6 and pi-1, which are more likely differences."""
+    """Tell 1-3, 5-1 and 0-pi from 1-0.25 and pi-1, which are more likely differences."""
     if not re.fullmatch(_PLAIN, last):
         return True
-    a, b = _size(first), _size(last)
-    if first[0] in "-−" or a <= b:
-        return True
-    return all(re.fullmatch(NUMBER, end) for end in (first, last)) and (10 * b > a or last.isdecimal())
+    return first[0] in "-−" or _size(first) <= _size(last) or (first + last).isdecimal()
 
 
 def _size(plain: str) -> Fraction:

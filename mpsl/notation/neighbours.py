@@ -2,6 +2,7 @@
 
 They do only where no reader could take the second for an argument, for more of an exponent or a divisor,
 or for the rest of a number. Each rule here returns the two readings if one could, and otherwise None.
+Where every operator is written, the standard precedence decides, and nothing is refused.
 """
 
 import re
@@ -16,6 +17,7 @@ from mpsl.notation.tokens import Token
 from mpsl.notation.unknowns import holds, holds_unknown
 
 _POWER_OF_TEN = re.compile(r"10 ?(\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
+_SIGNS_IN_NUMBERS = ("×", "·", "⋅")
 
 
 class Factor(NamedTuple):
@@ -27,18 +29,15 @@ class Factor(NamedTuple):
 
 
 class OpenPower(NamedTuple):
-    """A power whose exponent a reader might not see end. `caret` is its sign as typed."""
+    """A power whose exponent a reader might not see end."""
 
     base: Factor
-    caret: str
     exponent: Factor
 
-    def readings(self, sign: str, following: Factor) -> "Readings":
+    def readings(self, following: Factor) -> "Readings":
         base, exponent = self.base.text, self.exponent.text
-        is_closed = exponent.startswith("(") or (len(self.exponent.tokens) == 1 and sign == "*")
-        closed = exponent if is_closed else f"({exponent})"
-        first = f"({base}^1)" if exponent == "1" else f"{base}^{closed}"
-        return Readings(f"{base}^({exponent}{sign}{following.text})", f"{first}{sign}{following.text}")
+        closed = exponent if exponent.startswith("(") or len(self.exponent.tokens) == 1 else f"({exponent})"
+        return Readings(f"{base}^({exponent}*{following.text})", f"{base}^{closed}*{following.text}")
 
 
 class Readings(NamedTuple):
@@ -53,28 +52,33 @@ def side_by_side(left: Factor, powers: list[OpenPower], right: Factor, names: Na
     if not holds(right.expr):
         for power in powers:
             if _continues(power, right):
-                return power.readings("*", right)
+                return power.readings(right)
     return _as_argument(left, right, names)
 
 
-def across_a_sign(
-    before: str, left: Factor, powers: list[OpenPower], sign: str, right: Factor
+def within_a_number(
+    dividend: str, left: Factor, powers: list[OpenPower], sign: str, right: Factor
 ) -> Readings | None:
-    """Judge two factors with a sign between them. `before` is the / or % before the left one, if any."""
+    """Judge a × or a ·, which in print also stand inside one number, as in 1.5×10^3 and 2·5.
+
+    `dividend` is the text up to the / or % before the left factor, if there is one.
+    """
+    if sign not in _SIGNS_IN_NUMBERS:
+        return None
     for power in powers:
-        if power.caret == "^" and sign in ("*", "/") and _runs_on(power, sign, right):
-            return power.readings(sign, right)
-        if _is_split_number(power.exponent, sign, right) or (
-            sign == "·" and _is_number(power.exponent.tokens) and _is_number(right.tokens)
-        ):
-            if _is_number(right.tokens):
-                whole = f"{power.base.text}^{power.exponent.text}"
-                return Readings(f"{whole}.{right.text}", f"{whole}*{right.text}")
-            perhaps, _ = power.readings("*", right)
-            return Readings(perhaps, f"{power.base.text}^({power.exponent.text})*{right.text}")
-    if before and _is_split_number(left, sign, right):
-        return Readings(f"{before}({left.text}*{right.text})", f"({before}{left.text})*{right.text}")
+        if is_scientific(power.exponent, right):
+            return power.readings(right)
+        if sign == "·" and _is_number(power.exponent.tokens) and _is_number(right.tokens):
+            whole = f"{power.base.text}^{power.exponent.text}"
+            return Readings(f"{whole}.{right.text}", f"{whole}*{right.text}")
+    if dividend and is_scientific(left, right):
+        return Readings(f"{dividend}({left.text}*{right.text})", f"({dividend}{left.text})*{right.text}")
     return None
+
+
+def is_scientific(left: Factor, right: Factor) -> bool:
+    """Say whether the two are a number and a power of ten."""
+    return _is_number(left.tokens) and bool(_POWER_OF_TEN.match(right.text))
 
 
 def could_divide(dividend: list[Expr], left: Factor, right: Factor) -> bool:
@@ -96,45 +100,20 @@ def _is_number(tokens: list[Token]) -> bool:
 
 
 def _continues(power: OpenPower, right: Factor) -> bool:
-    """Tell e^-a(x-1) and x^2(n+1) from a^2(1-x), x^a(1-x)^b and e^-x sin(x)."""
-    base, _, exponent = power
+    """Tell e^-a(x-1) and x^n(n+1) from a^2(1-x), x^2(1-a), x^a(1-x)^b and e^-x sin(x)."""
+    base, exponent = power
     touches, is_signed = _touch(exponent, right), exponent.tokens[0].text in ("+", "-")
     if holds(base.expr):
         return False
     if not is_constant(exponent.expr):
         return touches
     if not is_constant(base.expr):
-        return touches and is_constant(right.expr)
+        return touches and is_constant(right.expr) and exponent.tokens[0].kind != "number"
     if base.expr is E or (_is_number(base.tokens) and base.text != "10"):
         return True
     if base.text == "10" and not _is_number(exponent.tokens):
         return True
     return touches and (is_signed or not _is_number(exponent.tokens))
-
-
-def _runs_on(power: OpenPower, sign: str, right: Factor) -> bool:
-    """x^1/2, e^-x/a and e^-a*x seldom mean what they say."""
-    base, _, exponent = power
-    if sign == "*":
-        is_rate = base.expr is E and exponent.tokens[0].text == "-" and is_constant(exponent.expr)
-        return is_rate and not is_constant(right.expr) and not holds(right.expr)
-    if exponent.text in ("1", "-1", "−1"):
-        return base.text != "10" and is_constant(right.expr) and not holds(base.expr)
-    is_call = exponent.tokens[0].kind == "name" and exponent.tokens[-1].text in CLOSERS.values()
-    return base.expr is E and not (is_call or is_constant(exponent.expr)) and is_constant(right.expr)
-
-
-def _is_split_number(left: Factor, sign: str, right: Factor) -> bool:
-    """Say whether the two may be one number, 1.5×10^3."""
-    if not (_is_number(left.tokens) and _POWER_OF_TEN.match(right.text)) or sign in (
-        "/",
-        "./",
-        "%",
-        "÷",
-        "∕",
-    ):
-        return False
-    return sign not in ("*", ".*") or ("." in left.text and "**" not in right.text)
 
 
 def _as_argument(left: Factor, right: Factor, names: Names) -> Readings | None:
@@ -148,7 +127,9 @@ def _as_argument(left: Factor, right: Factor, names: Names) -> Readings | None:
         is_signed = len(inner) > 1  # old tables print 4.7(-3) for 4.7e-3
         return Readings(f"{left.text} with {'a power of ten' if is_signed else 'an uncertainty'}", product)
     if len(inner) == 1 and names.is_variable(inner[0].text) and inner[0].text not in names:
-        is_argument = any(token.kind == "name" for token in left.tokens)
+        has_prime = any(token.text == "'" for token in left.tokens)
+        is_formula = not (is_constant(left.expr) or holds(left.expr) or has_prime)  # as in (1-x)(x)
+        is_argument = not is_formula and any(token.kind == "name" for token in left.tokens)
     else:
         is_argument = _is_number(inner) and (
             left.tokens[-1].kind == "name" or holds(left.expr) or inner[-1].text == "0"

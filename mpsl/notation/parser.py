@@ -58,7 +58,7 @@ class Parser(Grammar):
         tokens: list[Token] | None = None,
     ) -> None:
         super().__init__(text, parameters, tokens or with_primes(text, parameters))
-        self.with_x, self.with_deltas, self._label = with_x, with_deltas, ""
+        self.with_x, self.with_deltas = with_x, with_deltas
         for token in self.tokens:
             if token.by and not parameters.is_variable(token.by):
                 remedy = "name the variable by --var"
@@ -69,7 +69,7 @@ class Parser(Grammar):
 
     def formula(self, label: str = "") -> Expr:
         """`label` names the text in the read-back."""
-        self._label = label
+        self.label = label
         try:
             expr = self.choice()
         except RecursionError:
@@ -88,7 +88,7 @@ class Parser(Grammar):
             self.unexpected("a number, a name or '(' is missing")
         self.at += 1
         if token.kind == "number":
-            refuse_doubtful_number(self, token, self._label)
+            refuse_doubtful_number(self, token)
             return self.built(token, lambda: number(decimal_value(token.text)))
         if not token.module and token.text in self.parameters:
             return self._parameter(token)

@@ -1,6 +1,7 @@
 """A formula cut into numbers, names and signs, and errors that point at one of them."""
 
 import re
+import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,11 +11,12 @@ from mpsl.errors import InputError
 from mpsl.formulas.size_limits import MAX_CHARACTERS, check_magnitude, check_rational_bits
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}π][^\W{_SUPERSCRIPTS}]*")
+_FRACTIONS = "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}{_FRACTIONS}π][^\W{_SUPERSCRIPTS}{_FRACTIONS}]*")
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?"
 _MODULES = r"(?:np|numpy|jnp|torch|math|Math|cmath|mp|mpmath|sp|sympy|scipy|special)\."
 _TOKEN = re.compile(
-    rf"(?P<number>{NUMBER})"
+    rf"(?P<number>{NUMBER}|[{_FRACTIONS}])"
     rf"|(?P<module>(?:{_MODULES}){{0,2}})(?P<name>[π∞]|{NAME.pattern})|(?P<raised>⁻?[{_SUPERSCRIPTS}]+)"
     r"|(?P<sign>\*\*|[=<>!~]=|&&|\|\||\.[*/^]|\S)"
 )
@@ -63,6 +65,8 @@ def names_in(text: str) -> set[str]:
 
 def decimal_value(word: str) -> Fraction:
     """Return the exact value of a number token."""
+    if word in tuple(_FRACTIONS):
+        return Fraction(unicodedata.normalize("NFKD", word).replace("⁄", "/"))
     mantissa, _, exponent = word.lower().replace("*^", "e").replace("d", "e").partition("e")
     before, _, after = mantissa.partition(".")
     digits = (before + after).lstrip("0")

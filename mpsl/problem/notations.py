@@ -14,6 +14,7 @@ from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.equation.equation import Equation
 from mpsl.errors import InputError
 from mpsl.formulas.functions.interpolants import Interpolant
+from mpsl.notation.names import is_lambda
 
 FIRST, CURRENT, EITHER = "1", "2", "either"
 
@@ -21,24 +22,30 @@ FIRST, CURRENT, EITHER = "1", "2", "either"
 def analyse_in(
     notation: object, texts: Mapping[str, str], values: object, functions: dict[str, Interpolant]
 ) -> tuple[Equation, ProblemParameters]:
-    is_unnamed = notation in (None, EITHER)
-    notation = CURRENT if notation is None else str(notation)
-    if notation not in (FIRST, CURRENT, EITHER):
-        raise InputError(f"notation: this mpsl reads the notations 1 and 2, not {notation!r:.40}")
+    named = None if notation is None else str(notation)
+    if named not in (None, FIRST, CURRENT, EITHER):
+        raise InputError(f"notation: this mpsl reads the notations 1 and 2, not {named!r:.40}")
     parameters = ProblemParameters(values)
     parameters.define(functions)
-    parameters.as_released = notation == FIRST
+    parameters.as_released = named == FIRST
+
+    def old_reading() -> tuple[Equation, ProblemParameters] | None:
+        """Return the other problem that notation 1 makes of the text, if it makes one."""
+        with suppress(InputError):
+            if parameters.differs_from_release:
+                equation, names = analyse_in(FIRST, texts, values, functions)
+                if names.eigenvalue_power == 1 and is_lambda(names.eigenvalue):  # mpsl 1.0 knew no other
+                    return equation, names
+        return None
+
     try:
         equation = analyse(texts, parameters)
     except InputError:
-        if notation == EITHER and parameters.differs_from_release:
-            with suppress(InputError):
-                equation, parameters = analyse_in(FIRST, texts, values, functions)
-                if equation.eigenvalue.raised == "lambda":  # any other shows that the file is new
-                    return equation, parameters
+        if named == EITHER and (found := old_reading()):
+            return found
         raise
-    if is_unnamed and parameters.differs_from_release:
-        parameters.remark("mpsl 1.0 read this text otherwise")
+    if named in (None, EITHER) and old_reading():
+        parameters.remark("the rules of mpsl 1.0 read this text otherwise")
     return equation, parameters
 
 

@@ -110,6 +110,8 @@ class Spectrum(ByIndex[Ball]):
                 )
             elif self.continuum:
                 limit = f", {self.continuum.side} {self.continuum.complete_below or 'the continuum'}"
+            if undecided := sorted(set(self.near_zero) - self.keys()):
+                limit += f", except perhaps at index {', '.join(map(str, undecided))}"
             below.append(f"{amount} eigenvalues between {self.between[0]} and {self.between[1]}{limit}.")
         elif not self:
             below.append("None of the eigenvalues asked for was found.")

@@ -1,6 +1,9 @@
 """Text with two readings, other tools' spellings, and the read-back."""
 
 import json
+import math
+import random
+import re
 from fractions import Fraction
 
 import mpmath
@@ -38,15 +41,11 @@ def analysed(options, as_released):
 TWO_READINGS = [
     ({"q": "e^-a(x-1)", "set": "a=2"}, "e^(-a*(x-1))", {"q": "exp(-2)*(x-1)"}),
     ({"q": "e^-2 x"}, "e^(-2*x)", {"q": "exp(-2)*x"}),
-    ({"q": "e^-2*x"}, "e^(-2*x)", {"q": "exp(-2)*x"}),
     ({"q": "e^(-1/2)x^2"}, "e^((-1/2)*x^2)", {"q": "exp(-1/2)*x^2"}),
     ({"q": "e^-x(1+x)"}, "e^(-x*(1+x))", {"q": "exp(-x)*(1+x)"}),
-    ({"q": "e^-x^2/2"}, "e^(-x^2/2)", {"q": "exp(-x^2)/2"}),
     ({"q": "2^-3abs(x)"}, "2^(-3*abs(x))", {"q": "abs(x)/8"}),
-    ({"q": "x^2(n+1)", "set": "n=2"}, "x^(2*(n+1))", {"q": "3*x^2"}),
-    ({"q": "x^1/2"}, "x^(1/2)", {"q": "x/2"}),
+    ({"q": "x^n(n+1)", "set": "n=2"}, "x^(n*(n+1))", {"q": "3*x^2"}),
     ({"q": "x/1.5×10^3"}, "x/(1.5*10^3)", {"q": "x*2000/3"}),
-    ({"q": "x/1.5*10^3"}, "x/(1.5*10^3)", {"q": "x*2000/3"}),
     ({"q": "x^2·5"}, "x^2.5", {"q": "5*x^2"}),
     ({"q": "1.5 e-3"}, "1.5e-3", {"q": "1.5*exp(1)-3"}),
     ({"q": "a", "set": "a=1.5×10−3"}, "1.5e-3", {"q": "12"}),
@@ -56,13 +55,14 @@ TWO_READINGS = [
     ({"q": "c^2(x)", "set": "c=3"}, "the value of c^2 at x", {"q": "9*x"}),
     ({"q": "c(2)", "set": "c=3"}, "the value of c at 2", {"q": "6"}),
     ({"q": "square(x+1)", "set": "square=3"}, "the function square", {"q": "3*(x+1)"}),
-    ({"q": "e^-x", "set": "e=2"}, "exp(-x)", {"q": "2^(-x)"}),
+    ({"q": "e^2*e^-x", "set": "e=2"}, "exp(-x)", {"q": "4*2^(-x)"}),
     ({"q": "E*x+2E-1", "set": "E=3"}, "2*E-1", {"q": "3*x+0.2"}),
     ({"q": "x*X"}, "a parameter X", {"q": "x*x"}),
     ({"q": "r^2", "set": "R=5"}, "the variable or the parameter R", {"q": "25"}),
     ({"q": "a", "set": "a=4.7446(2)"}, "an uncertainty", {"q": "9.4892"}),
     ({"q": "a", "set": "a=2+-0.1"}, "an uncertainty", {"q": "1.9"}),
     ({"q": "(2 +- 0.1)*x"}, "an uncertainty", {"q": "1.9*x"}),
+    ({"q": "a", "set": "a=(2+-0.1)/10"}, "an uncertainty", {"q": "0.19"}),
     ({"q": "a", "set": "a=1-3"}, "the range 1..3", {"q": "-2"}),
     ({"q": "a", "set": "a=0–pi"}, "linspace(0,pi,count)", {"q": "-pi"}),
     ({"q": "a", "set": "a=[1 -1]"}, "the list 1,-1", {"q": "0"}),
@@ -138,6 +138,39 @@ def test_text_with_one_reading_is_read(options, plain):
 
 
 @pytest.mark.parametrize(
+    ("options", "plain", "shown"),
+    [
+        ({"q": "e^x/2"}, "exp(x)/2", "read as (e^x)/2"),
+        ({"q": "e^-2*x"}, "exp(-2)*x", "read as e^(-2)*x"),
+        ({"q": "e^-x^2/2"}, "exp(-x**2)/2", "read as e^(-x^2)/2"),
+        ({"q": "x^1/2+x^3/2+x^2/2"}, "x/2+x**3/2+x**2/2", "read as (x^1)/2+(x^3)/2+x^2/2"),
+        ({"q": "1+x/1.5*10^3"}, "1+x*2000/3", "read as 1+(x/1.5)*10^3"),
+        ({"q": "2*10-3"}, "17", "2*10-3 is a difference"),
+        ({"q": "(2+-0.1)*x"}, "1.9*x", "read as (2+(-0.1))*x"),
+        ({"q": "x^2(1-a)", "set": "a=1-0.25"}, "x**2/4", "read as x^2*(1-a)"),
+        ({"q": "(1-x)(x)"}, "(1-x)*x", "read as (1-x)*(x)"),
+        ({"left": "u(1)=0", "right": "y(2)=0"}, "0", "u is the unknown"),
+        ({"equation": WAVES, "left": "u(1)=0"}, "0", "u is the unknown"),
+    ],
+    ids=str,
+)
+def test_released_text_keeps_its_standard_meaning_and_is_read_back(options, plain, shown):
+    found, names = analysed(options, as_released=False)
+    assert meaning(found) == meaning(analysed({"q": plain}, as_released=False)[0])
+    assert not names.differs_from_release and shown in "; ".join(names.remarks)
+
+
+def test_text_whose_every_operator_is_written_has_the_value_that_python_gives_it():
+    rng, atoms = random.Random(0), {"e": math.e, "a": 3.0, "1": 1.0, "2": 2.0, "1.5": 1.5, "10": 10.0}
+    operators = ["+", "-", "*", "/", "*-", "/-", "+-"]
+    for _ in range(300):
+        powers = [rng.choice(list(atoms)) + rng.choice(["", "^1", "^-2", "^a", "^-a"]) for _ in range(4)]
+        text = powers[0] + "".join(rng.choice(operators) + power for power in powers[1:])
+        found = float(loose_ball(parse_constant(text, "c", {"a": 3})))
+        assert found == pytest.approx(eval(text.replace("^", "**"), dict(atoms)), rel=1e-9, abs=1e-9), text
+
+
+@pytest.mark.parametrize(
     "equation",
     [
         "u_xx+λu=0",
@@ -152,6 +185,10 @@ def test_text_with_one_reading_is_read(options, plain):
         "y''+s y=0",
         '-ψ"=Eψ',
         "E_z''+k_x E_z=0",
+        "d^2E/dx^2+lambda E=0",
+        "diff(E(z),z,2)+lambda E(z)=0",
+        "d^2Gamma/dx^2+a Gamma=0",
+        "-½y''=½ lambda y",
     ],
 )
 def test_each_spelling_of_one_equation(equation):
@@ -183,6 +220,28 @@ def test_a_derivative_of_a_table_keeps_the_chain_rule():
     ):
         level = mpsl.solve(Problem(equation=equation, **table), 1, 12)[1]
         assert float(level) == pytest.approx(float(mpmath.pi**2 / weight), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("left", "right"), [("dE/dx=0", "E=0"), ("dx(E)(x='left')=0", 'E(x="right") = 0')], ids=str
+)
+def test_conditions_on_a_field(left, right):
+    found = equation_of(Problem(equation="E''+lambda E=0", left=left, right=right))
+    assert meaning(found) == meaning(equation_of(Problem(left="neumann")))
+
+
+@pytest.mark.parametrize(
+    ("equation", "remedy"),
+    [
+        ("y''+(2E-1-x^2)y=0", "write 2*E-1"),
+        ("((1-x^2)y')'+n(n+1)y=0", "write lambda"),
+        (r"\frac{d^2y}{dx^2}+\lambda y=0", "LaTeX is not read"),
+        ("D2y+k^2*y=0", "write the second one as y''"),
+    ],
+)
+def test_a_refused_equation_names_a_remedy(equation, remedy):
+    with pytest.raises(InputError, match=re.escape(remedy)):
+        Problem(equation=equation)
 
 
 def test_sympy_conditions():
@@ -293,8 +352,25 @@ def test_describe_shows_each_condition_in_y_and_the_flux(options, conditions):
 
 def test_describe_names_functions_as_a_user_does():
     q = "airyai(x)+airybi(x)+3*besselj(1,2*x)+besseli(1/2,x)+besselj(0,2)+bessely(0,x)+besselk(2,x)"
+    q += "+besselj(1,x)*besselj(2,x)/besselj(3,x)"
     q += "+gamma(x)+1/gamma(x)+cn(x,1/2)+ellipk(1/3)"
     assert Problem(equation=f"-y''+({q})*y=lambda*y", interval="1,2").q == q
+
+
+@pytest.mark.parametrize(
+    ("equation", "interval", "pqw"),
+    [
+        ("-1/r^2 d/dr(r^2 dT/dr) - 2/r T = lambda T", "0,inf", ("r^2", "-2*r", "r^2")),
+        ("r^2 R'' + r R' + (k^2 r^2 - 1) R = 0", "0,1", ("r", "1/r", "r")),
+        ("T'' + T'/r + lambda (1-r^2) T = 0", "-1,0", ("-r", "0", "-r*(1-r^2)")),
+        ("x y'' + (1-x) y' + n y = 0", "0,inf", ("x*exp(-x)", "0", "exp(-x)")),
+        ("u'' + (4 + 6 sech(x)^2 - b^2) u = 0", "0,1", ("1", "-6/cosh(x)^2-4", "1")),
+        ("-y'' + sqrt(x^2)*x*y = lambda y", "-1,1", ("1", "(x^2)^(1/2)*x", "1")),
+    ],
+)
+def test_the_coefficients_of_an_equation_are_shown_plainly(equation, interval, pqw):
+    problem = Problem(equation=equation, interval=interval)
+    assert (problem.p, problem.q, problem.w) == pqw
 
 
 def test_a_coupling_that_an_integrating_factor_would_change_is_refused():

@@ -49,7 +49,7 @@ def test_text_that_both_notations_read_alike_names_neither():
 
 
 def test_an_ambiguous_problem_file_opens_as_it_did(tmp_path):
-    (path := tmp_path / "p.toml").write_text('q = "a*x^1/2"\ninterval = "0,1"\n')
+    (path := tmp_path / "p.toml").write_text('q = "a*x/2×10^0"\ninterval = "0,1"\n', "utf-8")
     solved = run("solve", path, "--set", "a=2", "-k", 1, "--digits", 6)
     assert "as stored, it reads" in solved.out and lowest(Problem(q="x", interval="0,1")) in solved.out
     assert run("solve", path, "--set", "a=1,2", "-k", 1, "--digits", 6).status == 0
@@ -58,7 +58,7 @@ def test_an_ambiguous_problem_file_opens_as_it_did(tmp_path):
 def test_new_text_over_a_problem_file_is_not_taken_for_old(tmp_path):
     (path := tmp_path / "p.toml").write_text('interval = "0,1"\n')
     with pytest.raises(InputError, match="could be"):
-        Problem.load(path, q="x^1/2")
+        Problem.load(path, q="x/2×10^0")
 
 
 def test_a_problem_file_whose_meaning_was_corrected_says_so(tmp_path):
@@ -66,3 +66,12 @@ def test_a_problem_file_whose_meaning_was_corrected_says_so(tmp_path):
     for problem in (Problem.load(path), Problem.load(path, q="0*x")):
         assert lowest(problem) == "4.11586" and "read this text otherwise" in str(problem)
     assert lowest(Problem.load(path, notation=1)) == "9.86960"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"left": "(y'+y)(0)=0"}, {"equation": "(x y')'(x)+E y=0"}, {"equation": "(x y')'(x)+lambda^2 y=0"}],
+)
+def test_text_that_the_first_release_refused_is_not_said_to_have_changed(options):
+    problem = Problem(interval="0,1", **options)
+    assert "otherwise" not in str(problem) and pickle.loads(pickle.dumps(problem)) == problem

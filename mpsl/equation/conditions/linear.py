@@ -165,6 +165,8 @@ class _ConditionParser(RelationParser):
             return self._side_of_point()
         if token.text not in self.parameters and self.take("a", "b"):
             return "ab".index(token.text)
+        if token.text not in self.parameters and self.take(*SIDES):
+            return SIDES.index(token.text)
         if word.lower() in INFINITIES and word not in self.parameters:
             self.at += 1 + signed
             sides = [side for side in [int(token.text != "-")] if self._ends[side] is None]

@@ -1,5 +1,6 @@
 """Which name in a condition is the unknown function, and its tokens y, y' and py'."""
 
+import re
 import unicodedata
 from itertools import pairwise
 
@@ -12,8 +13,10 @@ from mpsl.notation.relations import is_relation, primed_names
 from mpsl.notation.tokens import Token, tokenize
 from mpsl.notation.vocabulary import CONSTANTS
 
+_QUOTED_END = re.compile(r"""(?<==) ?(['"])(left|right)\1""")  # Dedalus writes u(x='left')
 _GREEK = ("psi", "phi", "chi", "theta", "eta", "xi", "zeta", "rho")
 _USUAL_UNKNOWNS = (*"uUvfgRTXZψΨφϕΦχθΘ", "psi", "Psi", "phi", "Phi", "chi", "theta", "Theta")
+_FOR_Y = ("u", "f", "psi", "Psi", "ψ", "Ψ")  # beside y, these are no other quantity
 _USUAL_FLUXES = tuple("qQJFNMSστΓ")
 
 
@@ -27,7 +30,10 @@ def condition_tokens(text: str, names: Names, other: str) -> tuple[list[Token], 
 
 
 def _plain_tokens(text: str, names: Names) -> list[Token]:
-    return without_accents(with_primes(text, names), names, [names.unknown or "y", "y", *_USUAL_UNKNOWNS])
+    tokens = with_primes(text, names)
+    quoted = [match.span() for match in _QUOTED_END.finditer(text)]
+    tokens = [t for t in tokens if not (t.text == "'" and any(a <= t.position < b for a, b in quoted))]
+    return without_accents(tokens, names, [names.unknown or "y", "y", *_USUAL_UNKNOWNS])
 
 
 def _spells(word: str, unknown: str) -> bool:
@@ -62,7 +68,8 @@ def _confirm(name: str, tokens: list[Token], names: Names, other: str) -> None:
     if name == names.unknown or (name in ("y", "Y") and not (names.unknown and name == names.variable)):
         return
     if names.unknown:
-        is_sure = name.lower() == names.unknown.lower() and name != names.variable
+        is_alike = name.lower() == names.unknown.lower() or (names.unknown == "y" and name in _FOR_Y)
+        is_sure = is_alike and name != names.variable
     else:
         is_sure = name in _primed(tokens) or _is_likely(name, tokens, names, other)
     y = names.unknown or "y"
@@ -88,7 +95,7 @@ def _is_likely(name: str, tokens: list[Token], names: Names, other: str) -> bool
         others = []
     partner = _unknown(others, names)
     if any(_spells(token.text, partner) for token in others) and (partner != name or name in _primed(others)):
-        return partner == name
+        return partner == name or (partner == "y" and name in _FOR_Y)
     has_point = any(t.text == name and after.text in CLOSERS for t, after in pairwise(tokens))
     is_plain = unicodedata.normalize("NFD", name) == name
     return name in _USUAL_UNKNOWNS or (has_point and is_plain and name not in _USUAL_FLUXES)

@@ -1,5 +1,6 @@
 """Which name of a problem is its unknown, which its variable, and which its eigenvalue."""
 
+import re
 from collections.abc import Mapping
 from itertools import product
 
@@ -43,7 +44,7 @@ def assign_roles(options: Mapping[str, str], names: Names) -> None:
     if eigenvalue is None:
         others = [name for name in free if name not in ("x", names.variable)]
         with about("equation"):
-            names.eigenvalue = _only([name for name in others if name != "X" or "x" in free])
+            names.eigenvalue = _only([name for name in others if name != "X" or "x" in free], tokens)
 
 
 def _tokens(options: Mapping[str, str], names: Names) -> list[Token]:
@@ -65,6 +66,10 @@ def _unknown(tokens: list[Token], names: Names) -> str:
     if not found and any(token.text == "'" for token in tokens):  # as in (r u)''
         free = _without_value(tokens, names)
         found = [name for name in _USUAL_UNKNOWNS if name in free] or _with_arguments(tokens, names)
+    if any(token.text == "\\" for token in tokens):
+        raise InputError("LaTeX is not read; write it as in -d^2y/dx^2 + x^2 y = lambda y")
+    if not any(token.text == "'" for token in tokens):
+        raise InputError("no derivative was found; write the second one as y'', d^2y/dx^2 or diff(y,x,2)")
     if len(found) != 1 or found[0] in names:
         raise InputError(
             "exactly one name, the unknown, must carry primes and have no value, as in -y''=lambda*y"
@@ -158,9 +163,13 @@ def _without_value(tokens: list[Token], names: Names) -> list[str]:
     return list(dict.fromkeys(plain if has_own else plain + before_bracket))
 
 
-def _only(candidates: list[str]) -> str:
+def _only(candidates: list[str], tokens: list[Token]) -> str:
     if not candidates:
-        raise InputError("the eigenvalue is missing; write it as lambda, times the unknown")
+        hidden = next((t.text for t in tokens if t.kind == "number" and re.search("E[-+]", t.text)), "")
+        hint = f". {hidden:.40} is one number; for the eigenvalue E, write {hidden.replace('E', '*E'):.40}"
+        raise InputError(
+            "the eigenvalue is missing; write it as lambda, times the unknown" + hint * bool(hidden)
+        )
     if len(candidates) > 1:
         listed = ", ".join(name[:20] for name in candidates[:-1][:8])
         euler = ". Euler's number is exp(1)" * any(name in ("e", "E") for name in candidates)

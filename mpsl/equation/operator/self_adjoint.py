@@ -8,10 +8,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from mpsl.arithmetic.bounds import Undecided
+from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.operator.steer_primitives import Guess, guesses, summands
 from mpsl.equation.operator.whole_equation import Operator
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import simplify
+from mpsl.formulas.enclosures.evaluate import constant, value_at
 from mpsl.formulas.exact.algebra import MINUS_ONE, VARIABLE, add, is_constant, multiply, negate, subtract
 from mpsl.formulas.exact.factoring import factored
 from mpsl.formulas.exact.identities import normal
@@ -70,8 +72,17 @@ def _exp_of_primitive(f: Expr, origin: Expr) -> tuple[Expr, list[Expr]]:
                 "the coefficient of y' has steps or data; give the equation in self-adjoint form"
             )
         exponent = add(exponent, Call(Primitive(add(*others), origin), VARIABLE))
-    powers = [power(call("abs", u), simplify(c)) for logs, _ in found for c, u in logs]
+    powers = [power(_size(u, origin), simplify(c)) for logs, _ in found for c, u in logs]
     return multiply(*powers, call("exp", exponent)), zero_free
+
+
+def _size(u: Expr, origin: Expr) -> Expr:
+    """Return |u|, for a continuous u that is to be proved free of zeros."""
+    with working_precision(128), suppress(Undecided):
+        value = value_at(u, constant(origin))
+        if value > 0 or value < 0:
+            return u if value > 0 else negate(u)
+    return call("abs", u)
 
 
 def _closed_form(f: Expr) -> Guess | None:

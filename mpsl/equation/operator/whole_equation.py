@@ -99,7 +99,7 @@ def _not_linear(in_unknown: bool, names: Names) -> UnsupportedError:
         return UnsupportedError("it is not linear in the unknown")
     return UnsupportedError(
         f"the eigenvalue {names.eigenvalue:.40} may enter only as a factor of the unknown itself, and as one "
-        "fixed power"
+        "fixed power. For a factor such as n(n+1), write lambda, and solve for n afterwards"
     )
 
 

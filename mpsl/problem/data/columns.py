@@ -177,11 +177,14 @@ def _too_many(
     x = next((i for i in used if roles[i] == "variable"), likely[0])
     others = [i for i in used if i != x]
     values = next((i for i in others if roles[i] == "function"), others[0])
+    choice = _option(wanted, x, values)
+    if not any(names) and counts_up(table.cells[x]) and len(others) > 1:
+        choice += f" or, if column {x + 1} only numbers the rows, {_option(wanted, *others[:2])}"
     turn = ", or save each point as a row" * (len(table.places) < len(used) and not any(names))
     return InputError(
         f"it must have two columns, x and the value, but has {len(used)}"
         + (f" ({_listed(used, names)})" if any(names) else "")
-        + f"; choose them, as in {_option(wanted, x, values)}{turn}"
+        + f"; choose them, as in {choice}{turn}"
     )
 
 

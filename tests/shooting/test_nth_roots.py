@@ -226,3 +226,9 @@ def test_a_table_with_rows_left_out_is_kept(tmp_path):
 def test_the_galerkin_method_refuses_a_power():
     with pytest.raises(InputError, match="linear in lambda"):
         mpsl.solve_galerkin(string(2, 1, 0), N=8)
+
+
+def test_a_window_does_not_claim_to_be_empty_beside_a_root_too_large_to_find():
+    problem = Problem(equation="y''+(1/R^2-1e-60)y=0", interval="0,1", bc="neumann")  # R = 1e30
+    spectrum = mpsl.solve(problem, between=(1, "inf"), digits=6)
+    assert spectrum.near_zero == (1,) and "and inf, except perhaps at index 1." in str(spectrum)
