@@ -13,7 +13,7 @@ from mpsl.asymptotics.expander import Approach, Expander, TooShort, longer_and_l
 from mpsl.asymptotics.expansion import LIMIT_BITS, Beyond
 from mpsl.asymptotics.far_form import far_form
 from mpsl.equation.conditions.linear import Ends
-from mpsl.equation.ends.steer_tails import MOST_OCTAVES, first_true
+from mpsl.equation.ends.steer_tails import MOST_OCTAVES
 from mpsl.equation.equation import Equation, Piece, Term, first_u
 from mpsl.equation.pieces.breaks import order, piecewise, tables_in
 from mpsl.equation.pieces.cover import prove_analytic
@@ -25,8 +25,8 @@ from mpsl.formulas.decisions import compare, show, sign
 from mpsl.formulas.exact.algebra import is_constant
 from mpsl.formulas.exact.factoring import factored
 from mpsl.formulas.expression import ZERO, Expr
-from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.shooting.integrals.layers import Extent, Family, Layer, State, in_order, octaves_to, point_at
+from mpsl.shooting.integrals.steer_strides import first_holding
 
 # A point, and the size of a delta there.
 PointTerm = tuple[Expr, Expr]
@@ -107,7 +107,7 @@ def settled(
         return False
 
     lowest = end.octave if inner is None else math.floor(max(end.octave, octaves_to(approach, inner)))
-    octave = first_true(holds, lowest, MOST_OCTAVES)
+    octave = first_holding(holds, lowest, MOST_OCTAVES)
     if octave is None or octave < end.octave or not holds(octave):
         raise UnsupportedError(f"it cannot be bounded {where}: its leading terms take over too late")
     return expander, point_at(approach, first_u(octave))
@@ -129,8 +129,9 @@ def expander_for(
             failure = cause
             if not isinstance(cause, TooShort):
                 break
-    if Interpolant.label in str(failure):
-        raise min(set.union(*map(tables_in, formulas))).is_left(where)
+    for table in sorted(set().union(*map(tables_in, formulas))):
+        if f"the data of {table.name} end" in str(failure):
+            raise table.is_left(where)
     raise UnsupportedError(f"it cannot be bounded {where}: {failure}")
 
 

@@ -9,7 +9,6 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.equation.ends.frame import is_integrable
-from mpsl.equation.ends.steer_tails import first_true
 from mpsl.errors import CertificationError, UnsupportedError
 from mpsl.formulas.decisions import compare
 from mpsl.formulas.expression import ONE, Number
@@ -20,6 +19,7 @@ from mpsl.shooting.integrals.caps import Cap, Tip
 from mpsl.shooting.integrals.envelopes import RiccatiEnvelope
 from mpsl.shooting.integrals.kernel import Factor, Integrand, Y
 from mpsl.shooting.integrals.layers import Family
+from mpsl.shooting.integrals.steer_strides import first_holding
 from mpsl.shooting.integrals.stretches import Stretch
 
 SLACKS = (2.0**-2, 2.0**-4, 2.0**-7, 2.0**-12)
@@ -78,7 +78,7 @@ def plan_cap(tip: Tip, bits: int, first_octave: float) -> CapPlan:
         return isinstance(tip.envelope(family, family.states, slack), RiccatiEnvelope)
 
     most = _MOST_OCTAVES if is_finite else _MOST_STEPS
-    first = first_true(lambda i: sizes_at(i) is not None, 0, most)
+    first = first_holding(lambda i: sizes_at(i) is not None, 0, most)
     if first is not None and is_finite and (gain := (bits - shortfall(first + 32)) / 32) > 0:
         guess = first + math.ceil((bits + 4) / gain)  # most bounds fall like a power of u
         if first + 32 < guess < most and -16 < shortfall(guess) <= 0:
@@ -89,10 +89,10 @@ def plan_cap(tip: Tip, bits: int, first_octave: float) -> CapPlan:
         def has_fallen(i: int) -> bool:
             return all(x < y - bits for x, y in zip(_log_scales(tip, slack, u_at(i)), start, strict=True))
 
-        far = first_true(has_fallen, first, most)
+        far = first_holding(has_fallen, first, most)
         if far is not None and sizes_at(far) is not None:
             return CapPlan(u_at(far), slack)
-    found = None if first is None else first_true(lambda i: shortfall(i) <= 0, first, most)
+    found = None if first is None else first_holding(lambda i: shortfall(i) <= 0, first, most)
     if found is None:
         raise CertificationError(f"the integral converges too slowly {tip.where}")
     return CapPlan(u_at(found), slack)
