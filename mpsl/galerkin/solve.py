@@ -158,7 +158,7 @@ def solve_galerkin(
     problem = as_problem(problem)
     request = _Request(problem, model_of(problem), digits, int(index_base))
     if enrich:
-        check_enriched_memory(request.model, sizes[-1], enrich, first_bits(digits))
+        check_enriched_memory(request.model, sizes[-1], enrich, first_bits(digits), enclose)
     if is_several(N):
         return GalerkinSeries({n: request.at(n, enrich, wanted[n], enclose) for n in track(sizes, "sizes")})
     return request.at(sizes[0], enrich, wanted[sizes[0]], enclose)

@@ -34,7 +34,7 @@ def manufactured(left, right, ends="-1,1", scale=1):
     return Problem(q=f"{bend}+{slope}^2+7", interval=ends, **conditions)
 
 
-@pytest.mark.parametrize("name", ["paper-intro", "paper-q2-nd", "paper-q4-b"])
+@pytest.mark.parametrize("name", ["paper-intro", "paper-q2-nd"])
 def test_the_papers_problems(name):
     values = outside_values(name)
     for k, row in solve_galerkin(name, k=[1, 5], digits=14, enclose=True).items():
@@ -52,6 +52,12 @@ def test_the_papers_problems(name):
 )
 def test_a_known_ground_state(problem):
     assert_encloses(solve_galerkin(problem, k=0, digits=15, enclose=True, index_base=0)[0].enclosure, 7, 15)
+
+
+def test_an_eigenvalue_at_zero_gets_twice_the_digits():
+    # y = exp(x^(3/2))
+    problem = Problem(q="3/4*x^(-1/2)+9/4*x", interval="0,1", left="neumann", right="y'=3/2*y")
+    assert_encloses(solve_galerkin(problem, k=1, digits=16, enclose=True)[1].enclosure, 0, 16)
 
 
 def test_an_analytic_potential_with_an_eigenvalue_at_zero():

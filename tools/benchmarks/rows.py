@@ -205,4 +205,13 @@ ROWS = [
         lambda: 10 / (1 - POINTS * POINTS) ** 0.75,
         3,
     ),
+    Row(
+        "`galerkin --enclose`, `paper-intro`, k = 1…25, 50 digits",
+        "`solve`",
+        lambda: mpsl.solve_galerkin("paper-intro", k="1-25", digits=50, enclose=True),
+        solving(INTRO, "1-25", 50),
+        100,
+        is_heavy=True,
+        megabytes=1000,
+    ),
 ]

@@ -5,7 +5,7 @@ from functools import reduce
 
 from flint import arb
 
-from mpsl.arithmetic.bounds import scaled_floor
+from mpsl.arithmetic.bounds import estimated_log2, scaled_floor
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
 from mpsl.galerkin.chebyshev import expand
 from mpsl.galerkin.enclosure.potential import estimated_interior_values
@@ -17,6 +17,8 @@ from mpsl.galerkin.size_limits import MAX_ENRICHMENT, MAX_SIZE
 
 # In Λ, where the eigenvalues of a free string are at least π²/4 apart.
 _LEAST_GAP = 1
+# The enclosure is wider than the error of the Ritz value by about so much.
+_PESSIMISM_BITS = 32
 
 
 def estimated_run_lengths(pencils: EnrichedPencils, indices: list[int]) -> dict[int, int]:
@@ -55,10 +57,17 @@ def estimated_first_size(model: Model, highest: int, digits: int) -> tuple[int, 
     return max(N, *degrees, int(scaled_floor(for_problem, 0))), M
 
 
-def estimated_next_size(N: int, M: int, digits: int, missing: float) -> tuple[int, int]:
-    """Return a larger N and M, after an enclosure that lacked so many bits. Digits grow with both."""
-    wanted = bits_for_digits(digits) + 32
-    if missing > wanted * 3 / 4:  # the polynomials do not resolve the eigenfunction yet
+def estimated_next_size(model: Model, N: int, M: int, ball: arb, missing: float) -> tuple[int, int]:
+    """Return a larger N and M, after a ball for λ that lacked so many bits. Digits grow with both.
+
+    An eigenvalue near zero needs more of them than were asked for, so they are counted from 1/h² at least.
+    """
+    with working_precision(64):
+        scale = abs(ball.mid()).max(model.half_length() ** -2)
+        gained = _PESSIMISM_BITS - estimated_log2(ball.rad() / scale)
+    if not gained > _PESSIMISM_BITS + 8:  # the polynomials do not resolve the eigenfunction yet
         return N * 5 // 3, M
-    growth = wanted / (wanted - missing)
-    return math.ceil(N * min(1.1 * growth, 2)), min(math.ceil(M * min(growth, 1.3)), MAX_ENRICHMENT)
+    growth = min(1 + missing / gained, 2)
+    # More functions do not help if it is g or a layer that needs the larger N.
+    enough = max(M, math.ceil((gained + missing) / 5))
+    return math.ceil(1.1 * N * growth), min(math.ceil(M * growth), enough, MAX_ENRICHMENT)

@@ -41,10 +41,11 @@ def enclose_to_digits(model: Model, indices: list[int], digits: int) -> Enclosur
     while True:
         brackets = encloser.brackets(N, M)
         true = {k: _ball(bracket, digits) for k, bracket in brackets.items()}
-        missing = max(shortfall(ball, digits) for ball in true.values())
+        worst = max(true.values(), key=lambda ball: shortfall(ball, digits))
+        missing = shortfall(worst, digits)
         if missing <= _SLACK_BITS:
             return Enclosures(N, M, {k: bracket.upper for k, bracket in brackets.items()}, true)
-        larger, M = estimated_next_size(N, M, digits, missing)
+        larger, M = estimated_next_size(model, N, M, worst, missing)
         larger = min(larger, _largest_size(model, larger, M, digits))
         if larger <= N:
             cause = f"is still {missing * math.log10(2):.0f} digits short" if math.isfinite(missing) else None
@@ -56,7 +57,7 @@ def enclose_to_digits(model: Model, indices: list[int], digits: int) -> Enclosur
 
 
 def _largest_size(model: Model, N: int, M: int, digits: int) -> int:
-    return min(MAX_SIZE, largest_enriched_size(model, N, M, first_bits(digits)))
+    return min(MAX_SIZE, largest_enriched_size(model, N, M, first_bits(digits), enclose=True))
 
 
 def _ball(bracket: Bracket, digits: int) -> arb:

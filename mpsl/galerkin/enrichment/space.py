@@ -26,8 +26,9 @@ from mpsl.galerkin.size_limits import check_working_size, largest_size
 from mpsl.output.progress import track
 
 _GUARD_BITS = 64
-# Q̂ is held as integers, as balls and as a FLINT matrix.
+# Q̂ is held as integers, as balls and as a FLINT matrix. The residual keeps three more such matrices.
 _COPIES = 3
+_COPIES_TO_ENCLOSE = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +76,15 @@ def working_bits(model: Model, N: int, M: int, bits: int) -> int:
     return bits + cancelled + 4 * N.bit_length() + _GUARD_BITS
 
 
-def largest_enriched_size(model: Model, N: int, M: int, bits: int) -> int:
+def largest_enriched_size(model: Model, N: int, M: int, bits: int, enclose: bool) -> int:
     """Return the largest size whose matrices fit into memory at the precision that this request needs."""
-    return largest_size(working_bits(model, N, M, bits) * math.log10(2), _COPIES)
+    return largest_size(
+        working_bits(model, N, M, bits) * math.log10(2), _COPIES_TO_ENCLOSE if enclose else _COPIES
+    )
 
 
-def check_enriched_memory(model: Model, N: int, M: int, bits: int) -> None:
-    if not is_analytic(model) and largest_enriched_size(model, N, M, bits) < N:
+def check_enriched_memory(model: Model, N: int, M: int, bits: int, enclose: bool = False) -> None:
+    if not is_analytic(model) and largest_enriched_size(model, N, M, bits, enclose) < N:
         raise InputError(
             f"N = {N} with {M} singular function{'s' * (M > 1)} for each end needs too much memory at this "
             "precision. Lower N, the number of functions or the digits"
