@@ -20,6 +20,7 @@ _REMEDIES = {
     "=": "give only the right-hand side, or the whole equation after --equation",
     "'": "a derivative belongs in --equation, or in a condition",
     "±": "every number is exact, so give the value without its uncertainty",
+    "@": "leave out the @(x) of a function handle",
     "?": "write where(condition, value, otherwise)",
     **dict.fromkeys("\\{}", "LaTeX is not read; write 1/(1-x^2)^(3/4)"),
 }

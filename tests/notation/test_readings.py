@@ -236,6 +236,7 @@ def test_conditions_on_a_field(left, right):
         ("y''+(2E-1-x^2)y=0", "write 2*E-1"),
         ("((1-x^2)y')'+n(n+1)y=0", "write lambda"),
         (r"\frac{d^2y}{dx^2}+\lambda y=0", "LaTeX is not read"),
+        ("@(x,u) -diff(u,2)=lambda*u", "leave out the @(x)"),
         ("D2y+k^2*y=0", "write the second one as y''"),
     ],
 )
