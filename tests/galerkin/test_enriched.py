@@ -117,7 +117,7 @@ def test_the_document_names_the_powers():
 
 @pytest.mark.parametrize("method", [solve_galerkin, approx_galerkin])
 def test_several_sizes_give_what_each_gives_alone(method):
-    series = method("paper-intro", "6,2-4:2", enrich=1)
+    series = pickle.loads(pickle.dumps(method("paper-intro", "6,2-4:2", enrich=1)))
     assert list(series) == [2, 4, 6] and [len(rows) for rows in series.values()] == [2, 4, 6]
     assert series.to_dict()["runs"][1] == method("paper-intro", 4, enrich=1).to_dict()
     assert series.render("csv").startswith("N,k,") and series.render("csv").count("\n") == 13
