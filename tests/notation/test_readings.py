@@ -379,3 +379,8 @@ def test_a_coupling_that_an_integrating_factor_would_change_is_refused():
     with pytest.raises(AmbiguityError, match="y' or the flux"):
         Problem(bc="coupled(1,0,3,1)", **options)
     assert equation_of(Problem(bc="coupled(2,0,0,1/2)", **options)).coupling
+
+
+def test_a_far_pole_of_the_integrating_factor_is_named_as_the_cause():
+    with pytest.raises(InputError, match="singular point or a jump inside"):
+        Problem(equation="y''+y'/(x-50)+(lambda-x^2)y=0", interval="0,inf")

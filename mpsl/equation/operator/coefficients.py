@@ -14,13 +14,14 @@ from mpsl.equation.pieces.breaks import is_zero_free, piecewise
 from mpsl.equation.pieces.deltas import split_deltas
 from mpsl.errors import UnsupportedError
 from mpsl.formulas.enclosures.evaluate import constant, value_at
-from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate
+from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate, number
 from mpsl.formulas.expression import ONE, ZERO, Expr
 from mpsl.messages import about
 from mpsl.notation.names import Names, is_lambda
 from mpsl.notation.parser import Parser
 
 _HIGHEST_POWER = 8  # at 0, a root needs that many times the digits
+_FAR = (-(10**9), 10**9)  # steps towards an infinite end
 _SHARES = (0.03125, 0.28125, 0.53125, 0.78125, 0.96875)
 
 
@@ -51,7 +52,8 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
                 f"the power of the eigenvalue must lie between 1/{_HIGHEST_POWER} and {_HIGHEST_POWER} in "
                 "size; write lambda for the whole power"
             )
-        p, q, w, has_own_p, found = self_adjoint(operator, multiply(HALF, add(a, b)))
+        far = [add(x, number(step)) for end, x, step in zip(ends, (a, b), _FAR, strict=True) if end is None]
+        p, q, w, has_own_p, found = self_adjoint(operator, [multiply(HALF, add(a, b)), *far])
     zero_free = tuple(u for u in dict.fromkeys(found) if not is_constant(u))
     require_no_zeros(zero_free, a, b)
     with about("equation"):

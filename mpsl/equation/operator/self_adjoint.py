@@ -33,15 +33,15 @@ class SelfAdjoint(NamedTuple):
     zero_free: list[Expr]
 
 
-def self_adjoint(operator: Operator, origin: Expr) -> SelfAdjoint:
-    """`origin` is a point of the interval, from which an integral without a closed form starts."""
+def self_adjoint(operator: Operator, points: list[Expr]) -> SelfAdjoint:
+    """`points` lie in the interval. An integral without a closed form starts from the first."""
     m, g, b, c, d, zero_free = operator
     has_own_p = is_zero(b) and is_constant(m)
     if not is_zero(b):
         with suppress(InputError):  # a y'' + a' y' is (a y')'
             if g is ONE and is_zero(subtract(derivative(m), b)):
                 m, g, b, zero_free = ONE, m, ZERO, [*zero_free, *divisors(m), m]
-    mu, more = (ONE, []) if is_zero(b) else _exp_of_primitive(factored(divide(b, multiply(m, g))), origin)
+    mu, more = (ONE, []) if is_zero(b) else _exp_of_primitive(factored(divide(b, multiply(m, g))), points)
     if is_constant(m):
         m, g = ONE, multiply(m, g)
     factor = multiply(MINUS_ONE, mu, power(m, MINUS_ONE))
@@ -54,7 +54,7 @@ def is_zero(expr: Expr) -> bool:
     return False
 
 
-def _exp_of_primitive(f: Expr, origin: Expr) -> tuple[Expr, list[Expr]]:
+def _exp_of_primitive(f: Expr, points: list[Expr]) -> tuple[Expr, list[Expr]]:
     """Return exp ∫f up to a factor, and formulas away from whose zeros it is positive and continuous."""
     found, others = [], []
     terms = [f] if _closed_form(f) else summands(f)
@@ -71,17 +71,19 @@ def _exp_of_primitive(f: Expr, origin: Expr) -> tuple[Expr, list[Expr]]:
             raise UnsupportedError(
                 "the coefficient of y' has steps or data; give the equation in self-adjoint form"
             )
-        exponent = add(exponent, Call(Primitive(add(*others), origin), VARIABLE))
-    powers = [power(_size(u, origin), simplify(c)) for logs, _ in found for c, u in logs]
+        exponent = add(exponent, Call(Primitive(add(*others), points[0]), VARIABLE))
+    powers = [power(_size(u, points), simplify(c)) for logs, _ in found for c, u in logs]
     return multiply(*powers, call("exp", exponent)), zero_free
 
 
-def _size(u: Expr, origin: Expr) -> Expr:
-    """Return |u|, for a continuous u that is to be proved free of zeros."""
+def _size(u: Expr, points: list[Expr]) -> Expr:
+    """Return |u|, for a continuous u that is yet to be proved free of zeros."""
     with working_precision(128), suppress(Undecided):
-        value = value_at(u, constant(origin))
-        if value > 0 or value < 0:
-            return u if value > 0 else negate(u)
+        values = [value_at(u, constant(point)) for point in points]
+        if all(value > 0 for value in values):
+            return u
+        if all(value < 0 for value in values):
+            return negate(u)
     return call("abs", u)
 
 
