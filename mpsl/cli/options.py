@@ -153,7 +153,7 @@ def problem_options(function: Function) -> Function:
 def stated_problem(source: str | None, overrides: dict[str, Any], assignments: str | None) -> Problem:
     for name, values in parameter_values(assignments).items():
         if len(values) > 1:
-            raise InputError(f"--set gives {name} several values; only `solve` and `table` sweep a parameter")
+            raise InputError(f"--set gives {name} several values; this command takes one, but `solve` sweeps")
         overrides.setdefault("set", {})[name] = values[0]
     return Problem(**overrides) if source is None else Problem.load(source, **overrides)
 

@@ -66,7 +66,7 @@ def refuse_several(text: str, names: Names) -> None:
     if len(text) > _LONGEST_DOUBTFUL:
         return
     if re.search(r"\.\.|linspace\(", text) or (len(entries_of(text)) > 1 and re.search("[,;]", text)):
-        raise InputError(f"{text:.40} is several values; only `solve` and `table` sweep a parameter")
+        raise InputError(f"{text:.40} is several values; give one here, or sweep it with `solve`")
     inner = text[1:-1].strip() if _is_one_bracket(text) else text
     entries, span = _between_blanks(inner), _SPAN.fullmatch(text)
     if len(entries) > 1 and (text[0] == "[" or all(entry[0] in "+-−" for entry in entries[1:])):

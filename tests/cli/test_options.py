@@ -58,7 +58,7 @@ def test_each_format_shows_the_eigenvalue():
         ("more than once", ["solve", "--q", "x", "--q", "1"]),
         ("more than once", ["solve", "--digits", "5", "--digits", "6"]),
         ("several values", ["describe", "--q", "a", "--set", "a=1", "--set", "a=2"]),
-        ("several values", ["eigenfunction", "--q", "a", "--set", "a=1,2"]),
+        ("several values", ["describe", "--q", "a", "--set", "a=1,2"]),
         ("NAME=VALUE", ["solve", "--q", "a", "--set", "1"]),
         ("not both", ["solve", "-k", "1", "--between", "0,1"]),
         ("not a valid integer", ["solve", "--digits", "many"]),
