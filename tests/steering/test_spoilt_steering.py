@@ -9,9 +9,11 @@ import time
 from functools import partial
 
 import pytest
+from flint import arb
 
 from mpsl.shooting.counting import partition
-from tests.steering.cases import CASES, two_wells
+from tests.steering import cases, galerkin_cases
+from tests.steering.cases import TWO_WELLS, levels
 from tests.steering.spoiling import SPOILS, pass_results_through, spoilt, steering_functions
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")]
@@ -40,7 +42,7 @@ def reaching():
     with pytest.MonkeyPatch.context() as patch:
         for name, place in FUNCTIONS.items():
             pass_results_through(lambda value, name=name: seen.add(name) or value, *place, patch)
-        for case in CASES:
+        for case in (*cases.CASES, *galerkin_cases.CASES):
             start = time.process_time()
             assert case(), case.__name__
             while seen:
@@ -52,15 +54,16 @@ def reaching():
 def test_a_spoilt_function_gives_no_wrong_result(name, reaching):
     assert reaching[name], "add a case that reaches this function"
     is_private = name.rpartition(".")[2].startswith("_")
-    cases = reaching[name] if os.environ.get("MPSL_FULL_TABLES") else reaching[name][: 1 if is_private else 2]
+    tried = reaching[name] if os.environ.get("MPSL_FULL_TABLES") else reaching[name][: 1 if is_private else 2]
     for spoil in SPOILS:
         with pytest.MonkeyPatch.context() as patch:
             pass_results_through(partial(spoilt, spoil=spoil), *FUNCTIONS[name], patch)
-            for case, seconds in cases:
+            for case, seconds in tried:
                 assert outcome(case, seconds) != WRONG, f"{spoil} in {case.__name__}"
 
 
 def test_a_lost_well_would_be_seen(monkeypatch):
-    assert outcome(two_wells, 10) == RIGHT
+    lowest = partial(levels, TWO_WELLS, lambda _: arb(50), (1,))
+    assert outcome(lowest, 10) == RIGHT
     pass_results_through(lambda parts: parts[-1:], partition, "_parts", monkeypatch)
-    assert outcome(two_wells, 10) == WRONG
+    assert outcome(lowest, 10) == WRONG
