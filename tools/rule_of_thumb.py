@@ -23,7 +23,7 @@ from mpsl.studies.yardstick import Yardstick
 
 
 class End(NamedTuple):
-    """Near a singular end of (-1, 1), q is c / distance^gamma, and the slope inwards is a y."""
+    """Near an end of (-1, 1), q is c / distance^gamma, and the slope inwards is a y."""
 
     c: float
     gamma: float
@@ -74,6 +74,8 @@ def random_points(count: int, seed: int) -> Iterator[Point]:
                 distance = f"(1+({sign})*x)"
                 terms.append(f"({c})*exp({rng.uniform(-1, 1):.1f}*{distance})/{distance}^{gamma}")
                 ends.append(End(c, gamma, a or 0))
+            elif a and a < 0:  # it binds a state in a layer of width 1/|a|
+                ends.append(End(0, 0, a))
         problem = mpsl.Problem(q="+".join(terms), left=conditions[0], right=conditions[1])
         indices = sorted({1, *rng.sample(range(1, N // 5), 2), *rng.sample(range(N // 5, 3 * N // 4), 3)})
         yardstick = Yardstick(problem, indices, REFERENCE_DIGITS, fixed=True)
@@ -106,6 +108,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--map", type=Path)
     parser.add_argument("--count", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     options = parser.parse_args()
     report(list(map_points(options.map) if options.map else random_points(options.count, options.seed)))

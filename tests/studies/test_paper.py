@@ -42,7 +42,7 @@ def run(tmp_path_factory):
     folder, lines = tmp_path_factory.mktemp("paper") / "new", []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(paper, "Scope", lambda: SMALL)
-        return mpsl.study_paper(folder, progress=lines.append), folder, lines
+        return mpsl.study_paper(folder, progress=lines.append, jobs=2), folder, lines
 
 
 def assert_reproduced(rows):
