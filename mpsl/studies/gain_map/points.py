@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.galerkin.assembly import Assembly
@@ -65,7 +65,9 @@ def rows_at(
     def row(bits: Bits, k: int, of_lambda: Ball | None, of_mu: Ball | None, **others: Ball | None) -> MapRow:
         errors = error_fields(lambda_error=of_lambda, mu_error=of_mu)
         sizes = {"mu": errors["mu_error"], "rho": None, "enriched": None} | others
-        gains = {f"{name}_gain": estimated_gain(errors["lambda_error"], size) for name, size in sizes.items()}
+        gains: dict[str, Any] = {
+            f"{name}_gain": estimated_gain(errors["lambda_error"], size) for name, size in sizes.items()
+        }
         return MapRow(site.left, site.gamma, site.c, bits, N, k - 1 + index_base, **errors | gains)
 
     rows = [
