@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TypeVar
 
 from mpsl.arithmetic.bounds import to_fraction
 from mpsl.equation.equation import Jump
 from mpsl.equation.pieces.breaks import order
 from mpsl.formulas.decisions import loose_ball
-from mpsl.formulas.exact.algebra import HALF, multiply
+from mpsl.formulas.exact.algebra import HALF, add, multiply, subtract
 from mpsl.formulas.expression import Expr
 from mpsl.shooting.integrals.caps import Cap, Tip
 from mpsl.shooting.integrals.fading import Link
@@ -50,6 +50,26 @@ class Mesh:
     def route(self, family: Family) -> tuple[list[Link], dict[int, int]]:
         """Return its links from left to right, and for each point the number of links before it."""
         return self._route(family, self._panels)
+
+    def mirror_images(self, family: Family) -> dict[Panel, Panel]:
+        """For an even equation, map each panel whose exact mirror image is a panel too to that image."""
+        if family.middle is None or not family.equation.even:
+            return {}
+        found, both_ends = {}, add(family.middle, family.middle)
+        for stretch, runs in zip(self._stretches, self._runs, strict=True):
+            a, b = (subtract(both_ends, x) for x in (stretch.b, stretch.a))
+            i = index_of(a, self._points)
+            if i >= len(self._stretches) or order(a, self._points[i]) or order(b, self._points[i + 1]):
+                continue
+            for run, other in product(runs, self._runs[i]):
+                places = {(panel.near, panel.far): panel for panel in self._panels[other]}
+                is_same_chart = (run.share, run.power) == (other.share, other.power)
+                for panel in self._panels[run] if is_same_chart else ():
+                    if run.side != other.side:
+                        found[panel] = places.get((panel.near, panel.far))
+                    elif run.share == run.power == 1:
+                        found[panel] = places.get((1 - panel.far, 1 - panel.near))
+        return {panel: image for panel, image in found.items() if image}
 
     def number_of(self, point: Expr) -> int:
         number = index_of(point, self._points)

@@ -1,6 +1,7 @@
 """The live states of a family on one panel, as polynomials in z with bounds on their errors."""
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import accumulate, repeat
 from operator import mul
 from typing import NamedTuple
@@ -47,6 +48,21 @@ class Solutions:
             )
             for state in states
         }
+
+    def mirrored(self) -> "Solutions":
+        """Return the same on the mirror image of the panel, where y(z) and f(z) become y(-z) and -f(-z)."""
+        image = copy(self)
+        # Solution 1 also changes its sign, so that it still starts from f = 1.
+        image._tables = [
+            fmpz_mat(
+                [
+                    [-x if (component + i + n) % 2 else x for n, x in enumerate(row)]
+                    for i, row in enumerate(table.tolist())
+                ]
+            )
+            for component, table in enumerate(self._tables)
+        ]
+        return image
 
     def steps(self) -> dict[State, tuple[Matrix, Matrix]]:
         """Return for each state the matrix from z = -1 to the centre, and that from there to z = 1."""

@@ -34,7 +34,14 @@ class Sweep:
         self._links, self._before = mesh.route(family)
         self._numbers = {id(link): i for i, link in enumerate(self._links)}
         plans = [plan for plan in mesh.plans if id(plan.panel) in self._numbers and plan.live.get(family)]
-        self.solutions = {plan.panel: Solutions(plan, family) for plan in track(plans, "series")}
+        self.solutions: dict[Panel, Solutions] = {}
+        images, live = mesh.mirror_images(family), {plan.panel: plan.live[family] for plan in plans}
+        for plan in track(plans, "series"):
+            image = images.get(plan.panel, plan.panel)
+            is_known = image in self.solutions and live[image] == live[plan.panel]
+            self.solutions[plan.panel] = (
+                self.solutions[image].mirrored() if is_known else Solutions(plan, family)
+            )
         self._steps = {panel: solutions.steps() for panel, solutions in self.solutions.items()}
         self._nodes: dict[State, list[Vector]] = {}  # before, between and after the links
         self._inside: dict[State, list[Vector]] = {}  # for each link, as `on` gives it

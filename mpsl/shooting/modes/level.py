@@ -28,7 +28,14 @@ from mpsl.shooting.window import Window
 BITS_PER_NARROW_BIT = 10
 
 _FEWEST_TO_SEARCH_TOGETHER = 3
-_DIGITS_PER_BIT = 0.302
+_DIGITS_PER_BIT, _SPARE_DIGITS = 0.302, 8
+
+
+class SharperFinder(EigenvalueFinder):
+    """It finds the few more digits that an eigenfunction needs, which saves a second search."""
+
+    def find(self, indices: list[int], digits: int) -> dict[int, Bracket]:
+        return super().find(indices, digits + _SPARE_DIGITS)
 
 
 class Level:
@@ -83,7 +90,7 @@ def find_levels(equation: Equation, indices: list[int], digits: int, index_base:
     shift = index_base - 1
     check_eigenfunction_index(indices[-1] + shift)
     require_real(equation)
-    finder = EigenvalueFinder(equation)
+    finder = SharperFinder(equation)
     brackets, continuum = find_indexed(finder, indices, digits)
     roots = find_roots(finder, brackets, digits)
     return FoundLevels(
@@ -108,6 +115,7 @@ def narrow_together(levels: Iterable[Level], bits: int) -> None:
         if level.bracket.width > level.finder.phase.height(level.bracket.ball) * arb((1, -bits))
     ]
     if len(wide) >= _FEWEST_TO_SEARCH_TOGETHER:
-        found = wide[0].finder.find(sorted({level.index for level in wide}), round(bits * _DIGITS_PER_BIT))
+        indices = sorted({level.index for level in wide})
+        found = EigenvalueFinder.find(wide[0].finder, indices, round(bits * _DIGITS_PER_BIT))
         for level in wide:
             level.bracket = min(level.bracket, found[level.index], key=lambda bracket: bracket.width)

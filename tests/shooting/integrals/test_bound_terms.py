@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from flint import acb, arb, arb_mat, arb_poly
 
+import mpsl
 from mpsl import Problem
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.disc import Disc
@@ -267,3 +268,13 @@ class Power(Special):
 def test_the_slope_of_a_special_function_holds_its_values(radius):
     disc = Slope(Power()).on_disc(Disc(acb(0), arb(radius)))
     assert 2 * radius <= disc.radius <= 7 * radius
+
+
+@pytest.mark.parametrize("of", ["exp(x)", "exp(x)*(x>1/3)", "exp(x)/sqrt(1+x)"])
+def test_a_panel_shares_its_series_only_with_its_mirror_image(of, monkeypatch):
+    def element():
+        return mpsl.elements(Problem(q="300*x^2"), 2, 12, of=of, j=3)[3, 2].ball
+
+    shared = element()
+    monkeypatch.setattr(mesh.Mesh, "mirror_images", lambda *_: {})
+    assert shared.overlaps(element())

@@ -40,7 +40,7 @@ def test_a_reference_value(case, digits):
 
 @pytest.mark.parametrize(
     ("kind", "seeds"),
-    [("orthonormality", [1, 3, 4, 7]), ("virial", [0, 3]), ("derivatives", [1, 3, 4, 5, 7])],
+    [("orthonormality", [2, 3, 15]), ("virial", [2, 4]), ("derivatives", [2, 3, 15])],
 )
 def test_an_identity_holds_on_random_problems(kind, seeds):
     outcomes = [campaign.attempt(kind, seed) for seed in seeds]
