@@ -13,7 +13,6 @@ from flint import arb
 
 from mpsl.shooting.counting import partition
 from tests.steering import cases, galerkin_cases
-from tests.steering.cases import TWO_WELLS, levels
 from tests.steering.spoiling import SPOILS, pass_results_through, spoilt, steering_functions
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")]
@@ -63,7 +62,8 @@ def test_a_spoilt_function_gives_no_wrong_result(name, reaching):
 
 
 def test_a_lost_well_would_be_seen(monkeypatch):
-    lowest = partial(levels, TWO_WELLS, lambda _: arb(50), (1,))
+    wells = {"q": "1e6*(abs(x)-1)^2+50*sign(x)", "interval": "-2,2"}
+    lowest = partial(cases.levels, wells, lambda _: arb(950), (1,))
     assert outcome(lowest, 10) == RIGHT
     pass_results_through(lambda parts: parts[-1:], partition, "_parts", monkeypatch)
     assert outcome(lowest, 10) == WRONG
