@@ -18,6 +18,8 @@ from trusted_files import FILES, PROVING, ROOT, is_steering
 NO_BOUNDS = {
     ("OnDisc.quotient", ""): "the bound is proved on whichever circle is chosen",
     ("AsSeries._close_to_end", "arb(2) **"): "the same",
+    ("Slope.on_disc", "(2 * r)"): "the same",
+    ("Slope.on_disc", "r.sqrt"): "the same",
     ("Bracket.width", ""): "it only says when to stop narrowing",
     ("_check_noise", ""): "it belongs to the method in float64, which proves nothing",
 }

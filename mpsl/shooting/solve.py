@@ -6,6 +6,7 @@ from os import PathLike
 from mpsl.errors import InputError
 from mpsl.problem.problem import Problem, as_problem, equation_of
 from mpsl.request import DEFAULT_DIGITS, Indices, check_digits, check_index_base, parse_indices
+from mpsl.shooting.modes.level import SharperFinder
 from mpsl.shooting.search.between import parse_edges
 from mpsl.shooting.search.finder import EigenvalueFinder
 from mpsl.shooting.search.nth_roots import find_roots
@@ -46,13 +47,14 @@ def solve(
     equation, shift = equation_of(problem), index_base - 1
     at_edge: dict[int, str] = {}
     names = parameter_names(derivative, problem)
+    kind = SharperFinder if names else EigenvalueFinder
     if between is None:
         indices = parse_indices(range(index_base, index_base + DEFAULT_COUNT) if k is None else k, index_base)
-        brackets, continuum = find_indexed(finder := EigenvalueFinder(equation), indices, digits)
+        brackets, continuum = find_indexed(finder := kind(equation), indices, digits)
         texts, roots = None, find_roots(finder, brackets, digits)
     elif k is None:
         texts, edges = parse_edges(between, problem)
-        roots, at_edge, continuum = find_roots_between(finder := EigenvalueFinder(equation), edges, digits)
+        roots, at_edge, continuum = find_roots_between(finder := kind(equation), edges, digits)
     else:
         raise InputError("give either indices (-k) or a window (--between), not both")
     return Spectrum(

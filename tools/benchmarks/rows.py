@@ -1,6 +1,7 @@
 """The rows of the benchmark. The docs cite them by number, so a new one goes at the end."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy
 from plain_quartic import ground_state
@@ -19,6 +20,7 @@ from benchmarks.peers import (
 )
 from benchmarks.problems import BESSEL, GAUSSIAN, INTRO, INTRO_INDICES, LIOUVILLE, PAINE, QUARTIC, SPLINE
 from benchmarks.work import POINTS, Work, approx_q, at_each_float, python, solving, tabulating
+from mpsl.shooting.modes.eigenfunction import Eigenfunction
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,28 @@ def far_row(name: str, problem: dict[str, str] | str, k: int, goal: float) -> Ro
     work = f"`solve`, {name}, k = {k:,}, 30 digits"
     return Row(work, "k = 100", solving(problem, k, 30), solving(problem, 100, 30), goal)
 
+
+def derivative_row(problem: str, parameter: str) -> Row:
+    work = f"`solve --derivative {parameter}`, `{problem}`, k = 1…3, 30 digits"
+    return Row(
+        work,
+        "Without the derivative",
+        lambda: mpsl.solve(problem, "1-3", 30, derivative=parameter),
+        solving(problem, "1-3", 30),
+        5,
+    )
+
+
+@cache
+def tenth_oscillator() -> Eigenfunction:
+    """Its table of polynomials is built by the first call."""
+    function = mpsl.eigenfunctions("harmonic", 10, 15, at=[])[10]
+    function.approx(0)
+    return function
+
+
+MORSE = {"q": "900*(exp(-2*x)-2*exp(-x))", "interval": "-inf,inf"}
+RANDOM_POINTS = numpy.random.default_rng(1).uniform(-6, 6, 100_000)
 
 ROWS = [
     Row(
@@ -213,5 +237,23 @@ ROWS = [
         100,
         is_heavy=True,
         megabytes=1000,
+    ),
+    Row(
+        "`elements`, all 20 × 20 of x in a Morse well, 15 digits",
+        "`solve` for those 20 levels",
+        lambda: mpsl.elements(mpsl.Problem(**MORSE), "1-20", 15, of="x"),
+        solving(MORSE, "1-20", 15),
+        15,
+        megabytes=300,
+    ),
+    derivative_row("mathieu", "r"),
+    derivative_row("hydrogen", "l"),
+    derivative_row("morse", "a"),
+    Row(
+        "`Eigenfunction.approx` of `harmonic`, k = 10, at 100,000 random points",
+        "`numpy.sin`",
+        lambda: tenth_oscillator().approx(RANDOM_POINTS),
+        lambda: numpy.sin(RANDOM_POINTS),
+        20,
     ),
 ]
