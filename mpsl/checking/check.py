@@ -100,7 +100,7 @@ def assert_eigenvalues(problem: Problem | str | os.PathLike[str] | None, values:
     report = check(problem, values, **options)
     if not report.ok:
         shown = report.render() if isinstance(report, Scorecard) else report._faults()
-        raise AssertionError(f"the eigenvalues are at fault\n\n{shown}")
+        raise AssertionError(f"the values are at fault\n\n{shown}")
 
 
 def _indices_in_order(k: Indices, index_base: int) -> list[int]:

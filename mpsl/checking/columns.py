@@ -13,13 +13,7 @@ from mpsl.checking.layouts.orientation import upright
 from mpsl.checking.numbered_columns import by_numbered_columns
 from mpsl.checking.roles import Roles
 from mpsl.errors import InputError
-from mpsl.number_files.grid import (
-    MAX_COLUMNS,
-    MAX_ROWS,
-    Grid,
-    check_size,
-    skip_advice,
-)
+from mpsl.number_files.grid import MAX_COLUMNS, MAX_ROWS, Grid, check_size, skip_advice
 from mpsl.number_files.lines import spans
 from mpsl.number_files.numerals import Blank, Numeral
 from mpsl.request import MAX_INDEX
@@ -67,7 +61,7 @@ def _columns(roles: Roles) -> list[Column]:
     base = choices.index_base if grid.index_base is None else grid.index_base
     indices = _indices(None if stated is None else [k + 1 - base for k in stated], len(grid.rows), choices)
     if choices.index is None:
-        refuse_other_indices(grid, [k - 1 + base for k in indices], roles.index, first)
+        refuse_other_indices(grid, [k - 1 + base for k in indices], roles.index, first, choices.k is not None)
     return [
         Column(
             "lambda" if len(roles.values) == 1 and not roles.names[i] else roles.title(i),

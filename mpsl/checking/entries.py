@@ -54,6 +54,10 @@ def position_of(choice: Choice, grid: Grid) -> int:
     raise InputError(f"no single column is called {text!r:.40}; give a name or a number from: {listed}")
 
 
+def position_of_index(choice: Choice, grid: Grid) -> int | None:
+    return None if str(choice).casefold() == "none" else position_of(choice, grid)
+
+
 def unsettled(what: str, example: Choice) -> InputError:
     return InputError(
         f"{what} could hold a code's values, but is not read as such; name each column to check, "

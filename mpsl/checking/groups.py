@@ -1,51 +1,41 @@
 """A table in long format, whose rows are told apart by the name of a code or of a problem."""
 
-from mpsl.checking.entries import Choice
+from mpsl.checking.entries import Choice, position_of_index
 from mpsl.checking.index_labels import index_position
 from mpsl.checking.layouts.remarks import holds_a_decimal
 from mpsl.checking.layouts.vocabulary import CODE, RUN, names_bookkeeping
 from mpsl.errors import InputError
-from mpsl.number_files.grid import Field, Grid, estimated_values, skip_advice
+from mpsl.number_files.grid import Field, Grid, are_integers, estimated_values, skip_advice
 from mpsl.number_files.numerals import Blank, Numeral
 
 
 def by_code(grid: Grid, chosen_index: Choice | None) -> list[tuple[str, Grid]]:
     """Return the name and rows of each code, or of each of its runs, or the whole table without a name."""
-    names, index = grid.all_names, index_position(grid)
-    groups = _by_label(grid, names, index)
-    if index is not None and (
-        chosen_index is None or str(chosen_index).casefold() in (names[index].casefold(), str(index + 1))
-    ):
-        groups = [
-            (f"{code} {run}".strip(), rows)
-            for code, own in groups
-            for run, rows in _by_run(own, names, index)
-        ]
-    return groups
+    index = index_position(grid)
+    label = next((i for i in range(grid.width) if _names_codes(grid, i, index)), None)
+    groups = [("", grid)] if label is None else _grouped(grid, label)
+    if index is None or (chosen_index is not None and position_of_index(chosen_index, grid) != index):
+        return groups
+    return [(f"{code} {run}".strip(), rows) for code, own in groups for run, rows in _by_run(own, index)]
 
 
-def _by_label(grid: Grid, names: list[str], index: int | None) -> list[tuple[str, Grid]]:
-    labels = [i for i in range(grid.width) if all(isinstance(cell, str) for cell in grid.column(i))]
-    labels = [i for i in labels if len(set(grid.column(i))) > 1 and not names_bookkeeping(names[i])]
-    for i in labels:
-        if len(set(grid.column(i))) == len(grid.rows) and all(
-            holds_a_decimal(str(c)) for c in grid.column(i)
-        ):
-            continue  # values in a form that cannot be read
-        own = grid.column(i + 1 if index is None else index)
-        are_indices = index is not None or all(isinstance(cell, Numeral) and cell.is_integer for cell in own)
-        if CODE.occur_in(names[i]) or (are_indices and _tells_apart(grid.column(i), own)):
-            return _grouped(grid, i)
-    return [("", grid)]
+def _names_codes(grid: Grid, i: int, index: int | None) -> bool:
+    name, cells = grid.all_names[i], grid.column(i)
+    labels = {cell for cell in cells if isinstance(cell, str)}
+    if len(labels) < 2 or labels != set(cells) or names_bookkeeping(name):
+        return False
+    if CODE.occur_in(name):  # unless these are values in a form that cannot be read
+        return len(labels) < len(cells) or not all(map(holds_a_decimal, labels))
+    indices = grid.column(i + 1 if index is None else index)
+    return (index is not None or are_integers(indices)) and _tells_apart(cells, indices)
 
 
-def _by_run(grid: Grid, names: list[str], index: int) -> list[tuple[str, Grid]]:
+def _by_run(grid: Grid, index: int) -> list[tuple[str, Grid]]:
     """Split the rows by a setting such as N, if the same indices come again for each of its values."""
-    for i, name in enumerate(names):
+    for i, name in enumerate(grid.names):
         settings = grid.column(i)
-        if not RUN.make_up(name) or not all(isinstance(cell, Numeral) for cell in settings):
-            continue
-        if _tells_apart(settings, grid.column(index)):
+        is_setting = RUN.make_up(name) and all(isinstance(cell, Numeral) for cell in settings)
+        if is_setting and _tells_apart(settings, grid.column(index)):
             groups = _grouped(grid, i)
             if len({rows.column(index)[0] for _, rows in groups}) == 1:
                 return [(f"{name}={setting}", rows) for setting, rows in groups]

@@ -1,14 +1,14 @@
 """Indices inside the labels of rows. A number in a label gives the index, agrees with it, or is refused."""
 
 from dataclasses import replace
-from itertools import pairwise
 
-from mpsl.checking.entries import Choices, position_of
+from mpsl.checking.entries import Choices, position_of_index
 from mpsl.checking.layouts import vocabulary
 from mpsl.checking.layouts.labels import SLOT, form_of, index_in, is_name, numbers_in, series
 from mpsl.checking.layouts.remarks import NO_QUANTITY
+from mpsl.checking.resemblance import are_alike
 from mpsl.errors import InputError
-from mpsl.number_files.grid import Field, Grid, are_whole, counts_up, estimated_values
+from mpsl.number_files.grid import Field, Grid, are_whole, counts_up, estimated_values, rises
 from mpsl.number_files.numerals import Numeral
 
 
@@ -22,11 +22,10 @@ def index_position(grid: Grid) -> int | None:
 def with_stated_indices(grid: Grid, choices: Choices) -> tuple[Grid, Choices]:
     """Turn a column of labels like "λ₅" into the column of indices, if there is no other."""
     if choices.index is not None:
-        if str(choices.index).casefold() == "none":
-            return grid, choices
-        i = position_of(choices.index, grid)
-        numbers = _stated(grid.column(i)) or _series(grid.column(i))
-        return (_numbered(grid, i, numbers), replace(choices, index=i + 1)) if numbers else (grid, choices)
+        i = position_of_index(choices.index, grid)
+        if i is not None and (numbers := _stated(grid.column(i)) or _series(grid.column(i))):
+            return _numbered(grid, i, numbers), replace(choices, index=i + 1)
+        return grid, choices
     index = index_position(grid)
     if index is not None and grid.names[index] not in ("N", "id"):
         return grid, choices
@@ -35,7 +34,7 @@ def with_stated_indices(grid: Grid, choices: Choices) -> tuple[Grid, Choices]:
         is_named = vocabulary.is_sure_index(grid.all_names[i]) or grid.all_names[i] == "variable"
         if not (numbers := _stated(cells) or (_series(cells) if is_named else [])):
             continue
-        only_counts = i == grid.width - 1 and _counts_up(numbers)  # as in "1  2.5  # E0"
+        only_counts = i == grid.width - 1 and counts_up(numbers)  # as in "1  2.5  # E0"
         is_given = any(estimated_values(c) == numbers or (only_counts and counts_up(c)) for c in columns)
         are_codes = len(set(cells)) < len(cells) and i + 2 < grid.width and are_whole(columns[i + 1])
         if not (is_given or are_codes):
@@ -43,11 +42,9 @@ def with_stated_indices(grid: Grid, choices: Choices) -> tuple[Grid, Choices]:
     return grid, choices
 
 
-def _counts_up(numbers: list[int]) -> bool:
-    return counts_up(list(map(Numeral.of, numbers)))
-
-
 def _stated(cells: list[Field]) -> list[int]:
+    if set(ordinals := [str(cell).casefold() for cell in cells]) <= set(vocabulary.ORDINAL.whole):
+        return list(map(vocabulary.ORDINAL.whole.index, ordinals))
     found = [index_in(cell) if isinstance(cell, str) else None for cell in cells]
     return [] if None in found else [k for k in found if k is not None]
 
@@ -81,17 +78,23 @@ def indices_from_labels(grid: Grid, first_value: int, has_k: bool) -> list[int] 
         if not labels or estimated_values(cells) or _is_explained(name, labels, i > first_value):
             continue
         numbers = _series(cells)
-        is_code = len(cells) > 1 and len(set(cells)) == 1 and is_name(labels[0])
-        is_first = len(cells) == 1 and not numbers and set(numbers_in(labels[0])) == {"1"}  # "[1/1]"
-        if is_code or is_first or (_counts_up(numbers) and (has_k or numbers[0] == 0)):
+        is_repeated = len(set(cells)) == 1 and bool(cells[1:] or vocabulary.words(labels[0]))
+        if (is_repeated and is_name(labels[0])) or (counts_up(numbers) and (has_k or numbers[0] == 0)):
             continue
-        if not numbers or found not in (None, numbers):
+        is_aside = i > first_value and form_of(labels[0]) == f"({SLOT})"  # "4.89 (3)" may state an error
+        are_indices = counts_up(numbers) or (numbers and not (is_repeated or is_aside))
+        if not are_indices or found not in (None, numbers):
             raise InputError(
-                f"{grid.places[texts.index(labels[0])]}: a number in {labels[0]!r:.40} may be an index, but "
-                "the rows are not labelled alike; give --index-column none to take the values in their order"
+                f"{grid.places[texts.index(labels[0])]}: a number in {labels[0]!r:.40} may be an index; "
+                + _remedy(i, bool(numbers), None)
             )
         found = numbers
     return found
+
+
+def _remedy(i: int, could_serve: bool, index: int | None) -> str:
+    chosen = f"give --index-column {i + 1} if those are the indices, or " * could_serve
+    return f"{chosen}give --index-column {'none' if index is None else index + 1} to pass them over"
 
 
 def _is_explained(name: str, texts: list[str], follows_values: bool) -> bool:
@@ -102,18 +105,18 @@ def _is_explained(name: str, texts: list[str], follows_values: bool) -> bool:
     return is_run or (follows_values and all(vocabulary.QUANTITY.occur_in(text) for text in texts))
 
 
-def refuse_other_indices(grid: Grid, shown: list[int], index: int | None, first_value: int) -> None:
+def refuse_other_indices(
+    grid: Grid, shown: list[int], index: int | None, first_value: int, has_k: bool
+) -> None:
     """Refuse a label that contradicts the `shown` indices, or a column that may be the true ones."""
-    title, only_counts = "" if index is None else grid.all_names[index], _counts_up(shown)
+    title, only_counts = "" if index is None else grid.all_names[index], counts_up(shown)
     for i, name in enumerate(grid.all_names):
         cells = grid.column(i)
         numbers = _stated(cells) or (_series(cells) if i < first_value else [])
         is_code = index is not None and vocabulary.CODE.occur_in(name)
-        if i == index or is_code or (only_counts and (_counts_up(numbers) or counts_up(cells))):
+        if i == index or is_code or (only_counts and (counts_up(numbers) or counts_up(cells))):
             continue
-        remedy = f"give --index-column {'none' if index is None else index + 1} to pass them over"
-        if numbers or are_whole(cells):
-            remedy = f"give --index-column {i + 1} if those are the indices, or {remedy}"
+        remedy = _remedy(i, bool(numbers) or are_whole(cells), index)
         for cell, k, place in zip(cells, shown, grid.places, strict=True):
             if isinstance(cell, str) and index_in(cell) not in (None, k):
                 raise InputError(
@@ -122,9 +125,12 @@ def refuse_other_indices(grid: Grid, shown: list[int], index: int | None, first_
         # Rows that are merely counted, by anything but k, may have their indices in a column that rises.
         if numbers:
             may_count = not _is_explained(name, list(map(str, cells)), False)
-        else:
+        elif vocabulary.names_bookkeeping(name):
             is_named = vocabulary.is_index(name) or (vocabulary.COUNTER.occur_in(name) and not title)
             may_count = is_named and name != "N" and are_whole(cells)
-        rises = all(a < b for a, b in pairwise(numbers or estimated_values(cells)))
-        if only_counts and title not in ("k", "K") and may_count and rises and (index is None or cells[1:]):
+        else:  # a column that --column left out
+            is_left = index is None and not has_k and i < first_value
+            may_count = is_left and are_whole(cells) and not are_alike(cells, grid.column(first_value))
+        is_rival = may_count and rises(numbers or estimated_values(cells)) and (index is None or cells[1:])
+        if only_counts and title not in ("k", "K") and is_rival:
             raise InputError(f"the numbers in {name or f'column {i + 1}'!r:.40} may be the indices; {remedy}")

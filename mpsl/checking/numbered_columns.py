@@ -7,11 +7,11 @@ from statistics import median
 from mpsl.checking.entries import Choices, position_of, unsettled
 from mpsl.checking.index_labels import index_position
 from mpsl.checking.layouts import vocabulary
-from mpsl.checking.layouts.labels import SLOT, form_of, index_in, numbers_in, series
+from mpsl.checking.layouts.labels import SLOT, form_of, index_in, is_name, numbers_in, series
 from mpsl.checking.layouts.remarks import holds_a_decimal, stated_indices
 from mpsl.checking.resemblance import are_alike
 from mpsl.errors import InputError
-from mpsl.number_files.grid import MAX_COLUMNS, Field, Grid, check_size, estimated_values
+from mpsl.number_files.grid import MAX_COLUMNS, Field, Grid, are_integers, check_size, estimated_values
 from mpsl.number_files.numerals import Blank, Numeral
 
 
@@ -26,7 +26,8 @@ def by_numbered_columns(grid: Grid, choices: Choices) -> list[tuple[str, Grid]]:
     codes = [i for i in numbered if i in stated or _may_be_a_code(names[i], grid.column(i))]
     if not codes:
         return []
-    is_one_row, are_lists = len(grid.rows) == 1, _are_lists([grid.column(i) for i in codes])
+    columns = [grid.column(i) for i in codes]
+    are_lists = _are_lists(columns)
     if index is not None and (vocabulary.is_sure_index(names[index]) or are_lists):
         if stated:
             grid.notes.append(
@@ -38,14 +39,16 @@ def by_numbered_columns(grid: Grid, choices: Choices) -> list[tuple[str, Grid]]:
             return []
         raise _ambiguous(names[min(stated)], "--index-column none")
     indices = _series_among(numbered, names) | stated
-    columns = [grid.column(i) for i in codes]
-    are_runs = not _agree(columns) if is_one_row else all(are_alike(c[:-1], c[1:]) for c in columns)
+    is_one_row = len(grid.rows) == 1
+    pairs = pairwise(columns) if is_one_row else ((column[:-1], column[1:]) for column in columns)
+    are_runs = all(are_alike(*pair) for pair in pairs) != is_one_row  # runs agree, and eigenvalues do not
     if stated or (are_runs and set(codes) <= set(indices)):
         return _runs(grid, indices, bool(chosen))
     if index is None and choices.k is None:
         for name in (names[i] for i in codes):
-            is_first = numbers_in(name) in (["0"], ["1"]) or vocabulary.RUN.make_up(name)
-            if (is_one_row and not is_first) or max(stated_indices(name), default=0) > 1:
+            is_code = is_name(name) or numbers_in(name) in (["0"], ["1"]) or vocabulary.RUN.make_up(name)
+            may_be_index = is_one_row or form_of(name) == f"[{SLOT}]"  # as R numbers the lines of a vector
+            if (may_be_index and not is_code) or max(stated_indices(name), default=0) > 1:
                 raise _ambiguous(name, "-k with the indices of the rows, or --index-column none")
     return []
 
@@ -65,10 +68,6 @@ def _may_be_a_code(name: str, cells: list[Field]) -> bool:
     is_text = all(isinstance(cell, str) or cell is None for cell in cells)
     is_bookkeeping = vocabulary.names_bookkeeping(name) and not vocabulary.RUN.make_up(name)
     return not (is_text or is_bookkeeping or vocabulary.names_errors(name))
-
-
-def _agree(columns: list[list[Field]]) -> bool:
-    return all(are_alike(first, second) for first, second in pairwise(columns))
 
 
 def _are_lists(columns: list[list[Field]]) -> bool:
@@ -130,8 +129,11 @@ def _is_setting(name: str, cells: list[Field]) -> bool:
         return False
     if texts := [cell for cell in cells if isinstance(cell, str)]:
         return not any(holds_a_decimal(text) or vocabulary.reports_fault(text) for text in texts)
-    is_count = all(isinstance(cell, Numeral) and cell.is_integer for cell in cells)
-    return is_count or vocabulary.RUN.make_up(name) or (len(name) == 1 and bool(estimated_values(cells)))
+    return (
+        are_integers(cells)
+        or vocabulary.RUN.make_up(name)
+        or (len(name) == 1 and bool(estimated_values(cells)))
+    )
 
 
 def _title(name: str) -> str:

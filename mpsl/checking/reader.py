@@ -1,20 +1,18 @@
 """From the user's values to each code's column, with the refusals that concern the source as a whole."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 from mpsl.checking.columns import find_columns
 from mpsl.checking.entries import Choices, Column
 from mpsl.checking.groups import by_problem
-from mpsl.checking.layouts.pattern import PATTERN_ADVICE
+from mpsl.checking.layouts.pattern import offering_a_pattern
 from mpsl.checking.layouts.source import read_source
 from mpsl.checking.layouts.vocabulary import has_role, names_values
 from mpsl.errors import InputError
 from mpsl.messages import about
-from mpsl.number_files.grid import MAX_CELLS, Grid, skip_advice
+from mpsl.number_files.grid import MAX_CELLS, Grid, counts_up, skip_advice
 from mpsl.number_files.lines import spans
 from mpsl.number_files.numerals import COMMA, POINT, Numeral
 from mpsl.number_files.sources import values_name
@@ -28,10 +26,10 @@ _DECIMAL_MARKS = {None: None, "point": POINT, "comma": COMMA}
 class Reader:
     """What the user said about the file: its decimal mark, lines to skip, its sheet and a row's pattern."""
 
-    mark: str | None
-    skipped: frozenset[int]
-    sheet: str | None
-    pattern: str | None
+    mark: str | None = None
+    skipped: frozenset[int] = frozenset()
+    sheet: str | None = None
+    pattern: str | None = None
 
     @classmethod
     def of(
@@ -47,8 +45,7 @@ class Reader:
 
     def grid(self, values: Any, choices: Choices) -> Grid:
         named = [str(choice) for choice in (*choices.values, *choices.errors, choices.index)]
-        with self._offering_a_pattern():
-            return read_source(values, self.mark, self.skipped, self.sheet, self.pattern, named)
+        return read_source(values, self.mark, self.skipped, self.sheet, self.pattern, named)
 
     def columns(self, values: Any, grid: Grid, choices: Choices, name: str = "lambda") -> list[Column]:
         """`name` is that of the eigenvalue. Decimals under it are values, even if it is k."""
@@ -56,14 +53,13 @@ class Reader:
         if has_role(name) and not names_values(name) and name in grid.names and _has_decimals(grid, name):
             grid.names = [alias if own == name else own for own in grid.names]
             choices = replace(choices, values=[alias if own == name else own for own in choices.values])
-        with about(values_name(values)), self._offering_a_pattern(grid):
+        with about(values_name(values)), offering_a_pattern(grid.is_text):
             if len({catalogue_name(name) for name, _ in by_problem(grid)} - {None}) > 1:
                 raise InputError(
                     "its rows name several problems; leave the problem out to judge each by its own"
                 )
             columns = find_columns(grid, choices)
-        if choices.k is None:
-            with about(values_name(values)):
+            if choices.k is None:
                 longest = max(len(column.entries) for column in columns)
                 refuse_shortfall(grid, max(longest, len(grid.rows)))
                 if not any(column.has_indices for column in columns) and choices.index is None:
@@ -71,25 +67,14 @@ class Reader:
         return [replace(column, name=name) if column.name == alias else column for column in columns]
 
     def columns_and_notes(self, values: Any, choices: Choices) -> tuple[list[Column], list[str]]:
-        reader = self if isinstance(values, str | os.PathLike) else Reader(self.mark, frozenset(), None, None)
+        reader = self if isinstance(values, str | os.PathLike) else Reader(self.mark)
         grid = reader.grid(values, choices)
         return reader.columns(values, grid, choices), grid.notes
-
-    @contextmanager
-    def _offering_a_pattern(self, grid: Grid | None = None) -> Iterator[None]:
-        """Add to the refusal of a table in text the remedy that serves any."""
-        try:
-            yield
-        except InputError as error:
-            is_about_text = grid.is_text if grid else "line " in str(error) or "no numbers" in str(error)
-            if self.pattern is not None or "--pattern" in str(error) or not is_about_text:
-                raise
-            raise InputError(f"{error}. Or give {PATTERN_ADVICE}") from None
 
 
 def columns_of(values: Any, k: list[int]) -> list[Column]:
     """Read what a solver returned for these indices."""
-    return Reader(None, frozenset(), None, None).columns_and_notes(values, Choices(k=k))[0]
+    return Reader().columns_and_notes(values, Choices(k=k))[0]
 
 
 def _has_decimals(grid: Grid, name: str) -> bool:
@@ -110,11 +95,10 @@ def refuse_shortfall(grid: Grid, found: int) -> None:
 def _refuse_mentioned_index(grid: Grid, count: int, index_base: int) -> None:
     """Values without indices are numbered from the lowest, unless something beside them says otherwise."""
     stated = [k for k, _ in grid.mentioned]
-    if stated in (list(range(count)), list(range(1, count + 1))):
-        return
-    if set(stated) - {0, 1, count}:  # after `eigs(A, k)`, many call the count k
-        k, place = next(mention for mention in grid.mentioned if mention[0] > 1)
-        meant = stated if len(stated) == count else range(k, k + count)
+    has_one_each = len(stated) == count
+    if not counts_up(stated) if has_one_each else max(stated, default=0) > 1:
+        k, place = next((mention for mention in grid.mentioned if mention[0] > 1), grid.mentioned[0])
+        meant = stated if has_one_each else range(k, k + count)
         raise InputError(
             f"the {k} in {place} may be an index; give -k {','.join(spans(meant))} if it is, "
             f"or -k {spans(range(index_base, index_base + count))[0]} if not"

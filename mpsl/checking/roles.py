@@ -5,16 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from mpsl.checking import resemblance
-from mpsl.checking.entries import Choices, position_of, unsettled
+from mpsl.checking.entries import Choices, position_of, position_of_index, unsettled
 from mpsl.checking.layouts import vocabulary
 from mpsl.checking.layouts.remarks import holds_a_decimal
 from mpsl.errors import InputError
-from mpsl.number_files.grid import (
-    Field,
-    Grid,
-    counts_up,
-    estimated_values,
-)
+from mpsl.number_files.grid import Field, Grid, are_integers, counts_up, estimated_values, rises
 from mpsl.number_files.numerals import Blank, Numeral
 
 
@@ -33,24 +28,7 @@ class Roles:
         self.index = self._take_index()
         self.free = [i for i in self.free if not self._is_row_number(i, self.index is not None)]
         values, errors = self._values_and_errors()
-        if self.index is None and self.choices.index is None and self.choices.k is None:
-            self._refuse_lost_index(values)
         self.claims, self.values = self._pair(values, errors), values
-
-    def _refuse_lost_index(self, values: list[int]) -> None:
-        for i in self.free:
-            rises = all(a < b for a, b in pairwise(estimated_values(self.cells[i])))
-            if (
-                i < min(values)
-                and self._is_whole(i)
-                and rises
-                and not self._is_bookkeeping(i)
-                and not self._resembles(i, values)
-            ):
-                raise InputError(
-                    f"the whole numbers in {self.title(i)!r:.40} may be the indices; "
-                    f"give --index-column {i + 1} or --index-column none"
-                )
 
     def title(self, i: int) -> str:
         return self.names[i] or f"column {i + 1}"
@@ -102,10 +80,7 @@ class Roles:
 
     def _take_index(self) -> int | None:
         choice = self.choices.index
-        if choice is None:
-            index = self._guess_index()
-        else:
-            index = None if str(choice).casefold() == "none" else position_of(choice, self.grid)
+        index = self._guess_index() if choice is None else position_of_index(choice, self.grid)
         if index in self.values + self.errors:
             raise InputError(f"{self.title(index)!r} cannot be the index column and hold values too")
         self.free = [i for i in self.free if i != index]
@@ -151,7 +126,7 @@ class Roles:
 
     def _looks_like_errors(self, i: int, j: int) -> bool:
         values = estimated_values(self.cells[i])
-        grows = len(values) > 1 and all(a < b for a, b in pairwise(values))
+        grows = len(values) > 1 and rises(values)
         return (
             not self.names[i]
             and not grows
@@ -172,11 +147,9 @@ class Roles:
     def _is_constant(self, i: int) -> bool:
         return len(self.cells[i]) > 1 and len(set(self.cells[i])) == 1 and self._is_whole(i)
 
-    def _counts_effort(self, i: int) -> bool:
-        return (
-            vocabulary.EFFORT.occur_in(self.names[i])
-            and self._is_whole(i)
-            and not self._has_named_decimals(i)
+    def _is_a_count(self, i: int) -> bool:
+        return self._is_constant(i) or (
+            vocabulary.EFFORT.occur_in(self.names[i]) and are_integers(self.cells[i])
         )
 
     def _values_and_errors(self) -> tuple[list[int], list[int]]:
@@ -186,7 +159,7 @@ class Roles:
         aside = [i for i in self.free if i not in errors and self._is_bookkeeping(i)]
         values = [i for i in self.free if i not in errors + aside]
         # Whatever its name, a column that is close to a code's values is one too.
-        others = [i for i in errors + aside if not (self._counts_effort(i) or self._is_constant(i))]
+        others = [i for i in errors + aside if not self._is_a_count(i)]
         values = sorted(values + [i for i in others if self._resembles(i, values + self.values)])
         errors, aside = ([i for i in group if i not in values] for group in (errors, aside))
         everyone = sorted(values + self.values)
@@ -203,20 +176,14 @@ class Roles:
                     f"Column {i + 1} is read as the claimed errors of column {before + 1}; "
                     "--column overrides that."
                 )
-        if not self.values:
-            for i in sorted(aside + [i for i in range(len(self.cells)) if not self._is_numeric(i)]):
-                if values and self._could_be_a_code(i, values):
-                    raise unsettled(f"the column {self.title(i)!r:.40}", values[0] + 1)
-        texts = [
-            i
-            for i in range(len(self.cells))
-            if self.names[i] and not self._is_numeric(i) and any(self.cells[i])
-        ]
-        self.grid.notes += [
-            f"The column {self.title(i)!r:.40} is not checked; --column selects it."
-            for i in sorted(aside + texts + (values if self.values else []))
-            if i not in self.values
-        ]
+        texts = [i for i in range(len(self.cells)) if not self._is_numeric(i)]
+        for i in sorted(aside + texts + (values if self.values else [])):
+            if values and not self.values and self._could_be_a_code(i, values):
+                raise unsettled(f"the column {self.title(i)!r:.40}", values[0] + 1)
+            if i not in self.values and (i not in texts or (self.names[i] and any(self.cells[i]))):
+                self.grid.notes.append(
+                    f"The column {self.title(i)!r:.40} is not checked; --column selects it."
+                )
         if not values and not self.values:
             raise InputError("no column holds eigenvalues; give its name or position with --column")
         self.codes = sorted(values + self.values)
@@ -228,10 +195,7 @@ class Roles:
             return dict(zip(values, errors, strict=True))
         claims: dict[int, int] = {}
         for i in errors:
-            name = self.names[i].casefold()
-            named = [
-                j for j in self.codes if self.names[j] and self._mentions(name, self.names[j].casefold())
-            ]
+            named = [j for j in self.codes if _mentions(self.names[i].casefold(), self.names[j].casefold())]
             nearest = max((j for j in self.codes if j < i), default=self.codes[0])
             owner = max(named, key=lambda j: len(self.names[j]), default=nearest)
             if claims.setdefault(owner, i) != i:
@@ -240,9 +204,9 @@ class Roles:
                 )
         return claims
 
-    @staticmethod
-    def _mentions(name: str, code: str) -> bool:
-        return code in name and set(vocabulary.words(code)) <= set(vocabulary.words(name))
+
+def _mentions(name: str, code: str) -> bool:
+    return bool(code) and code in name and set(vocabulary.words(code)) <= set(vocabulary.words(name))
 
 
 def _is_decimal(cell: Field) -> bool:

@@ -103,7 +103,15 @@ def are_whole(cells: Sequence[Field]) -> bool:
     return bool(cells) and all(isinstance(cell, Numeral) and cell.is_whole for cell in cells)
 
 
-def counts_up(cells: Sequence[Field]) -> bool:
+def are_integers(cells: Sequence[Field]) -> bool:
+    return all(isinstance(cell, Numeral) and cell.is_integer for cell in cells)
+
+
+def rises(numbers: Sequence[float]) -> bool:
+    return all(a < b for a, b in pairwise(numbers))
+
+
+def counts_up(cells: Sequence[Field] | Sequence[int]) -> bool:
     """Say whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
-    values = estimated_values(cells)
-    return are_whole(cells) and values[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(values))
+    values = [cell.value if isinstance(cell, Numeral) and cell.is_whole else cell for cell in cells]
+    return bool(values) and any(values == list(range(base, base + len(values))) for base in (0, 1))

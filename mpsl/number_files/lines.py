@@ -31,7 +31,7 @@ _TRAILING_COMMENT = re.compile(
     re.IGNORECASE,
 )
 _LOG_PREFIX = re.compile(  # but a level such as WARNING stays
-    r"^\[?[0-9-]{10}[ T][0-9:]{8}(?:[.,][0-9]{1,9})?Z?\]?[ -]+(?:[\w.]{1,40} - )?"
+    r"^\[?(?:[0-9-]{10}[ T])?(?:[0-9]{2}:){2}[0-9]{2}(?:[.,][0-9]{1,9})?Z?\]?[ -]+(?:[\w.]{1,40} - )?"
     r"(?:\[?(?:INFO|DEBUG)\b\]?:?(?: -(?= ))?|(?=\[?(?:WARN|ERROR|CRITICAL)|\w{1,40} ?=))"
     r"|^(?:\[ ?(?:INFO|DEBUG) ?\]|[\[┌] (?:Info|Debug):)"
     r"|^\s*Out\[[0-9]+\](?://\w+)?[=:]",
@@ -132,7 +132,7 @@ def _side_by_side(lines: list[Line]) -> list[Line]:
     joined: list[Line] = []
     first = row = None
     for line in lines:
-        if block := _MORE_COLUMNS.fullmatch(line.text):
+        if (block := _MORE_COLUMNS.fullmatch(line.text)) and (block[1] == "1" or first is not None):
             first, row = (len(joined), None) if block[1] == "1" else (first, first)
         elif row is not None and row < len(joined) and not line.is_comment:
             joined[row] = replace(joined[row], text=f"{joined[row].text} {line.text}")

@@ -111,6 +111,9 @@ TEXTS = [
     down("N,variable,value\n", "100,{label},{v}"),
     down("| mode | E |\n|--|--|\n", "| {label} | {v} |"),
     down("T =\n\n  3×2 table\n\n    k    lambda\n    _    ______\n\n", "    {k}    {v}"),
+    lambda rows: "Out[3]= {" + ", ".join(f"{k} -> {v}" for k, _, v in rows) + "}",
+    lambda rows: "Dict(" + ", ".join(f"{k} => {v}" for k, _, v in rows) + ")",
+    lambda rows: "(" + ", ".join(f"E{k} = {v}" for k, _, v in rows) + ")",
     across("", "", ","),
     across("Convergence\n", "", "  ", runs=("100", "200")),
     across("", "| ", " | ", " |", runs=("50", "100", "200")),
@@ -194,12 +197,18 @@ def test_a_spoilt_file_never_passes(outcome, seed):
         ("k,E1,E2\n5,@5,@5\n7,@7,@7\n", [[5, 7]] * 2),
         ("n,E1,E2\n5,@5,@5\n7,@7,@7\n", [[5, 7]] * 2),
         ("N=100,N=200\n@1,@1\n@2,@2\n", [[1, 2]] * 2),
+        ("SLEIGN2\n@1\n", [[1]]),
+        ('{"k": 6, "level": 3, "alpha": 0.5, "x0": 2.5, "eigenvalues": [@1, @2]}', [[1, 2]]),
+        ("k = 2\n@1\n@2\n", [[1, 2]]),
+        ("Table 3.1: Eigenvalues\n1 @1\n2 @2\n", [[1, 2]]),
+        ("[12:00:05] k=5 lambda=@5\n", [[5]]),
         ("rk4: @1\nrk4: @2\n", [[1, 2]]),
         ("psi0 @1\npsi1 @2\n", [[1, 2]]),
         ("lambda^2\n@1\n@2\n", [[1, 2]]),
         ("k,label,E\n1,E0,@1\n2,E1,@2\n", [[1, 2]]),
         (",k,lambda\n4,5,@5\n9,7,@7\n", [[5, 7]]),
         ("1 0 @1 0.0\n2 0 @2 0.0\n", [[1, 2]]),
+        ("fifth eigenvalue: @5\ntenth eigenvalue: @10\n", [[5, 10]]),
         ("lambda( 5) = @5\nlambda(10) = @10\n", [[5, 10]]),
         ("lambda_1 @1\nmu_1 @1\nlambda_2 @2\nmu_2 @2\n", [[1, 2]] * 2),
         ("N,lambda_1,err_1,lambda_3,err_3\n100,@1,1e-9,@3,1e-9\n", [[1, 3]]),
@@ -221,6 +230,17 @@ def test_ordinary_shapes(outcome, text, indices):
         "lambda_5\n@1\n@2\n",
         "lambda_5,lambda_7\n@1,@1\n@2,@2\n",
         "E5 = [@1, @2]",
+        "root1 @1\nroot1 @2\n",
+        "omega_1 = @1\nomega_1 = @2\n",
+        "--- mode 1 ---\nlambda = @1\n--- mode 1 ---\nlambda = @2\n",
+        "[5] @1 @2\n",
+        "@1 (3)\n@2 (7)\n",
+        "Columns 5 through 6\n@1 @2\n",
+        "Eigenvalues from 2\n@1\n@2\n",
+        "3 modes\n1 @1\n2 @2\n",
+        '{"first_index": 2, "eigenvalues": [@1, @2]}',
+        '{"eigenvalues": [@1, @2], "shoot": 17.5}',
+        "fifth eigenvalue: @1\ntenth eigenvalue: @2\n",
         "x[5] = @1\nx[5] = @2\n",
         "Eigenvalues 5 to 6\n@1\n@2\n",
         "Eigenvalues 2-3\n@1\n@2\n",
@@ -249,6 +269,18 @@ def test_a_number_without_a_use_is_refused_with_a_remedy_that_works(outcome, sou
             r"(?:--|-(?=k ))([a-z-]+) ([^\s,;]*[^\s,;.](?:,\d\S*)?)", refusal.split(". Or")[0]
         )
         assert passed(outcome(filled(source), **{option.replace("-", "_"): shlex.split(value)[0]}))
+
+
+def test_the_name_of_a_series_is_not_dropped(outcome):
+    values = Series([A, B], [0, 1])
+    values.name = "lambda_5"
+    assert "'lambda_5' may be an index" in outcome(values)
+
+
+def test_a_pattern_is_offered_for_a_list_in_brackets(outcome):
+    text = filled("{Rule[5, @5], Rule[7, @7]}")
+    assert "--pattern" in outcome(text)
+    assert passed(outcome(text, pattern="Rule[{k}, {value}]")) == [[5, 7]]
 
 
 @pytest.mark.parametrize(

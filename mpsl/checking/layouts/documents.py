@@ -3,10 +3,18 @@
 import re
 from typing import Any
 
-from mpsl.checking.layouts.labels import index_in, numbers_in
+from mpsl.checking.layouts.labels import form_of, index_in, numbers_in
 from mpsl.checking.layouts.objects import Simplifier
-from mpsl.checking.layouts.remarks import names_a_result, stated_count, stated_indices, states_a_value
+from mpsl.checking.layouts.remarks import (
+    SMALL,
+    holds_a_decimal,
+    names_a_result,
+    note_remark,
+    stated_count,
+    states_a_value,
+)
 from mpsl.checking.layouts.vocabulary import (
+    has_role,
     is_index,
     names_bookkeeping,
     names_errors,
@@ -169,27 +177,31 @@ def _account_for(unread: dict[str, Any], grid: Grid) -> None:
 
 
 def _account_for_scalars(scalars: dict[str, Field], grid: Grid) -> None:
-    """Doubt a single entry beside the table that is an eigenvalue, stands for none, or reports a failure."""
+    """Read each single entry as a remark beside the table, and doubt one that could be a code's result."""
     for name, x in scalars.items():
         text, entry = x.text if isinstance(x, Blank) else str(x), f"the entry {name!r:.40}"
-        number = read_number(text)
-        if (count := stated_count(f"{name}: {text}")) is not None:
-            grid.promised.append((count, entry))
-            continue
-        if not numbers_in(name):
-            grid.mentioned += [(k, entry) for k in stated_indices(f"{name.replace('_start', '')} = {text}")]
-        is_value = names_a_result(name) and (number is not None or is_blank(text))
-        may_be_empty = names_bookkeeping(name) or names_errors(name) or reports_fault(name)
-        is_missing = is_blank(text) and "inf" not in text.casefold()  # which may be an end of the interval
-        is_missing = is_missing and not (may_be_empty or name.casefold() in _OFTEN_EMPTY)
-        has_failed = reports_fault(text) or (text.casefold() == "false" and name.casefold() in _OUTCOMES)
-        has_failed |= reports_crash(name) or (
-            reports_fault(name) and (text.casefold() == "true" or " " in text)
-        )
-        if is_doubtful := is_value or is_missing or has_failed or states_a_value(text):
+        remark, number = f"{name.replace('_start', '')} = {text}", read_number(text)
+        is_setting = number and name in ("k", "level") and len(grid.rows) > 1  # as in `eigs(A, k)`
+        if not (is_setting or numbers_in(name)):
+            note_remark(grid, remark, entry)
+        if is_doubtful := not stated_count(remark) and _could_be_a_result(name, text):
             grid.doubts.append(entry)
-        if is_doubtful or (number and not number.is_whole and not names_bookkeeping(name)):
+        if is_doubtful or is_setting or (number and not number.is_whole and not names_bookkeeping(name)):
             grid.notes.append(f"The entry {name!r:.40} was not read.")
+
+
+def _could_be_a_result(name: str, text: str) -> bool:
+    """Say whether the entry is an eigenvalue, stands for none, or reports a failure."""
+    if number := read_number(text):
+        is_like_one = not number.is_whole and abs(number.as_float) >= SMALL
+        return names_a_result(name) or (is_like_one and holds_a_decimal(f"{form_of(name)} = {text}"))
+    if is_blank(text):  # but infinity may be an end of the interval
+        may_be_empty = has_role(name) or reports_fault(name) or name.casefold() in _OFTEN_EMPTY
+        return names_a_result(name) or not (may_be_empty or "inf" in text.casefold())
+    if text.casefold() == "false":
+        return name.casefold() in _OUTCOMES
+    is_alarm = reports_crash(name) or (reports_fault(name) and (text.casefold() == "true" or " " in text))
+    return is_alarm or reports_fault(text) or states_a_value(text)
 
 
 def _keyed_by_index(x: Any) -> Any:

@@ -89,11 +89,12 @@ def names_from_rows(data: list[list[str]]) -> list[str]:
 def _constant_labels(columns: list[tuple[str, ...]]) -> list[str]:
     """Return for each column the text that all its cells have, if it can name the next column, or else ""."""
     labels = [cells[0] if len(set(cells)) == 1 and shape([cells[0]]) == "t" else "" for cells in columns]
-    # In a single row, a single "E[3]" labels the row.
-    is_alone = len(columns[0]) == 1 and sum(bool(numbers_in(label)) for label in labels) == 1
-    return [
-        label if (is_name(label) if index_in(label) is None else not is_alone) else "" for label in labels
-    ]
+    numbered = [i for i, label in enumerate(labels) if not is_name(label)]
+    if len(numbered) == 1:  # "E[3]" labels its row, unless it follows a number in each of several
+        follows_number = "n" in shape([cells[0] for cells in columns[: numbered[0]]])
+        if not follows_number or len(columns[0]) == 1:
+            labels[numbered[0]] = ""
+    return labels
 
 
 def _is_remark(text: str) -> bool:

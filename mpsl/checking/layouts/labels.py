@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
-from mpsl.checking.layouts.vocabulary import VALUE, is_sure_index, words
+from mpsl.checking.layouts.vocabulary import VALUE, VERSIONED, is_sure_index, words
 
 SLOT = "\0"  # stands for a number in the form of a label
 
@@ -50,6 +50,5 @@ def series(labels: Sequence[str]) -> list[int] | None:
 
 
 def is_name(label: str) -> bool:
-    """Say whether a label that every row has could name a code, as "rk4" could and "x[4]" could not."""
-    form = form_of(label)
-    return SLOT not in form or (bool(words(form)) and f"({SLOT}" not in form and f"[{SLOT}" not in form)
+    """Say whether the label has no number, or one that is known to be no index, as in "rk4" or "SLEIGN2"."""
+    return all(VERSIONED.make_up("".join(words(lead)[-1:])) for lead in form_of(label).split(SLOT)[:-1])

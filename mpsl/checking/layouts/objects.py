@@ -5,6 +5,7 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
+from mpsl.checking.layouts.labels import index_in
 from mpsl.checking.layouts.vocabulary import is_index
 from mpsl.errors import InputError
 from mpsl.number_files.grid import MAX_CELLS, check_size
@@ -72,7 +73,7 @@ def _from_pandas(x: Any) -> Any:
         is_unnamed = list(x.columns) == list(range(len(x.columns)))
         columns = [(f"column {n + 1}" if is_unnamed else str(n), x[n].to_numpy()) for n in x.columns]
     elif is_plain:
-        return x.to_numpy()
+        return x.to_numpy() if index_in(str(x.name)) is None else {x.name: x.to_numpy()}
     elif all(isinstance(label, Integral) for label in labels) and len(set(labels)) == len(labels):
         return dict(zip(labels, x.to_numpy(), strict=True))
     else:

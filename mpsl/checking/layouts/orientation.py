@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
-from mpsl.number_files.grid import MAX_COLUMNS, Field, Grid, are_whole, counts_up, estimated_values
+from mpsl.number_files.grid import MAX_COLUMNS, Field, Grid, are_whole, counts_up, estimated_values, rises
 from mpsl.number_files.numerals import Blank, Numeral
 
 
@@ -45,8 +45,9 @@ def _is_diagonal(rows: list[list[Field]]) -> bool:
 
 
 def _are_indices(first: Sequence[Field], second: Sequence[Field]) -> bool:
-    rises = all(a < b for a, b in pairwise(estimated_values(first)))
-    return counts_up(first) or (are_whole(first) and rises and not are_whole(second[:1]))
+    return counts_up(first) or (
+        are_whole(first) and rises(estimated_values(first)) and not are_whole(second[:1])
+    )
 
 
 def _is_one_list(rows: list[list[Field]]) -> bool:

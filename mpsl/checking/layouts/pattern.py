@@ -1,20 +1,29 @@
 """Any log to a Grid, by the user's pattern such as "index {k} is {value}". The pattern's text is literal."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 
 from mpsl.errors import InputError
 from mpsl.number_files.grid import MAX_ROWS, Field, Grid, check_size, read_cells
 from mpsl.number_files.lines import listed
 from mpsl.number_files.numerals import COMMA, Blank, tidy
 
-PATTERN_ADVICE = '--pattern with the form of a row, such as "index {k} is {value}"'
-
 _FIELDS = {"{k}": "k", "{value}": "lambda", "{error}": "error"}
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _LONGEST = 500
 _BLANK = r"[^\S\n]"
 _PLUS_MINUS = r"±|\+/?-|\\pm"
+
+
+@contextmanager
+def offering_a_pattern(is_text: bool = True) -> Iterator[None]:
+    """Add to a refusal the remedy that serves any text."""
+    try:
+        yield
+    except InputError as error:
+        advice = '. Or give --pattern with the form of a row, such as "index {k} is {value}"'
+        raise InputError(f"{error}{advice * is_text}") from None
 
 
 def read_matches(text: str, pattern: str, mark: str | None, skipped: Container[int]) -> Grid:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from mpsl.checking.layouts import vocabulary
 from mpsl.checking.layouts.vocabulary import CLOSING, EFFORT, PLURAL, QUANTITY, UNIT, names_values, words
+from mpsl.number_files.grid import Grid
 from mpsl.number_files.numerals import is_blank
 
 LONGEST_LINE = 400
+SMALL = 0.1  # a number below this may be an error or a step
 
 NO_QUANTITY = re.compile(  # a date, a time, a version, a file name or a power
     r"(?:\b|T)(?:[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}|[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?)(?![0-9.])"
@@ -21,7 +23,8 @@ COUNTING_TITLE = re.compile(
 )
 _COUNT = re.compile(
     r"^\s*([0-9]{1,9})(?:-element|[x×][0-9]+) "
-    r"|(?:^|\b(?:first|lowest|found|comput\w+|request\w+))\s*([0-9]{1,9}) (?:[^\W\d]+ )?eigen(?:values|pairs)"
+    r"|(?:^|\b(?:first|lowest|found|comput\w+|request\w+))\s*([0-9]{1,9}) (?:[^\W\d]+ )?"
+    r"(?:eigen(?:values|pairs)|values|modes|levels|states)"
     r"|\b(?:number of|no\.? of|num|n)[ _]?(?:eigenvalues|eigenpairs|eigs?|ev)(?: \w+)? *[=:] *([0-9]{1,9})\b",
     re.IGNORECASE,
 )
@@ -35,7 +38,6 @@ _GIVES_UP = re.compile(
 _RANGE = ("to", "through", "and", "-", ":", "")
 _QUALIFIERS = ("for", "with", "using", "on", "at", "when")
 _WORDS_OF_A_SENTENCE = 5
-_SMALL = 0.1
 
 
 class _Number(NamedTuple):
@@ -59,10 +61,15 @@ class _Number(NamedTuple):
         own = words(self.before)
         if len(own) > 1 and len(own) < len(self.lead) and own[0] in EFFORT:
             del own[0]  # it belongs to the number before, as in "12 iterations"
-        if self.is_set and own and len(own[-1]) == 1 and not names_values(own[-1]):
+        if (
+            self.is_set
+            and own
+            and (len(own[-1]) == 1 or own[-1] in vocabulary.SYMBOL)
+            and not names_values(own[-1])
+        ):
             return False
         # Only a small number can be an error, or share the words of the number before it.
-        is_small = float(self.text.lower().replace("d", "e").replace(",", ".")) < _SMALL
+        is_small = float(self.text.lower().replace("d", "e").replace(",", ".")) < SMALL
         said = own or (self.lead if is_small else [])
         for i in reversed(range(len(said))):
             is_title = said[i] == "problem" and i < len(said) - 1
@@ -157,15 +164,16 @@ def stated_indices(text: str) -> list[int]:
     """Return the index in text like "k = 5", or the first two in "Eigenvalues 5 to 7"."""
     numbers = [] if stated_count(text) else list(_numbers(text.replace(",", " ").replace(":", " : ")))
     for i, number in enumerate(numbers):
-        word, rest = "".join(words(number.before)[-1:]), words(number.after)[:1]
-        is_index = vocabulary.is_sure_index(word.removesuffix("s")) and word not in (
-            "#",
-            "no",
-            "nr",
-            "number",
-        )
-        is_named = is_index or word == "indices" or (names_values(word) and "=" not in number.before[-3:])
+        word, rest = "".join(words(number.before.replace(" from ", " "))[-1:]), words(number.after)[:1]
+        is_named = word in vocabulary.POSITION or (names_values(word) and "=" not in number.before[-3:])
         if is_named and number.text.isdigit() and number.after[:1] != "^" and (not rest or rest[0] in _RANGE):
             is_range = int(number.text) > 1 and number.after.strip() in _RANGE
             return [int(end.text) for end in numbers[i : i + 1 + is_range] if end.text.isdigit()]
     return []
+
+
+def note_remark(grid: Grid, text: str, place: str) -> None:
+    """Keep what text beside the table says of the number of its rows, or of their indices."""
+    if count := stated_count(text):
+        grid.promised.append((count, place))
+    grid.mentioned += [(k, place) for k in stated_indices(text)]

@@ -11,7 +11,6 @@ from itertools import pairwise
 
 from mpsl.checking.layouts import vocabulary
 from mpsl.checking.layouts.labels import SLOT, form_of, index_in
-from mpsl.checking.layouts.pattern import PATTERN_ADVICE
 from mpsl.checking.layouts.remarks import COUNTING_TITLE, LONGEST_LINE, NO_QUANTITY, could_be_a_row, is_footer
 from mpsl.errors import InputError
 from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line, spans
@@ -78,10 +77,7 @@ class RowForm:
         if "t" not in own or (ends_alike and ("n" in own or SLOT in "".join(self.suffix))):
             return True
         if self.prefix:  # only a header, such as "Eigenvalue  Error", may begin so too
-            rest = self.shape[self.lead + 1 :]
-            is_named = vocabulary.has_role(first) and not (decimal_marks(first) or SLOT in self.prefix)
-            is_set = line.text.partition(first)[0].rstrip().endswith(("=", ":")) if first else False
-            return not is_named or is_set or ("n" in rest and own[self.lead + 1 :] == rest)
+            return not vocabulary.has_role(first) or any(c.isdigit() or c in "=:" for c in line.text)
         if _is_date(first) or "n" in own[: self.lead]:
             return False
         return own[self.lead : self.lead + 1] == "n" or STARTS_WITH_NUMBER.match(first) is not None
@@ -168,11 +164,9 @@ def refuse_doubtful(
         skipped = [line.number for line in doubtful if line.number < last]
         if footer := doubtful[len(skipped) :]:
             skipped += range(footer[0].number, others[-1].number + 1)
-        runs = spans(skipped)
-        remedy = f"--skip {','.join(runs)} if it is no row" if len(runs) <= _MOST_SKIPS else PATTERN_ADVICE
         raise InputError(
             f"line {doubtful[0].number} {doubt(doubtful[0])} ({doubtful[0].text.strip()!r:.60}); "
-            f"correct it, or give {remedy}"
+            f"correct it, or give --skip {','.join(spans(skipped)[:_MOST_SKIPS])} if it is no row"
         )
 
 

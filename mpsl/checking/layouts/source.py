@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Set
 from typing import Any
 
 from mpsl.checking.layouts.documents import read_object
-from mpsl.checking.layouts.pattern import read_matches
+from mpsl.checking.layouts.pattern import offering_a_pattern, read_matches
 from mpsl.checking.layouts.text import read_grid
 from mpsl.checking.layouts.vocabulary import names_values
 from mpsl.checking.layouts.workspace import needed
@@ -43,8 +43,11 @@ def read_source(
         elif pattern is not None:
             grid = read_matches(loaded, pattern, mark, skipped)
         else:
-            nested = load_nested(lines := text_lines(loaded, skipped), names_values)
-            grid = read_grid(lines, mark) if nested is None else read_object(nested, mark)
+            lines = text_lines(loaded, skipped)
+            with offering_a_pattern():
+                nested = load_nested(lines, names_values)
+                grid = read_grid(lines, mark) if nested is None else read_object(nested, mark)
+            grid.is_text = True
         check_size(max(len(grid.rows), grid.width), MAX_ROWS, "rows or columns")
     grid.notes += [f"The entry {name!r:.40} was not read." for name in unread]
     grid.notes += [f"Skipped, as asked: {listed(sorted(skipped))}."] if skipped else []

@@ -8,7 +8,7 @@ from mpsl.checking.layouts.commas import commas_are_decimal
 from mpsl.checking.layouts.header import HEADER_REACH, find_header, names_from_rows, width_of
 from mpsl.checking.layouts.labelled import as_rows, is_labelled_list
 from mpsl.checking.layouts.labels import index_in
-from mpsl.checking.layouts.remarks import stated_count, stated_indices
+from mpsl.checking.layouts.remarks import note_remark, stated_count
 from mpsl.checking.layouts.rows import find_rows, refuse_doubtful, shape
 from mpsl.checking.layouts.vocabulary import reports_fault
 from mpsl.errors import InputError
@@ -22,7 +22,7 @@ _DECIMAL = re.compile(r"\.[0-9]")
 
 def read_grid(lines: list[Line], mark: str | None) -> Grid:
     """Find the table among the lines. `mark` is the decimal mark, if the user stated it."""
-    lines, grid = as_rows(lines), Grid([], [], [], is_text=True)
+    lines, grid = as_rows(lines), Grid([], [], [])
     numeric = [line for line in lines if not line.is_comment and STARTS_WITH_NUMBER.match(line.text)]
     check_size(len(numeric) - HEADER_REACH, MAX_ROWS, "rows")  # before the slow work on each cell
     if numeric and _is_count(numeric[0], numeric[1:]):
@@ -57,7 +57,13 @@ def read_grid(lines: list[Line], mark: str | None) -> Grid:
     comments = [line for line in beside if line.is_comment and _DECIMAL.search(line.text)]
     for reason, own in (("a title, a setting or a remark", unread), ("a comment", comments)):
         grid.notes += [f"Not read, as {reason}: {listed([line.number for line in own])}."] if own else []
-    _note_counts_and_indices(grid, [*beside, *filter(None, [header])], header, rows[-1])
+    for line in beside:
+        if line.text.replace(" ", "") != f"k={len(rows)}":  # after `eigs(A, k)`, many call the count k
+            note_remark(grid, line.text, f"line {line.number}")
+    if header and (count := stated_count(header.text)):
+        grid.promised.append((count, f"line {header.number}"))
+    if progress := _PROGRESS.match(rows[-1].text):
+        grid.promised.append((int(progress[1]), f"the counter on line {rows[-1].number}"))
 
     grid.names, grid.places = names or names_from_rows(data), [f"line {line.number}" for line in rows]
     grid.may_start_with_header = not grid.names and len(data) > 1 and data[0] == ["0"] and rows[0].number == 1
@@ -97,17 +103,6 @@ def _is_one_list(line: Line, cells: list[str], lead: int) -> bool:
     first, second = map(read_number, values[:2])
     has_error = first and second and len(values) == 2 and abs(second.as_float) < 0.01 * abs(first.as_float)
     return not (values[0].isdigit() or has_error or "," in cells[lead - 1])
-
-
-def _note_counts_and_indices(grid: Grid, beside: list[Line], header: Line | None, last_row: Line) -> None:
-    """Keep what titles and footers say of the rows, and the 4 of a row that begins with "[1/4]"."""
-    for line in beside:
-        if count := stated_count(line.text):
-            grid.promised.append((count, f"line {line.number}"))
-        elif line is not header:
-            grid.mentioned += [(k, f"line {line.number}") for k in stated_indices(line.text)]
-    if progress := _PROGRESS.match(last_row.text):
-        grid.promised.append((int(progress[1]), f"the counter on line {last_row.number}"))
 
 
 def _check_widths(data: list[list[str]], lines: list[Line], names: list[str], delimiter: str) -> None:

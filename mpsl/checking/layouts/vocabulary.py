@@ -35,19 +35,30 @@ _QUANTITY = f"{_MEASURE} {_EFFORT} {_MESH} {_FLAG} {_RECORD} meta metadata confi
 
 VALUE = _Words(f"λ μ lambda lam mu e ev eig eigval* eigenval* eigenwert energy {_PLURAL}")
 PLURAL = _Words(f"{_PLURAL} values")
+SYMBOL = _Words(
+    "alpha beta gamma delta eps epsilon zeta eta theta kappa nu xi pi rho sigma tau phi chi psi omega hbar"
+)
+ORDINAL = _Words(
+    "zeroth first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth "
+    "fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth"
+)
 ERROR = _Words(
     "err errs errest error errors abserr* relerr* esterr* rad radius uncertainty accuracy fehler ±"
 )
 CODE = _Words("code method solver program algorithm variable")
+VERSIONED = _Words("code method solver sleign matslise sl rk fd fem ode bvp float numerov rank run v")
 FILLER = _Words("computed approximate numerical estimate estimated value of the in and")
 MEASURE = _Words(_MEASURE)  # unlike the other bookkeeping, no code would be called so
 EFFORT = _Words(_EFFORT)
 RUN = _Words(f"{_MESH} {_TOLERANCE} n m")  # settings that tell one run of a code from another
+POSITION = _Words("k index idx ind indices numeig mode modes level levels state states columns")
 COUNTER = _Words("row order nodes zeros name")  # bookkeeping that may also say which eigenvalue a row holds
 _BOOKKEEPING = _Words(f"{_QUANTITY} status info converged ok note notes comment comments remark remarks at")
 
 # In the text around a table, these say that a number is no eigenvalue, or that the run is over.
-QUANTITY = _Words(f"{_QUANTITY} param parameter release width length memory continuous")
+QUANTITY = _Words(
+    f"{_QUANTITY} param parameter release width length mass depth shift xmin xmax memory continuous table"
+)
 UNIT = _Words("s ms μs ns sec secs seconds min* kb mb gb kib mib gib %")
 CLOSING = _Words(
     "ok converged done finished complete completed end stop bye success* normal* total real user sys press "
