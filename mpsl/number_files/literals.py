@@ -100,7 +100,7 @@ def load_json(text: str) -> Any:
 def _load_brackets(text: str) -> Any:
     """Parse a list or a dict as Python, numpy, Julia or Mathematica print it. Else return None."""
     open_lists: list[list[Any]] = [[]]
-    closers = []
+    closers: list[str] = []
     for token in filter(None, _TOKEN.findall(text)):
         if token in _CLOSER:
             if len(closers) > _MAX_DEPTH:

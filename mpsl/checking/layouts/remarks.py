@@ -162,7 +162,7 @@ def stated_count(text: str) -> int | None:
 
 def stated_indices(text: str) -> list[int]:
     """Return the index in text like "k = 5", or the first two in "Eigenvalues 5 to 7"."""
-    numbers = [] if stated_count(text) else list(_numbers(text.replace(",", " ").replace(":", " : ")))
+    numbers = list(_numbers(text.replace(",", " ").replace(":", " : ")))
     for i, number in enumerate(numbers):
         word, rest = "".join(words(number.before.replace(" from ", " "))[-1:]), words(number.after)[:1]
         is_named = word in vocabulary.POSITION or (names_values(word) and "=" not in number.before[-3:])
@@ -176,4 +176,5 @@ def note_remark(grid: Grid, text: str, place: str) -> None:
     """Keep what text beside the table says of the number of its rows, or of their indices."""
     if count := stated_count(text):
         grid.promised.append((count, place))
-    grid.mentioned += [(k, place) for k in stated_indices(text)]
+    else:
+        grid.mentioned += [(k, place) for k in stated_indices(text)]

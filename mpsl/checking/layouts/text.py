@@ -8,7 +8,7 @@ from mpsl.checking.layouts.commas import commas_are_decimal
 from mpsl.checking.layouts.header import HEADER_REACH, find_header, names_from_rows, width_of
 from mpsl.checking.layouts.labelled import as_rows, is_labelled_list
 from mpsl.checking.layouts.labels import index_in
-from mpsl.checking.layouts.remarks import note_remark, stated_count
+from mpsl.checking.layouts.remarks import note_remark
 from mpsl.checking.layouts.rows import find_rows, refuse_doubtful, shape
 from mpsl.checking.layouts.vocabulary import reports_fault
 from mpsl.errors import InputError
@@ -57,11 +57,9 @@ def read_grid(lines: list[Line], mark: str | None) -> Grid:
     comments = [line for line in beside if line.is_comment and _DECIMAL.search(line.text)]
     for reason, own in (("a title, a setting or a remark", unread), ("a comment", comments)):
         grid.notes += [f"Not read, as {reason}: {listed([line.number for line in own])}."] if own else []
-    for line in beside:
+    for line in [*beside, *filter(None, [header])]:
         if line.text.replace(" ", "") != f"k={len(rows)}":  # after `eigs(A, k)`, many call the count k
             note_remark(grid, line.text, f"line {line.number}")
-    if header and (count := stated_count(header.text)):
-        grid.promised.append((count, f"line {header.number}"))
     if progress := _PROGRESS.match(rows[-1].text):
         grid.promised.append((int(progress[1]), f"the counter on line {rows[-1].number}"))
 
