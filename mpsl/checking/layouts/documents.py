@@ -29,7 +29,7 @@ from mpsl.number_files.numerals import Blank, is_blank, read_number
 from mpsl.output.result import FORMAT_VERSION
 from mpsl.request import check_index_base
 
-_LONGER_THAN_A_CODE = 3  # times the rows, as a grid in x is
+LONGER_THAN_A_CODE = 3  # times the rows, as a grid in x is
 _INDEX_KEY = re.compile(r"\s*[+-]?[0-9]{1,18}(?:\.0)?\s*")
 _OUTCOMES = ("converged", "success", "ok")
 _OFTEN_EMPTY = ("message", "msg", "seed", "title", "description", "label", "unit", "units", "left", "right")
@@ -167,7 +167,7 @@ def _account_for(unread: dict[str, Any], grid: Grid) -> None:
     has_keys = any(place.startswith("key") for place in grid.places[:1])
     for name, x in unread.items():
         grid.notes.append(f"The entry {name!r:.40} was not read.")
-        is_list = isinstance(x, list) and len(x) <= _LONGER_THAN_A_CODE * (len(grid.rows) + 1)
+        is_list = isinstance(x, list) and len(x) <= LONGER_THAN_A_CODE * (len(grid.rows) + 1)
         is_keyed = isinstance(x, dict) and (
             _is_by_index(x) or any(map(names_values, x)) or (has_keys and not x)
         )

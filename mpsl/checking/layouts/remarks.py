@@ -97,7 +97,7 @@ def could_be_a_row(text: str, beside: Container[str], is_below: bool) -> bool:
     """`beside` holds the indices just outside the table, and `is_below` says that a row came before."""
     text = text[:LONGEST_LINE]
     numbers, said = list(_numbers(text)), words(_NUMBER.sub(" ", NO_QUANTITY.sub("", text)))
-    if vocabulary.reports_fault(text) and (is_below or numbers or vocabulary.reports_crash(text)):
+    if vocabulary.reports_fault(text) and (is_below or numbers):
         return True
     if states_a_value(text) or (numbers and not said) or (len(said) == 1 and is_blank(text.strip())):
         return True
@@ -166,7 +166,8 @@ def stated_indices(text: str) -> list[int]:
     for i, number in enumerate(numbers):
         word, rest = "".join(words(number.before.replace(" from ", " "))[-1:]), words(number.after)[:1]
         is_named = word in vocabulary.POSITION or (names_values(word) and "=" not in number.before[-3:])
-        if is_named and number.text.isdigit() and number.after[:1] != "^" and (not rest or rest[0] in _RANGE):
+        is_power = "^" in number.before[-2:] + number.after[:1]
+        if is_named and number.text.isdigit() and not is_power and (not rest or rest[0] in _RANGE):
             is_range = int(number.text) > 1 and number.after.strip() in _RANGE
             return [int(end.text) for end in numbers[i : i + 1 + is_range] if end.text.isdigit()]
     return []

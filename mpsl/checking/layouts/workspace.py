@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from mpsl.checking.layouts.documents import LONGER_THAN_A_CODE
 from mpsl.checking.layouts.vocabulary import is_index, names_errors, names_functions, names_values
 from mpsl.number_files.grid import MAX_ROWS
 from mpsl.number_files.matlab import Workspace
 
-_LONGER_THAN_A_CODE = 3  # times the eigenvalues, as a grid in x is
 _WIDEST_TABLE = 3  # an index, a value and an error
 
 
@@ -21,7 +21,7 @@ def needed(variables: Mapping[str, Any], chosen: Collection[str], unread: list[s
     picked = [name for name in shapes if name in chosen]
     named = picked or [name for name in shapes if name == "D" or names_values(name)]
     lengths = [max(shapes[name]) for name in named if shapes[name]]
-    longest = _LONGER_THAN_A_CODE * (max(lengths, default=MAX_ROWS) + 1)
+    longest = LONGER_THAN_A_CODE * (max(lengths, default=MAX_ROWS) + 1)
     found = {}
     for name, shape in shapes.items():
         is_matrix = len(shape) > 1 and (name in ("U", "V") or min(shape) > _WIDEST_TABLE)
