@@ -1,13 +1,18 @@
 """The derivatives of some eigenvalues by one parameter."""
 
 from dataclasses import dataclass
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.output.balls import BallArray
+from mpsl.output.plot import check_plot_target, new_figure, plain_text, save_figure
 from mpsl.output.result import FORMAT_VERSION, ByIndex
 from mpsl.output.sheet import Sheet
 from mpsl.pickles import stable_pickle
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @stable_pickle
@@ -27,6 +32,15 @@ class Derivative(ByIndex[Ball], BallArray):
     def to_dict(self) -> dict[str, Any]:
         rows = [{"k": k} | keys_of_row({self.parameter: self}, k) for k in self]
         return {"format": FORMAT_VERSION, "index_base": self.index_base, "eigenvalues": rows}
+
+    def plot(self, path: str | PathLike[str] | None = None) -> "Figure":
+        """Draw the derivatives against the index."""
+        check_plot_target(path)
+        figure, (axes,) = new_figure()
+        axes.plot(list(self), self.to_numpy(), marker="o")
+        axes.set(xlabel="k", ylabel=plain_text(f"d{self.eigenvalue}/d{self.parameter}"))
+        axes.locator_params(axis="x", integer=True)
+        return save_figure(figure, path)
 
     def _rows(self) -> list[list[Ball]]:
         return [[ball] for ball in self.values()]

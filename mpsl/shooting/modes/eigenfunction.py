@@ -11,6 +11,7 @@ from mpsl.arithmetic.ball import GUARD_DIGITS, Ball, enclosing_ball
 from mpsl.arithmetic.bounds import Undecided
 from mpsl.arithmetic.precision import bits_for_digits
 from mpsl.formulas.expression import Expr
+from mpsl.notation.constants import as_texts
 from mpsl.output.progress import track
 from mpsl.pickles import stable_pickle
 from mpsl.problem.problem import Problem, equation_of
@@ -18,7 +19,7 @@ from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.modes.level import BITS_PER_NARROW_BIT, Level
 from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.modes.normalisation import Normalisation
-from mpsl.shooting.modes.points import grid, parse_points
+from mpsl.shooting.modes.points import grid, parse_point
 from mpsl.shooting.modes.steer_extent import extent
 from mpsl.shooting.retry import precision_for, with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
@@ -114,9 +115,10 @@ class Eigenfunction:
         with precision_for(self._bits + self._level.finder.phase.offset_bits):
             return grid(self.problem, steps, extent(self._level.finder.phase, self._bracket.ball.mid()))
 
-    def _component(self, x: object, which: int) -> Ball | list[Ball]:
+    def _component(self, x: Any, which: int) -> Ball | list[Ball]:
         several = isinstance(x, Iterable) and not isinstance(x, str) and getattr(x, "ndim", 1) != 0
-        points = [point for _, point in parse_points(x if several else [x], self.problem)]
+        texts = as_texts(x, "the point x") if several else [x]
+        points = [parse_point(text, self.problem) for text in texts]
         balls = [pair[which] for pair in self._enclose(points, self.digits)]
         return balls if several else balls[0]
 

@@ -19,7 +19,7 @@ from mpsl.problem.problem import Problem, equation_of
 from mpsl.shooting.matrices import Vector
 from mpsl.shooting.modes.level import Level
 from mpsl.shooting.modes.names import names_for_new_text
-from mpsl.shooting.modes.points import parse_points
+from mpsl.shooting.modes.points import parse_point
 from mpsl.shooting.retry import with_enough_bits
 
 _FORM = re.compile(r"(?P<name>[^\s'′()=]+) ?(?P<prime>['′]?) ?\((?P<point>[^=]+)\) ?==?(?P<value>[^=]+)")
@@ -48,11 +48,10 @@ class Normalisation:
                 f"p{y}'(0)=1, not {self.text!r:.40}"
             )
         with about("normalise"):
-            points = parse_points(match["point"], problem)
+            self._point, self._component = parse_point(match["point"], problem), int(bool(match["prime"]))
             self._value = parse_constant(match["value"], "the value", names)
-            if len(points) != 1 or not decided(sign(self._value), "the value is zero"):
-                raise InputError("give one point, and a value that is not zero")
-            self._point, self._component = points[0][1], int(bool(match["prime"]))
+            if not decided(sign(self._value), "the value is zero"):
+                raise InputError("the value cannot be zero")
             if self._component:
                 self._refuse_a_delta()
             if is_flux and problem.equation and "p" in names:

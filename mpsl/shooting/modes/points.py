@@ -14,32 +14,39 @@ from mpsl.formulas.decisions import compare, loose_ball
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import subtract
 from mpsl.formulas.expression import Expr, Number
-from mpsl.notation.constants import parse_constants
+from mpsl.notation.constants import as_text, parse_constant, parse_constants
 from mpsl.problem.problem import Problem, equation_of, parameters_of
 from mpsl.shooting.modes.end_values import has_limits
 
 
 def parse_points(at: object, problem: Problem) -> list[tuple[str, Expr]]:
     """Return the points, each proved to lie in the closed interval."""
+    points = parse_constants(at, "the point x", parameters_of(problem))
+    return [(text, _checked(text, point, problem)) for text, point in points]
+
+
+def parse_point(x: object, problem: Problem) -> Expr:
+    """Do the same for one point, whose text cannot be a list or a range."""
+    text = as_text(x, "the point x")
+    return _checked(text, parse_constant(text, "the point x", parameters_of(problem)), problem)
+
+
+def _checked(text: str, point: Expr, problem: Problem) -> Expr:
     equation = equation_of(problem)
     a, b = equation.end_point(0), equation.end_point(1)
-    points = parse_constants(at, "the point x", parameters_of(problem))
-    for text, point in points:
-        sides = 1 if a is None else compare(point, a), 1 if b is None else compare(b, point)
-        if -1 in sides:
-            raise InputError(
-                f"the point x = {text:.40} lies outside the interval {','.join(problem.interval):.80}"
-            )
-        if None in sides:
-            raise InputError(
-                f"cannot tell the point x = {text:.40} from an end; write it as the end is written"
-            )
-        if not has_limits(equation, point):
-            raise UnsupportedError(
-                f"the end x = {text:.40} is singular, and y or p y' is not proved to have a limit there; "
-                "take a point beside it"
-            )
-    return points
+    sides = 1 if a is None else compare(point, a), 1 if b is None else compare(b, point)
+    if -1 in sides:
+        raise InputError(
+            f"the point x = {text:.40} lies outside the interval {','.join(problem.interval):.80}"
+        )
+    if None in sides:
+        raise InputError(f"cannot tell the point x = {text:.40} from an end; write it as the end is written")
+    if not has_limits(equation, point):
+        raise UnsupportedError(
+            f"the end x = {text:.40} is singular, and y or p y' is not proved to have a limit there; "
+            "take a point beside it"
+        )
+    return point
 
 
 def grid(problem: Problem, steps: int, extent: tuple[arb | None, arb | None]) -> list[tuple[str, Expr]]:

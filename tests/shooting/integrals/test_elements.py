@@ -142,6 +142,8 @@ def test_plots():
     f, total = (line.get_ydata() for line in pickle.loads(pickle.dumps(series)).plot().axes[0].lines)
     assert 0 < abs(f - total).max() < 1e-3
     assert mpsl.elements(Problem(**BOX), "1-3", 4, of="x").plot().axes[0].images
+    slopes = mpsl.solve(Problem(interval="0,L*pi", set="L=1"), [1, 2], 4, derivative="L").derivatives["L"]
+    assert numpy.allclose(slopes.plot().axes[0].lines[0].get_ydata(), [-2, -8])
     swept = mpsl.sweep(mpsl.elements, Problem(interval="0,L", set="L=1"), {"L": [2, 1]}, 1, 4, of="x")
     assert numpy.allclose(pickle.loads(pickle.dumps(swept)).plot().axes[0].lines[0].get_ydata(), [0.5, 1])
 
