@@ -43,8 +43,6 @@ def with_stated_indices(grid: Grid, choices: Choices) -> tuple[Grid, Choices]:
 
 
 def _stated(cells: list[Field]) -> list[int]:
-    if set(ordinals := [str(cell).casefold() for cell in cells]) <= set(vocabulary.ORDINAL.whole):
-        return list(map(vocabulary.ORDINAL.whole.index, ordinals))
     found = [index_in(cell) if isinstance(cell, str) else None for cell in cells]
     return [] if None in found else [k for k in found if k is not None]
 

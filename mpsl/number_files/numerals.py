@@ -73,8 +73,8 @@ _NUMERALS = {
 }
 _REAL_AS_COMPLEX = re.compile(r"\(?([^()]+?) ?[+-] ?0(?:\.0*)?(?:e[+-]0+)?(?:i|j|im)\)?")
 _NO_NUMBER = re.compile(
-    r"[+-]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|∞|1\.#[a-z]+0*)|n/?a|null|none|missing|failed|indeterminate"
-    r"|nothing|masked|nil|#?undef(?:ined)?|<na>|\$failed|\[\]"
+    r"[+-]?(?:[qs]?nan(?:\(\w*\))?|inf(?:inity)?|∞|1\.#[a-z]+0*)|n/?a|n\.a\.|null|none|missing|failed|indeterminate"
+    r"|nothing|skipped|masked|nil|#?undef(?:ined)?|<na>|\$failed|\[\]"
     r"|complexinfinity|#n/?[av]|#[a-z/0]+[!?]|\*{2,}|-{1,3}|\?"
     r"|\(?(?:[+-]?(?:[0-9.]+(?:e[+-]?[0-9]+)?|nan|inf)(?=[+-]))?[+-]?(?:[0-9.]+(?:e[+-]?[0-9]+)?|nan|inf)(?:im|i|j)\)?",
     re.IGNORECASE,

@@ -6,24 +6,34 @@ from dataclasses import replace
 from itertools import accumulate
 
 from mpsl.checking.layouts.labels import form_of
-from mpsl.checking.layouts.vocabulary import PLURAL, names_values
+from mpsl.checking.layouts.vocabulary import ORDINAL, PLURAL, names_values
 from mpsl.errors import InputError
 from mpsl.number_files.lines import STARTS_WITH_NUMBER, Line
 
 _PAIR = re.compile(r"\s*((?:[^\W\d]|[$\\])[\w .()\[\]{}^$\\-]{0,40}?) *[=:] *(.*)")
 _VALUE = re.compile(r"([^\W\d]{1,20})[\w\[\]() ]{0,12}[=:] *[+-]?\.?[0-9]")
 _R_POSITION = re.compile(r"\s*\[([0-9]{1,9})\] +(\S.*)")
+_QUALIFIED = re.compile(r"\s*([a-z]+) ((?:eigenvalue|mode)(?: is | *[=:]).*)", re.IGNORECASE)
 _LIST = re.compile(r"[+-]?\.?[0-9][^=:()]*")
 
 
 def as_rows(lines: list[Line]) -> list[Line]:
-    return _joined_blocks(_without_commas(_joined_labels(_without_r_positions(lines))))
+    return _joined_blocks(_without_commas(_joined_labels(_without_r_positions(_with_digits(lines)))))
 
 
 def is_labelled_list(line: Line) -> bool:
     """Say whether the line begins like "Eigenvalues:", so that no index follows."""
     pair = _PAIR.fullmatch(line.text)
     return pair is not None and PLURAL.occur_in(pair[1])
+
+
+def _with_digits(lines: list[Line]) -> list[Line]:
+    """Write "5th eigenvalue:" for "fifth eigenvalue:", if all labels of that form are ordinals."""
+    found = {line: match for line in lines if (match := _QUALIFIED.fullmatch(line.text))}
+    if not all(match[1].lower() in ORDINAL for match in found.values()):
+        return lines
+    texts = {line: f"{ORDINAL.whole.index(match[1].lower())}th {match[2]}" for line, match in found.items()}
+    return [replace(line, text=texts.get(line, line.text)) for line in lines]
 
 
 def _without_r_positions(lines: list[Line]) -> list[Line]:

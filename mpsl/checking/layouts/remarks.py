@@ -25,6 +25,7 @@ _COUNT = re.compile(
     r"^\s*([0-9]{1,9})(?:-element|[x×][0-9]+) "
     r"|(?:^|\b(?:first|lowest|found|comput\w+|request\w+))\s*([0-9]{1,9}) (?:[^\W\d]+ )?"
     r"(?:eigen(?:values|pairs)|values|modes|levels|states)"
+    r"|\b(?:eigenvalues|modes) 1 ?(?:to|through|-) ?([0-9]{1,9})\b"
     r"|\b(?:number of|no\.? of|num|n)[ _]?(?:eigenvalues|eigenpairs|eigs?|ev)(?: \w+)? *[=:] *([0-9]{1,9})\b",
     re.IGNORECASE,
 )

@@ -12,7 +12,7 @@ from mpsl.checking.layouts.remarks import note_remark
 from mpsl.checking.layouts.rows import find_rows, refuse_doubtful, shape
 from mpsl.checking.layouts.vocabulary import reports_fault
 from mpsl.errors import InputError
-from mpsl.number_files.grid import MAX_CELLS, MAX_ROWS, Grid, check_size, read_cells
+from mpsl.number_files.grid import MAX_CELLS, MAX_ROWS, Grid, check_size, read_cells, skip_advice
 from mpsl.number_files.lines import SPACES, STARTS_WITH_NUMBER, Line, find_delimiter, listed
 from mpsl.number_files.numerals import COMMA, read_number
 
@@ -45,33 +45,44 @@ def read_grid(lines: list[Line], mark: str | None) -> Grid:
         names, data = [" ".join(data[0][: form.lead])], [[cell] for cell in data[0][form.lead :]]
         form, rows = replace(form, shape="n", lead=0), rows * len(data)
 
-    remarked = [k for line in rows if (k := index_in(line.remark)) is not None]  # as in "22.2  # k=3"
-    # A comment is never judged, but it may report a failure among the rows, or be the end of an empty one.
-    telling = {
+    # A comment is never judged, but it may report a failure among the rows.
+    unread = [
         line
         for line in beside
-        if (line.number > rows[0].number and reports_fault(line.text)) or (remarked and index_in(line.text))
-    }
-    unread = [line for line in beside if line in cells or line in telling]
-    refuse_doubtful(unread, rows, remarked or form.indices(data), form, delimiter, header)
+        if line in cells or (line.number > rows[0].number and reports_fault(line.text))
+    ]
+    refuse_doubtful(unread, rows, form.indices(data), form, delimiter, header)
+    _note_remarks(grid, unread, [*beside, *filter(None, [header])], rows)
+
+    grid.names, grid.places = names or names_from_rows(data), [f"line {line.number}" for line in rows]
+    grid.may_start_with_header = not grid.names and len(data) > 1 and data[0] == ["0"] and rows[0].number == 1
+    grid.rows = [list(row) for row in data]
+    if any(index_in(line.remark) is not None for line in rows):  # as in "22.2  # k=3"
+        _add_remarks(grid, rows, set(lines) - set(rows))
+    read_cells(grid, mark, semicolons=delimiter == ";")
+    return grid
+
+
+def _note_remarks(grid: Grid, unread: list[Line], beside: list[Line], rows: list[Line]) -> None:
+    """List the lines that are no rows, and keep what they say of the rows."""
     comments = [line for line in beside if line.is_comment and _DECIMAL.search(line.text)]
     for reason, own in (("a title, a setting or a remark", unread), ("a comment", comments)):
         grid.notes += [f"Not read, as {reason}: {listed([line.number for line in own])}."] if own else []
-    for line in [*beside, *filter(None, [header])]:
+    for line in beside:
         if line.text.replace(" ", "") != f"k={len(rows)}":  # after `eigs(A, k)`, many call the count k
             note_remark(grid, line.text, f"line {line.number}")
     if progress := _PROGRESS.match(rows[-1].text):
         grid.promised.append((int(progress[1]), f"the counter on line {rows[-1].number}"))
 
-    grid.names, grid.places = names or names_from_rows(data), [f"line {line.number}" for line in rows]
-    grid.may_start_with_header = not grid.names and len(data) > 1 and data[0] == ["0"] and rows[0].number == 1
-    grid.rows = [list(row) for row in data]
-    if remarked:
-        width = grid.width
-        for row, line in zip(grid.rows, rows, strict=True):
-            row += [*[""] * (width - len(row)), line.remark]
-    read_cells(grid, mark, semicolons=delimiter == ";")
-    return grid
+
+def _add_remarks(grid: Grid, rows: list[Line], others: set[Line]) -> None:
+    """Make a column of the comments that give the indices. One that ends no row marks a missing value."""
+    if lone := [line.number for line in others if index_in(re.split("[#%!]", line.text)[-1]) is not None]:
+        place = f"line {min(lone)}"
+        raise InputError(f"{place} has an index but no value; write NaN{skip_advice(place)}")
+    width = grid.width
+    for row, line in zip(grid.rows, rows, strict=True):
+        row += [*[""] * (width - len(row)), line.remark]
 
 
 def _cells(lines: list[Line], delimiter: str) -> dict[Line, list[str]]:
