@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -100,6 +101,12 @@ def in_order(points: Iterable[Expr]) -> list[Expr]:
         if not found or order(found[-1], point):
             found.append(point)
     return found
+
+
+def index_of(x: Expr, points: list[Expr]) -> int:
+    """Return the number of the sorted points that lie below x."""
+    key = cmp_to_key(order)
+    return bisect_left(points, key(x), key=key)
 
 
 def point_at(approach: Approach, u: Fraction) -> Expr:

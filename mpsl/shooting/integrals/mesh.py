@@ -14,12 +14,12 @@ from mpsl.formulas.expression import Expr
 from mpsl.shooting.integrals.caps import Cap, Tip
 from mpsl.shooting.integrals.fading import Link
 from mpsl.shooting.integrals.kernel import Integrand
-from mpsl.shooting.integrals.layers import Family, Layer, in_order, octaves_to, point_at
+from mpsl.shooting.integrals.layers import Family, Layer, in_order, index_of, octaves_to, point_at
 from mpsl.shooting.integrals.panels import Panel, PanelPlan, Run
 from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.integrals.steer_caps import plan_cap, smoothing_power
 from mpsl.shooting.integrals.steer_panels import plan_panels
-from mpsl.shooting.integrals.stretches import Stretch, index_of, stretches_of
+from mpsl.shooting.integrals.stretches import Stretch, stretches_of
 
 Part = TypeVar("Part", bound=Run | Panel)
 

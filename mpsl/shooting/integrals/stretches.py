@@ -1,9 +1,7 @@
 """The common refinement of some layers: stretches on which each has one piece, or none."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cmp_to_key
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,7 +21,7 @@ from mpsl.formulas.expression import (
     Sum,
 )
 from mpsl.shooting.charts.system import terms_of
-from mpsl.shooting.integrals.layers import Layer, in_order
+from mpsl.shooting.integrals.layers import Layer, in_order, index_of
 
 
 class Stretch(NamedTuple):
@@ -56,12 +54,6 @@ def stretches_of(layers: Sequence[Layer], cuts: Ends) -> list[Stretch]:
                 if any(terms_of(extent.piece)):
                     stretch.pieces[layer] = restricted(extent.piece, stretch.a, stretch.b)
     return stretches
-
-
-def index_of(x: Expr, points: list[Expr]) -> int:
-    """Return the number of the sorted points that lie below x."""
-    key = cmp_to_key(order)
-    return bisect_left(points, key(x), key=key)
 
 
 def restricted(piece: Piece, a: Expr, b: Expr) -> Piece:
