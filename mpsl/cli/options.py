@@ -19,6 +19,7 @@ Decorator = Callable[[Function], Function]
 
 FORMATS = ("text", "json", "csv", "latex")
 FOUND_A_FAULT = 1  # the exit status of `check` and `verify`
+_WRONG_COLUMNS = "mpsl.wrong_columns"
 
 
 def option(*names: str, default: object = None, **settings: Any) -> Decorator:
@@ -71,12 +72,22 @@ def format_option(function: Function) -> Function:
     )
     @list_option("--columns", metavar="NAMES", help="Print only these columns of the result, in this order.")
     @functools.wraps(function)
-    def check_first(format: str, columns: str | None, **arguments: Any) -> Any:
+    def check_first(format: str, columns: str | None, **arguments: Any) -> None:
         if columns is not None:
             column_names(columns, format)
-        return function(format=format, **arguments)
+        try:
+            function(format=format, **arguments)
+        except click.exceptions.Exit:
+            _fail_for_wrong_columns()
+            raise
+        _fail_for_wrong_columns()
 
     return check_first
+
+
+def _fail_for_wrong_columns() -> None:
+    if error := click.get_current_context().meta.get(_WRONG_COLUMNS):
+        raise error
 
 
 def plot_option(function: Function) -> Function:
@@ -180,4 +191,11 @@ def parameter_values(assignments: str | None) -> dict[str, list[str]]:
 
 
 def emit(result: Result, format: str) -> None:
-    streams.write(result.render(format, columns=click.get_current_context().params["columns"]))
+    """Print the result. A wrong choice of columns fails the command only at its end, so no work is lost."""
+    context = click.get_current_context()
+    try:
+        text = result.render(format, columns=context.params["columns"])
+    except InputError as error:
+        text = result.render(format)
+        context.meta[_WRONG_COLUMNS] = InputError(f"{error}. The whole result was printed instead")
+    streams.write(text)

@@ -13,9 +13,10 @@ _NAMES = {
     c: unicodedata.name(c).split()[-1].replace("LAMDA", "LAMBDA") for c in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 }
 _LETTERS = {c: name.lower() if c.islower() else name.title() for c, name in _NAMES.items()}
-_GREEK = list(_LETTERS.values())
+_LETTERS |= {"ϕ": "phi", "ϵ": "epsilon", "ϑ": "vartheta", "ħ": "hbar", "ℏ": "hbar", "ℓ": "ell"}
+_COMMANDS = list(_LETTERS.values())
 _SYMBOL = re.compile(
-    rf"({'|'.join(_GREEK)}|[A-Za-z{''.join(_LETTERS)}])(?:_?([0-9]+)|_([A-Za-z]))?(=[0-9]+)?"
+    rf"({'|'.join(_COMMANDS)}|[A-Za-z{''.join(_LETTERS)}])(?:_?([0-9]+)|_([A-Za-z]))?(=[0-9]+)?"
 )
 
 _MEASURES = "error|float64|rounding|truncation|order|crossover|gain"
@@ -30,7 +31,9 @@ _PARTS = {
     "stand_in": "stand-in",
     "approx": "approximate",
     "N": "$N$",
-    "(float64|signed)": r"(\1)",
+    "float64_digits": "digits (float64)",
+    "float64": "error (float64)",
+    "signed": "(signed)",
     f"({_MEASURES}|at|edge|claimed|correct|digits|lower|upper|printed|own|least|median)": r"\1",
     "(MATSLISE2|SLEDGE|SLEIGN2)": r"\1",
 }
@@ -48,6 +51,7 @@ _TEXT = {
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
     '"': r'\texttt{"}',
+    "`": r"\textasciigrave{}",  # which would turn a ? or ! before it upside down
     "−": "$-$",
     "≤": r"$\le$",
     "≥": r"$\ge$",
@@ -56,6 +60,8 @@ _TEXT = {
     "′": "$'$",
     "″": "$''$",
 }
+# What pdfLaTeX sets by itself: ASCII, common signs, and the Latin letters that its default font can build.
+_NATIVE = re.compile(r"[ -~§°±µ·×÷–—‘’“”…←→]|(?![ÐðÞþĄąĐđĘęĦĮįĸĿŀŉŊŋŦŧŲų])[À-ž]")
 
 _DECIMAL = re.compile(r"([<>~]?)([+-]?[0-9]+)(\.[0-9]*)?(?:[eE]([+-]?[0-9]{1,9}))?")
 _FRACTION = re.compile(r"[+-]?[0-9]+/[0-9]+")
@@ -128,7 +134,7 @@ def _symbol(name: str) -> str | None:
     if match is None:
         return None
     letter, index = _LETTERS.get(match[1], match[1]), match[2] or match[3]
-    command, subscript = "\\" * (letter in _GREEK) + letter, f"_{{{index}}}" if index else ""
+    command, subscript = "\\" * (letter in _COMMANDS) + letter, f"_{{{index}}}" if index else ""
     return f"${command}{subscript}{match[4] or ''}$"
 
 
@@ -186,4 +192,11 @@ def _padding(decimal: _Decimal, places: int, exponent: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", "".join(_TEXT.get(c, c) for c in text))
+    return re.sub(r"([-'])(?=\1)", r"\1{}", "".join(map(_character, text)))
+
+
+def _character(c: str) -> str:
+    """Leave a character that would stop pdfLaTeX to XeLaTeX and LuaLaTeX. pdfLaTeX shows its code."""
+    if c in _TEXT or _NATIVE.fullmatch(c):
+        return _TEXT.get(c, c)
+    return rf"{{\ifdefined\Umathchar {c}\else[U+{ord(c):04X}]\fi}}"

@@ -3,6 +3,7 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from mpsl.errors import InputError
@@ -40,15 +41,24 @@ class Result(ABC):
             return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
         else:
             sheets = [self._sheet()] if format == "csv" else self._sheets()
-        return "\n".join(getattr(sheet, format)() for sheet in sheets)
+        gap = "\n\\medskip\n\n" if format == "latex" else "\n"
+        return gap.join(getattr(sheet, format)() for sheet in sheets)
 
     def _chosen(self, names: list[str], format: str) -> Sheet:
-        """Take the columns from the first table that has them all."""
+        """Take the columns from the first table that has them all.
+
+        A table without a heading continues the first, whose heading and notes it needs to stand alone.
+        """
         sheets = [self._sheet(), *self._sheets()] if format == "csv" else [*self._sheets(), self._sheet()]
         for sheet in sheets:
             if all(name in sheet.header for name in names):
-                return sheet.with_columns(names)
-        check_known_columns(names, [name for sheet in sheets for name in sheet.header])
+                first = sheet if sheet.above else sheets[0]
+                notes = list(dict.fromkeys([*first.below, *sheet.below]))
+                return replace(sheet.with_columns(names), above=first.above, below=notes)
+        known = dict.fromkeys(name for sheet in sheets for name in sheet.header)
+        for name in names:
+            if name not in known:
+                raise InputError(f"there is no column {name!r:.40}; choose from {', '.join(known)}")
         raise InputError(f"the columns {', '.join(names)} belong to different tables; choose those of one")
 
     def __repr__(self) -> str:
@@ -67,13 +77,6 @@ def column_names(columns: Columns, format: str) -> list[str]:
     if not names or not all(isinstance(name, str) and name.strip() for name in names):
         raise InputError(f"cannot read {columns!r:.40} as columns; list their names, as in k,lambda")
     return list(dict.fromkeys(name.strip() for name in names))
-
-
-def check_known_columns(names: Iterable[str], known: Iterable[str]) -> None:
-    known = dict.fromkeys(known)
-    for name in names:
-        if name not in known:
-            raise InputError(f"there is no column {name!r:.40}; choose from {', '.join(known)}")
 
 
 class ByIndex(Result, Mapping[int, Entry]):

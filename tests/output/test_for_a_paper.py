@@ -49,3 +49,26 @@ def test_an_export_of_an_earlier_release_is_kept(tmp_path):
     assert run(*command).status == 0
     export.write_text(old.replace("9.00", "9.01"))
     assert run(*command).status == 2
+
+
+@pytest.mark.parametrize("command", ["solve klotter -k 2 --digits 3", "check klotter --values VALUES"])
+def test_a_wrong_column_fails_the_command_but_loses_no_result(command, tmp_path):
+    (tmp_path / "values.txt").write_text("1.5\n")
+    arguments = [tmp_path / "values.txt" if word == "VALUES" else word for word in command.split()]
+    failed = run(*arguments, "--columns", "k,lamda")
+    assert failed.status == 2 and "no column 'lamda'" in failed.err
+    assert "lambda" in failed.out and failed.out == run(*arguments).out
+
+
+@pytest.mark.slow
+def test_a_wrong_column_loses_no_plot(tmp_path):
+    command = "study convergence paper-intro -N 3 -k 1 --columns eror --plot"
+    assert run(*command.split(), tmp_path / "errors.svg").status == 2
+    assert (tmp_path / "errors.svg").is_file()
+
+
+def test_a_later_table_keeps_the_problem_and_the_notes_when_it_stands_alone():
+    study = mpsl.study_correction(mpsl.Problem(bc="neumann"), 3, 1, stand_in=3)
+    alone = study.render("latex", columns="N,mu_error_signed")
+    assert str(study.problem) in alone and "errors are absolute" in alone and "too high" in alone
+    assert study.render("latex").count(r"\medskip") == 2 and r"\medskip" not in alone

@@ -21,8 +21,11 @@ NUMBERS = ["1", "-22.5", "0.125", "3.5e-09", "+1.25e-120", "<2e+03", ">30.0", "~
         ("lambda", r"$\lambda$"),
         ("mu_N", r"$\mu^{(N)}$"),
         ("rho_error", r"$\rho^{(N)}$ error"),
-        ("lambda_float64_signed", r"$\lambda^{(N)}$ (float64, signed)"),
-        ("stand_in_float64_digits", "stand-in (float64) digits"),
+        ("lambda_float64_signed", r"$\lambda^{(N)}$ error (float64, signed)"),
+        ("stand_in_float64_digits", "stand-in digits (float64)"),
+        ("ħ", r"$\hbar$"),
+        ("ϕ_1", r"$\phi_{1}$"),
+        ("y''?`", r"y'{}'?\textasciigrave{}"),
         ("V0", "$V_{0}$"),
         ("omega_n", r"$\omega_{n}$"),
         ("λ", r"$\lambda$"),
@@ -66,6 +69,18 @@ def test_latex_puts_the_points_below_each_other(tmp_path):
     assert run.returncode == 0, run.stdout
     found = [float(width) for width in re.findall(rb"width ([0-9.]+)pt", run.stdout)]
     assert len(found) == len(NUMBERS) and max(found) - min(found) < 0.01
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_no_character_stops_pdflatex(tmp_path):
+    codes = [*range(0x20, 0x460), *range(0x2000, 0x2270), 0x6570, 0x1F600]
+    table = Sheet(["Größe 数"], [[f"a{chr(code)}"] for code in codes]).latex()
+    assert r"Größe {\ifdefined\Umathchar 数\else[U+6570]\fi}" in table
+    document = rf"\documentclass{{article}}\begin{{document}}\setbox0\hbox{{{table}}}\end{{document}}"
+    (tmp_path / "t.tex").write_text(document, encoding="utf-8")
+    run = subprocess.run(["pdflatex", "-interaction=nonstopmode", "t.tex"], cwd=tmp_path, capture_output=True)
+    assert run.returncode == 0, re.findall(rb"(?m)^!.*", run.stdout)
 
 
 def test_the_layout_of_an_earlier_release_holds_the_same_table():
