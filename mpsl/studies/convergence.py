@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from mpsl.arithmetic.ball import Ball, enclosing_ball
 from mpsl.arithmetic.precision import working_precision
@@ -18,7 +18,7 @@ from mpsl.studies.plan import Defaults, Plan, ProblemLike, check_sizes, make_pla
 from mpsl.studies.plots import convergence_figure
 from mpsl.studies.rows import ConvergenceRow, error_fields
 from mpsl.studies.study import Study, bound_note
-from mpsl.studies.sweep import Values, run_study
+from mpsl.studies.sweep import StudySweep, Values, run_study
 from mpsl.studies.yardstick import ERROR_DIGITS, Yardstick
 
 if TYPE_CHECKING:
@@ -65,6 +65,30 @@ class ConvergenceStudy(Study[ConvergenceRow]):
         return convergence_figure(self.rows, self.predicted_order)
 
 
+@overload
+def study_convergence(
+    problem: ProblemLike,
+    N: Sizes | None = ...,
+    k: Indices | None = ...,
+    *,
+    enrich: int | None = ...,
+    digits: int = ...,
+    index_base: int = ...,
+    sweep: None = ...,
+    jobs: int = ...,
+) -> ConvergenceStudy: ...
+@overload
+def study_convergence(
+    problem: ProblemLike,
+    N: Sizes | None = ...,
+    k: Indices | None = ...,
+    *,
+    enrich: int | None = ...,
+    digits: int = ...,
+    index_base: int = ...,
+    sweep: Values,
+    jobs: int = ...,
+) -> StudySweep[ConvergenceStudy]: ...
 def study_convergence(
     problem: ProblemLike,
     N: Sizes | None = None,
@@ -75,7 +99,7 @@ def study_convergence(
     index_base: int = 1,
     sweep: Values | None = None,
     jobs: int = 1,
-) -> Any:
+) -> ConvergenceStudy | StudySweep[ConvergenceStudy]:
     """Prove δλ, the observed order and the true error of λ_k^(N), for each N and k.
 
     A difference solves the pencil of size 2N + 1, and an order that of size 4N + 3. As in the paper,

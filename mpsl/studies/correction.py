@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.errors import InputError
@@ -20,7 +20,7 @@ from mpsl.studies.own_correction import Corrector, OwnCorrection, check_correcto
 from mpsl.studies.plan import Defaults, Plan, ProblemLike, check_sizes, make_plan, reusable
 from mpsl.studies.plots import correction_figure
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
-from mpsl.studies.sweep import Values, run_study
+from mpsl.studies.sweep import StudySweep, Values, run_study
 from mpsl.studies.yardstick import Yardstick
 
 if TYPE_CHECKING:
@@ -115,6 +115,36 @@ class CorrectionStudy(Study[CorrectionRow]):
         return correction_figure(self.rows, {summary.k for summary in self.summaries if summary.absolute})
 
 
+@overload
+def study_correction(
+    problem: ProblemLike,
+    N: Sizes | None = ...,
+    k: Indices | None = ...,
+    *,
+    richardson: bool = ...,
+    stand_in: int | None = ...,
+    enrich: int | None = ...,
+    correction: Corrector | None = ...,
+    digits: int = ...,
+    index_base: int = ...,
+    sweep: None = ...,
+    jobs: int = ...,
+) -> CorrectionStudy: ...
+@overload
+def study_correction(
+    problem: ProblemLike,
+    N: Sizes | None = ...,
+    k: Indices | None = ...,
+    *,
+    richardson: bool = ...,
+    stand_in: int | None = ...,
+    enrich: int | None = ...,
+    correction: Corrector | None = ...,
+    digits: int = ...,
+    index_base: int = ...,
+    sweep: Values,
+    jobs: int = ...,
+) -> StudySweep[CorrectionStudy]: ...
 def study_correction(
     problem: ProblemLike,
     N: Sizes | None = None,
@@ -128,7 +158,7 @@ def study_correction(
     index_base: int = 1,
     sweep: Values | None = None,
     jobs: int = 1,
-) -> Any:
+) -> CorrectionStudy | StudySweep[CorrectionStudy]:
     """Prove the relative errors of λ^(N), μ^(N) and ρ^(N) for each N and k, and fit their orders.
 
     ρ^(N) = (2^p λ^(N) - λ^((N-1)/2)) / (2^p - 1) needs an odd N; `richardson=False` leaves it out.

@@ -62,7 +62,7 @@ def estimated_gain(before: Ball | None, after: Ball | None) -> float | None:
 
 
 def to_places(value: float | None, places: int = 1) -> str | None:
-    return None if value is None else f"{value:.{places}f}"
+    return None if value is None else f"{round(value, places) + 0.0:.{places}f}"  # never -0.0
 
 
 def _with_exponent(value: Decimal) -> str:

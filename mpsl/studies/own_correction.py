@@ -8,7 +8,7 @@ from numbers import Rational
 from typing import Any
 
 import numpy as np
-from flint import arb
+from flint import arb, fmpq, fmpz
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.arithmetic.bounds import to_arb
@@ -100,7 +100,7 @@ def _as_ball(value: Any) -> arb | None:
         return value.ball
     if isinstance(value, arb) or hasattr(value, "_mpf_"):
         return arb(value)
-    if isinstance(value, Rational):
+    if isinstance(value, Rational | fmpq | fmpz):
         return to_arb(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, float | np.floating | Decimal):
         try:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from mpsl.arithmetic.ball import Ball
 from mpsl.galerkin.approx import ApproxRow
@@ -24,7 +24,7 @@ from mpsl.studies.plan import Defaults, Plan, ProblemLike, check_sizes, make_pla
 from mpsl.studies.plots import precision_figure
 from mpsl.studies.rows import Bits, PrecisionRow, error_fields
 from mpsl.studies.study import Study, absolute_note, bound_note, error_kind, records
-from mpsl.studies.sweep import Values, run_study
+from mpsl.studies.sweep import StudySweep, Values, run_study
 from mpsl.studies.yardstick import Yardstick, computed
 
 if TYPE_CHECKING:
@@ -113,6 +113,30 @@ class PrecisionStudy(Study[PrecisionRow]):
         return precision_figure(self.rows, {summary.k for summary in self.summaries if summary.absolute})
 
 
+@overload
+def study_precision(
+    problem: ProblemLike,
+    N: Sizes | None = ...,
+    k: Indices | None = ...,
+    *,
+    bits: Bits | Iterable[Bits] = ...,
+    enrich: int | None = ...,
+    index_base: int = ...,
+    sweep: None = ...,
+    jobs: int = ...,
+) -> PrecisionStudy: ...
+@overload
+def study_precision(
+    problem: ProblemLike,
+    N: Sizes | None = ...,
+    k: Indices | None = ...,
+    *,
+    bits: Bits | Iterable[Bits] = ...,
+    enrich: int | None = ...,
+    index_base: int = ...,
+    sweep: Values,
+    jobs: int = ...,
+) -> StudySweep[PrecisionStudy]: ...
 def study_precision(
     problem: ProblemLike,
     N: Sizes | None = None,
@@ -123,7 +147,7 @@ def study_precision(
     index_base: int = 1,
     sweep: Values | None = None,
     jobs: int = 1,
-) -> Any:
+) -> PrecisionStudy | StudySweep[PrecisionStudy]:
     """Run the method in floats of each number of `bits`, and compare every stage with its proved value.
 
     `bits` is a number, an iterable or text like "24,53,113". The entry "float64" stands for numpy

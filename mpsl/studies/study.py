@@ -81,7 +81,8 @@ class Study(Result, Generic[Row]):
             return []
         if not math.isfinite(self.predicted_order):
             return ["q is analytic at both ends, so enrichment adds nothing: the enriched value is lambda_N."]
-        return [f"The enriched value adds M = {self.enrich} singular functions for each singular end."]
+        functions = "function" if self.enrich == 1 else "functions"
+        return [f"The enriched value adds M = {self.enrich} singular {functions} for each singular end."]
 
     def _signed_sheets(self, keys: Sequence[str], errors: Sequence[str], digits: int = 3) -> list[Sheet]:
         """Return the table of the signed errors. A study that an earlier release pickled has none."""

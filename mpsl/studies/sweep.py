@@ -55,10 +55,11 @@ class StudySweep(Result, Generic[Kind]):
         return save_figure(figure, path)
 
     def _sheets(self) -> list[Sheet]:
-        """End with a table of the predicted orders, which a single study gives in its heading."""
-        orders = [Sheet([_ORDER], [[_order_text(study)]]) for study in self.studies]
-        tables = zip(*(study._sheets() for study in self.studies), strict=True)
-        return [self._stacked(sheets) for sheets in (*tables, orders)]
+        """End with a table of the predicted orders, unless they are equal and the heading gives them."""
+        tables = list(zip(*(study._sheets() for study in self.studies), strict=True))
+        if len({study.predicted_order for study in self.studies}) > 1:
+            tables.append(tuple(Sheet([_ORDER], [[_order_text(study)]]) for study in self.studies))
+        return [self._stacked(sheets) for sheets in tables]
 
     def _sheet(self) -> Sheet:
         def with_order(study: Kind) -> Sheet:
@@ -73,7 +74,9 @@ class StudySweep(Result, Generic[Kind]):
         return stacked(self.parameters, values, sheets, taken=[*self.studies[0]._sheet().header, _ORDER])
 
 
-def run_study(prepare: Prepare[Kind], problem: ProblemLike, sweep: Values | None, jobs: int) -> Any:
+def run_study(
+    prepare: Prepare[Kind], problem: ProblemLike, sweep: Values | None, jobs: int
+) -> Kind | StudySweep[Kind]:
     """Return the study of the problem or, with a `sweep`, a StudySweep. Every member is checked first."""
     jobs = check_jobs(jobs)
     if sweep is None:

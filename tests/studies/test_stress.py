@@ -9,6 +9,7 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
+import flint
 import mpmath
 import numpy as np
 import pytest
@@ -207,3 +208,20 @@ def test_the_map_shows_gain_and_harm(tmp_path):
     ]
     options = "-N 19 -k 0,14 --gamma 1/2 --c 10,-10 --left neumann --robin 400 --index-base 0 --format json"
     assert json.loads(run("study", "map", *options.split(), "--jobs", "2").out) == found.to_dict()
+
+
+def test_a_map_of_high_indices_shows_its_points_for_want_of_a_summary():
+    study = mpsl.study_map(4, 4, gamma="1/2", c=1, left="neumann", robin=[], bits=24)
+    assert "mu_error_signed" in study.render() and "median" not in study.render()
+
+
+def test_a_sweep_lists_the_predicted_orders_only_if_they_differ():
+    same, different = (
+        mpsl.study_convergence(FAMILY, 2, 1, sweep={name: ["1/2", "1/4"]}).render() for name in "cg"
+    )
+    assert "p = 4." in same and "predicted_order" not in same and "predicted_order" in different
+
+
+def test_a_constant_correction_in_flint_has_an_order_without_a_sign():
+    study = mpsl.study_correction(FAMILY, [3, 5], 1, stand_in=5, correction=lambda parts: flint.fmpq(1, 3))
+    assert study.render("csv", columns="own_order").split() == ["own_order", "0.00", "0.00"]

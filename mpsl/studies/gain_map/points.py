@@ -63,12 +63,11 @@ def rows_at(
     yardstick = Yardstick(problem, indices, REFERENCE_DIGITS, enrich=enrich, fixed=True)
 
     def row(bits: Bits, k: int, of_lambda: Ball | None, of_mu: Ball | None, **others: Ball | None) -> MapRow:
-        errors = error_fields(lambda_error=of_lambda, mu_error=of_mu)
-        sizes = {"mu": errors["mu_error"], "rho": None, "enriched": None} | others
-        gains: dict[str, Any] = {
-            f"{name}_gain": estimated_gain(errors["lambda_error"], size) for name, size in sizes.items()
-        }
-        return MapRow(site.left, site.gamma, site.c, bits, N, k - 1 + index_base, **errors | gains)
+        fields: dict[str, Any] = error_fields(lambda_error=of_lambda, mu_error=of_mu)
+        sizes = {"mu": fields["mu_error"], "rho": None, "enriched": None} | others
+        for name, size in sizes.items():
+            fields[f"{name}_gain"] = estimated_gain(fields["lambda_error"], size)
+        return MapRow(site.left, site.gamma, site.c, bits, N, k - 1 + index_base, **fields)
 
     rows = [
         row(

@@ -88,6 +88,8 @@ class MapStudy(Result):
         for row in self.rows:
             if self._is_resolved(row):
                 groups.setdefault((row.left, row.bits), []).append(row)
+        if self.rows and not groups:  # every k is above N/2, so the summary would be empty
+            return [self._sheet()]
         others = self._methods()[1:]
         header = ["left", "bits", "points", "harmed", "least_mu_gain", "median_mu_gain"]
         header += [f"median_{method}_gain" for method in others]
