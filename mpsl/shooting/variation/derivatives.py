@@ -184,15 +184,15 @@ class _Forms:
             for key, kernel in own.kernels.items()
         }
         with about("derivative"):
-            (norms, *found), sweeps = integrate(
+            (norms, *found), nodes = integrate(
                 [basis.family], [basis.norm, *integrands.values()], effort, only_squares=True
             )
-        self._integrals, self._sweep = dict(zip(integrands, found, strict=True)), sweeps[basis.family]
+        self._integrals, self._nodes = dict(zip(integrands, found, strict=True)), nodes[basis.family]
         self._scales = basis.scales(norms)
         self._numbers = {state: i for i, state in enumerate(basis.family.states)}
 
     def between(self, name: str, one: Level, other: Level) -> Enclosure:
-        rates, states, at_ends = self._rates[name], self.basis.states, self._sweep.at_ends
+        rates, states, at_ends = self._rates[name], self.basis.states, self._nodes.at_ends
         terms = [Enclosure(term, abs(term)) for term in rates.of_angle([at_ends(s) for s in states[one]])]
         for row, column in zip(states[one], states[other], strict=True):
             terms += [Enclosure(term, abs(term)) for term in rates.at_ends(at_ends(row), at_ends(column))]

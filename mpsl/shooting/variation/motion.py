@@ -25,8 +25,7 @@ from mpsl.formulas.functions.elementary import call, divide
 from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.formulas.functions.variation import at_point, at_value, by_parameter, by_variable, subtrees, varies
 from mpsl.shooting.integrals.kernel import settled
-from mpsl.shooting.integrals.layers import in_order
-from mpsl.shooting.integrals.stretches import index_of
+from mpsl.shooting.integrals.layers import in_order, index_of
 from mpsl.shooting.variation.persistence import persists
 from mpsl.shooting.variation.steer_places import proposed_places
 from mpsl.shooting.variation.varied_problem import VariedProblem
