@@ -50,6 +50,29 @@ def test_a_window_must_be_complete(verified):
     assert verified(row(2), row(3), between=["4", "10"]) == (3, [(2, "undecided")])
 
 
+@pytest.mark.slow
+def test_a_mark_holds_where_the_digits_of_its_table_do_not_reach(verified):
+    rows = row(2, at_edge="lower"), row(3)
+    assert verified(*rows, between=["4+1e-33", "10"], digits=10) == (0, [])
+    assert verified(*rows, between=["4+1e-25", "10"], digits=10) == (1, [(2, "wrong")])
+
+
+@pytest.mark.slow
+def test_a_window_beside_a_huge_constant(verified):
+    claims = {"problem": {"q": "1e30", "interval": "0,pi"}, "between": ["1e30+3", "1e30+10"], "digits": 5}
+    rows = [row(k, 10**30, rad="100") for k in (2, 3)]
+    assert verified(*rows, **claims) == (0, [])
+    assert verified(rows[0], **claims) == (1, [(3, "wrong")])
+
+
+@pytest.mark.slow
+def test_a_far_window_is_not_searched_to_the_limits(verified):
+    assert verified(row(1), between=["0", "1e9"]) == (1, [(2, "wrong"), (3, "wrong")])
+    assert verified(row(1), between=["1e9", "2e9"]) == (1, [(1, "wrong")])
+    assert verified(between=["1e9", "1e9+1"]) == (3, [(None, "undecided")])
+    assert verified(between=["399", "440"]) == (1, [(20, "wrong")])
+
+
 def test_a_size_beyond_the_limits_is_undecided(verified):
     assert verified(row(10**6)) == (3, [(None, "undecided")])
 
