@@ -1,7 +1,7 @@
 """The paper's method in floating point, as people run it. None of its digits is proved."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any, overload
 
@@ -13,6 +13,7 @@ from mpsl.galerkin.assembly import Assembly
 from mpsl.galerkin.basis import Basis
 from mpsl.galerkin.correction import Correction
 from mpsl.galerkin.enrichment.exponents import is_analytic
+from mpsl.galerkin.enrichment.ritz import ritz_values
 from mpsl.galerkin.enrichment.space import check_enriched_memory, enriched_space
 from mpsl.galerkin.model import model_of
 from mpsl.galerkin.number_kinds import Arithmetic, Float64, Multiprecision
@@ -38,8 +39,9 @@ from mpsl.request import Indices
 
 # float64 refuses an eigenvalue whose estimated error passes this share of max(|Λ|, 100).
 _LARGEST_ERROR = 1e-5
-# A second singular function is asked for to gain the last digits, so it is held to more.
+# An enriched value is asked for to gain the last digits, so it is held to this share of max(|Λ|, 1).
 _LARGEST_ENRICHED_ERROR = 1e-12
+_FLOAT64_DIGITS = 17
 
 
 @stable_pickle
@@ -47,17 +49,19 @@ _LARGEST_ENRICHED_ERROR = 1e-12
 class ApproxRow:
     """Floats, or mpmath numbers, for λ_k^(N) and μ_k^(N). `correction` is what μ takes off λ.
 
-    `lambda_enriched` is the Ritz value of the enriched space, if that was asked for.
+    `lambda_enriched` is the Ritz value of the enriched space, if that was asked for. `from_balls` is set
+    if floats would have spoilt it, so that it was rounded from the proved value.
     """
 
     lambda_N: Any
     mu_N: Any
     correction: Any
     lambda_enriched: Any = None
+    from_balls: bool = field(default=False, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # mpmath would round its numbers to the global precision when they are unpickled.
-        numbers = self.lambda_N, self.mu_N, self.correction, self.lambda_enriched
+        numbers = self.lambda_N, self.mu_N, self.correction, self.lambda_enriched, self.from_balls
         return ApproxRow._restored, tuple(getattr(x, "_mpf_", x) for x in numbers)
 
     @staticmethod
@@ -77,6 +81,16 @@ class ApproxSpectrum(GalerkinTable[ApproxRow]):
 
     bits: int | None
     inverted: bool
+
+    @property
+    def remarks(self) -> list[str]:
+        rounded = ", ".join(str(k) for k, row in self.items() if row.from_balls)
+        if not rounded:
+            return super().remarks
+        return [
+            f"At N = {self.N}, float64 might keep fewer than 12 digits of lambda_enriched for k = {rounded}, "
+            "so it is rounded from the proved value there."
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
@@ -141,8 +155,9 @@ def approx_galerkin(
     potential so large that rounding would leave only a few digits raises CertificationError.
 
     `enrich` = M adds the Ritz value with M singular functions for each end. Its new rows and columns
-    are computed in balls and rounded once, and it is always solved inverted. In float64, an M above 1
-    is refused where rounding is estimated to leave fewer than 12 digits.
+    are computed in balls and rounded once, and it is always solved inverted. Where float64 is estimated
+    to leave fewer than 12 digits, the value for M = 1 is rounded from the proved one, and a larger M is
+    refused.
 
     Several N, such as [49, 99] or "50-400:50", give a mapping from each N to its result.
     """
@@ -189,7 +204,8 @@ def approx_rows(
                 values, vectors = _lowest(*pencil, min(max(indices), len(block)), inverted, arithmetic)
                 pairs += zip(values, block.to_legendre(vectors).T, strict=True)
             pairs.sort(key=lambda pair: pair[0])
-            enriched = _enriched_values(assembly, enrich, sorted(indices), refuse_noise) if enrich else {}
+            enriched, noisy = _enriched_values(assembly, enrich or 0, sorted(indices), refuse_noise)
+            proved = _rounded_ritz_values(assembly, enrich, noisy) if enrich and noisy else {}
             rows = {}
             for k in indices:
                 if refuse_noise:
@@ -199,8 +215,8 @@ def approx_rows(
                     raise OverflowError
                 numbers = [value, value - correction, correction]
                 if enrich is not None:
-                    numbers.append(enriched[k] / square if enriched else value)
-                rows[k] = ApproxRow(*map(arithmetic.export, numbers))
+                    numbers.append(proved.get(k, enriched[k] / square) if enriched else value)
+                rows[k] = replace(ApproxRow(*map(arithmetic.export, numbers)), from_balls=k in proved)
             return rows
     except (Breakdown, np.linalg.LinAlgError) as error:
         cause = str(error)
@@ -212,14 +228,16 @@ def approx_rows(
     )
 
 
-def _enriched_values(assembly: Assembly, M: int, indices: list[int], refuse_noise: bool) -> dict[int, Any]:
-    """Return the Ritz values Λ of the enriched space, or none if that adds nothing.
+def _enriched_values(
+    assembly: Assembly, M: int, indices: list[int], refuse_noise: bool
+) -> tuple[dict[int, Any], list[int]]:
+    """Return the Ritz values Λ, or none if M adds nothing; and the indices that float64 may have spoilt.
 
     The part of a singular function outside S_N is far below its rounding error in floats. So, like the
     other constants of the problem, the entries that belong to that part are rounded from balls.
     """
-    if is_analytic(assembly.model):
-        return {}
+    if not M or is_analytic(assembly.model):
+        return {}, []
     arithmetic = assembly.arithmetic
     space = enriched_space(assembly.model, assembly.N, M, arithmetic.bits + 8)
     if space.assembly.model.symmetric != assembly.model.symmetric:
@@ -231,21 +249,31 @@ def _enriched_values(assembly: Assembly, M: int, indices: list[int], refuse_nois
         B = addition.mass.rounded(arithmetic).around(B, block)
         _, Z = _lowest(K, B, min(indices[-1], len(K)), True, arithmetic)
         # Rayleigh quotients are free of the shift, which a state in a thin layer makes huge.
-        values = (Z * (K @ Z)).sum(axis=0) / (Z * (B @ Z)).sum(axis=0)
-        noise = _estimated_noise(assembly, block, K, Z) if refuse_noise else np.zeros(len(values))
-        found += zip(values, noise, strict=True)
+        quotients = (Z * (K @ Z)).sum(axis=0) / (Z * (B @ Z)).sum(axis=0)
+        noise = _estimated_noise(assembly, block, K, Z) if refuse_noise else np.zeros(len(quotients))
+        found += zip(quotients, noise, strict=True)
     found.sort(key=lambda pair: pair[0])
-    for value, error in (found[k - 1] for k in indices):
-        if M > 1 and not error <= _LARGEST_ENRICHED_ERROR * max(abs(value), 100):
-            raise Breakdown(f"rounding would spoil what {M} singular functions add to so large a potential")
-    return {k: found[k - 1][0] for k in indices}
+    values, errors = ({k: found[k - 1][i] for k in indices} for i in (0, 1))
+    return values, [k for k in indices if not errors[k] <= _LARGEST_ENRICHED_ERROR * max(abs(values[k]), 1)]
+
+
+def _rounded_ritz_values(assembly: Assembly, M: int, indices: list[int]) -> dict[int, float]:
+    """Return the values λ that float64 would spoil. Only those for one singular function are promised."""
+    if M > 1:
+        raise Breakdown(f"rounding would spoil what {M} singular functions add to so large a potential")
+    balls = ritz_values(assembly.model, assembly.N, M, indices, _FLOAT64_DIGITS)
+    return {k: float(ball) for k, ball in balls.items()}
 
 
 def _estimated_noise(assembly: Assembly, block: Basis, K: np.ndarray, Z: np.ndarray) -> np.ndarray:
-    """Return about the rounding errors of the Rayleigh quotients of the columns, in float64."""
+    """Return about the rounding errors of the Rayleigh quotients of the columns, in float64.
+
+    Those of Q̂ grow with the degree, by a few units in the last place of the largest term at each step.
+    """
     legendre = block.to_legendre(Z[: len(block)])
     size = sum(term.estimated_size() for term in assembly.terms)
-    return np.finfo(float).eps * (size * (legendre**2).sum(axis=0) + (abs(Z) * (abs(K) @ abs(Z))).sum(axis=0))
+    from_potential = 2 * size * (np.arange(1, block.length + 1) @ legendre**2)
+    return np.finfo(float).eps * (from_potential + (abs(Z) * (abs(K) @ abs(Z))).sum(axis=0))
 
 
 def _check_noise(assembly: Assembly, value: float, legendre: np.ndarray, lowest: float) -> None:

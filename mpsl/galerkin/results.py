@@ -84,17 +84,20 @@ class GalerkinTable(ByIndex[Row]):
             "eigenvalues": [{"k": k, **row} for k, row in zip(self, rows, strict=True)],
         }
 
-    def _heading(self, sizes: list[int] | None = None) -> list[str]:
+    def _heading(self) -> list[str]:
+        return self._settings([self.N]) + self.remarks
+
+    def _settings(self, sizes: list[int]) -> list[str]:
         if math.isfinite(self.order):
             decay = f"like N^-{self.order:.12g}"
         else:
             decay = "faster than any power of N, and mu_N = lambda_N"
-        named = ", ".join(map(str, sizes or [self.N]))
+        named = ", ".join(map(str, sizes))
         lines = [str(self.problem), f"N = {named}; the error of lambda_N falls {decay}."]
         if any(self.powers):
             left, right = map(_listed, self.powers)
             lines.append(f"lambda_enriched adds the powers {left} (left end) and {right} (right end).")
-        return lines + self.remarks
+        return lines
 
 
 def _listed(powers: tuple[float, ...]) -> str:

@@ -32,7 +32,7 @@ class GalerkinSeries(Result, Mapping[int, Run]):
 
     @property
     def remarks(self) -> list[str]:
-        return self._first().remarks
+        return list(dict.fromkeys(remark for run in self.values() for remark in run.remarks))
 
     def to_dict(self) -> dict[str, Any]:
         runs = [run.to_dict() for run in self.values()]
@@ -41,7 +41,8 @@ class GalerkinSeries(Result, Mapping[int, Run]):
     def _sheet(self) -> Sheet:
         first = self._first()._sheet()
         rows = [[N, *row] for N, run in self.items() for row in run._sheet().rows]
-        return Sheet(["N", *first.header], rows, self._first()._heading(list(self)), first.below)
+        above = self._first()._settings(list(self)) + self.remarks
+        return Sheet(["N", *first.header], rows, above, first.below)
 
     def _first(self) -> Run:
         return next(iter(self.values()))

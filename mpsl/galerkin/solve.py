@@ -15,7 +15,7 @@ from mpsl.galerkin.enclosure import enclose_true_eigenvalues
 from mpsl.galerkin.enclosure.lehmann import enclose_at_size
 from mpsl.galerkin.enclosure.to_digits import enclose_to_digits
 from mpsl.galerkin.enrichment.exponents import is_analytic
-from mpsl.galerkin.enrichment.ritz import enriched_pencils
+from mpsl.galerkin.enrichment.ritz import ritz_values
 from mpsl.galerkin.enrichment.space import check_enriched_memory
 from mpsl.galerkin.model import Model, model_of
 from mpsl.galerkin.number_kinds import Balls
@@ -181,7 +181,7 @@ class _Request:
             if enclose:
                 ritz, true = enclose_at_size(self.model, N, M, ritz, self.digits)
             else:
-                ritz = self._enriched(N, M, indices)
+                ritz = ritz_values(self.model, N, M, indices, self.digits)
         elif enclose:
             with working_precision(first_bits(self.digits)):
                 true = enclose_true_eigenvalues(self.model, N, ritz, self.digits)
@@ -197,15 +197,6 @@ class _Request:
         def attempt(bits: int) -> tuple[dict[int, tuple[arb, arb]], float]:
             values = values_at(self.model, N, indices, bits)
             return values, max(shortfall(x, self.digits) for pair in values.values() for x in pair)
-
-        return with_enough_precision(first_bits(self.digits), attempt)
-
-    def _enriched(self, N: int, M: int, indices: list[int]) -> dict[int, arb]:
-        def attempt(bits: int) -> tuple[dict[int, arb], float]:
-            found = enriched_pencils(self.model, N, M, indices[-1], bits).values(indices)
-            with working_precision(bits + 32):
-                values = {k: value / self.model.half_length() ** 2 for k, value in found.items()}
-            return values, max(shortfall(x, self.digits) for x in values.values())
 
         return with_enough_precision(first_bits(self.digits), attempt)
 

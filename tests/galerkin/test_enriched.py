@@ -81,6 +81,24 @@ def test_float64_keeps_its_digits_where_the_new_part_is_below_rounding(q, left):
     assert double[1].lambda_enriched == pytest.approx(float(proved[1].lambda_enriched), rel=1e-12)
 
 
+@pytest.mark.parametrize("q", ["-(1+x)^(-0.9999)", "(1+x)^(-0.999999999)", "1e6*(1+x)^(9/2)"])
+@pytest.mark.parametrize("bc", ["neumann", "dirichlet"])
+def test_one_function_has_twelve_digits_where_float64_would_lose_them(q, bc):
+    problem = Problem(q=q, bc=bc, interval="-1,2")
+    double = pickle.loads(pickle.dumps(approx_galerkin(problem, 10, enrich=1)))
+    for k, row in solve_galerkin(problem, 10, None, 16, enrich=1).items():
+        assert double[k].lambda_enriched == pytest.approx(float(row.lambda_enriched), rel=1e-12)
+    assert double[2].from_balls and "rounded from the proved value" in double.render("text")
+
+
+def test_each_size_says_what_it_took_from_balls():
+    assert not approx_galerkin("paper-q2-rr", 30, "1-30", enrich=1).remarks
+    series = approx_galerkin(Problem(q="-(1+x)^(-0.9999)"), [6, 8], 1, enrich=1)
+    assert "At N = 6" in series.render("text") and "At N = 8" in series.render("text")
+    with pytest.raises(CertificationError, match="rounding would spoil"):
+        approx_galerkin(series[6].problem, 6, 1, enrich=2)
+
+
 def test_float64_keeps_the_levels_above_a_deep_one():
     problem = Problem(q="(1-x^2)^(-1/2)", left="y'=-1000y", right="y'=1000y")
     proved, double = solve_galerkin(problem, 30, 3, 16, enrich=6), approx_galerkin(problem, 30, 3, enrich=6)

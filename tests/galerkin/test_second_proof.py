@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
-from mpsl import CertificationError, Problem, solve_galerkin
+from mpsl import CertificationError, InputError, Problem, solve, solve_galerkin
 from mpsl.galerkin.enclosure import steer_sizes, to_digits
 from mpsl.galerkin.enclosure.lehmann import Encloser
 from mpsl.galerkin.model import model_of
@@ -129,3 +129,12 @@ def test_it_imports_nothing_from_shooting():
         "13.6"
         in subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
     )
+
+
+def test_a_layer_too_thin_is_refused_at_once_but_not_the_levels_above_it():
+    problem = Problem(q="-30*(1+x)^(-0.9999)", bc="neumann")
+    with pytest.raises(InputError, match="beyond its limits"):
+        solve_galerkin(problem, k=1, digits=6, enclose=True)
+    ball = solve_galerkin(problem, k=2, digits=6, enclose=True)[2].enclosure
+    true = solve(problem, 2, 20)[2]
+    assert ball.lower <= true.lower and true.upper <= ball.upper and float(ball.rad) < 1e-4

@@ -7,12 +7,15 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import estimated_log2, scaled_floor
 from mpsl.arithmetic.precision import bits_for_digits, working_precision
+from mpsl.equation.equation import Term
+from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.expression import ONE
 from mpsl.galerkin.chebyshev import expand
 from mpsl.galerkin.enclosure.potential import estimated_interior_values
 from mpsl.galerkin.enclosure.refusal import estimated_size_for_barrier, estimated_size_for_ends
 from mpsl.galerkin.enrichment.exponents import is_analytic
 from mpsl.galerkin.enrichment.ritz import EnrichedPencils
-from mpsl.galerkin.model import Model
+from mpsl.galerkin.model import Model, nonzero_difference
 from mpsl.galerkin.size_limits import MAX_ENRICHMENT, MAX_SIZE
 
 # In Λ, where the eigenvalues of a free string are at least π²/4 apart.
@@ -43,10 +46,10 @@ def estimated_gap_sizes(highest: int, N: int) -> list[int]:
     return [min(size, N) for size in sizes] + [N] * (sizes[-1] < N)
 
 
-def estimated_first_size(model: Model, highest: int, digits: int) -> tuple[int, int]:
+def estimated_first_size(model: Model, indices: list[int], digits: int) -> tuple[int, int]:
     """Return an N and an M that should do. Each singular function gains about two digits."""
     M = 0 if is_analytic(model) else digits // 2 + 4
-    N = 2 * highest + (2 * digits if M else digits) + 20
+    N = 2 * indices[-1] + (2 * digits if M else digits) + 20
     if N > MAX_SIZE or M > MAX_ENRICHMENT:
         return N, M
     # The eigenvalue has twice the digits of its function, whose expansion is no shorter than that of g.
@@ -54,7 +57,27 @@ def estimated_first_size(model: Model, highest: int, digits: int) -> tuple[int, 
     with working_precision(128):
         lowest = reduce(arb.min, (value for _, value in estimated_interior_values(model)))
         for_problem = estimated_size_for_barrier(model, lowest).max(estimated_size_for_ends(model))
+        if indices[0] == 1:  # the higher eigenvalues are proved without resolving this state
+            for_problem = for_problem.max(_estimated_size_for_layer(model))
     return max(N, *degrees, int(scaled_floor(for_problem, 0))), M
+
+
+def _estimated_size_for_layer(model: Model) -> arb:
+    """A strongly negative singular term binds a state at a free end, as a Robin term with σ < 0 does."""
+    free = [end for end, is_fixed in zip((-1, 1), model.dirichlet, strict=True) if not is_fixed]
+    pulls = (sum((_estimated_pull(model, term, end) for term in model.piece.q), arb(0)) for end in free)
+    return 4 * reduce(arb.max, pulls, arb(0)).mid().sqrt()
+
+
+def _estimated_pull(model: Model, term: Term, end: int) -> arb:
+    """Return the -σ that a term A d^-γ acts like: its integral over a layer of width 1/|σ| is σ."""
+    near, far = (term.gamma, term.beta) if end < 0 else (term.beta, term.gamma)
+    g = sum((c * end**j for j, c in enumerate(expand(model, term.g, 64).coefficients)), arb(0))
+    room = nonzero_difference(ONE, near)
+    integral = (model.factor(term) * g * 2 ** -constant(far) / room).mid()
+    if not (constant(near) > 0 and abs(integral) > 0):
+        return arb(0)
+    return (-integral * abs(integral) ** (-room / (1 + room))).mid()
 
 
 def estimated_next_size(model: Model, N: int, M: int, ball: arb, missing: float) -> tuple[int, int]:

@@ -30,12 +30,12 @@ class Enclosures:
 
 def enclose_to_digits(model: Model, indices: list[int], digits: int) -> Enclosures:
     """Enclose λ_k for indices counted from 1. Raise InputError at once if that is beyond the limits."""
-    N, M = estimated_first_size(model, indices[-1], digits)
+    N, M = estimated_first_size(model, indices, digits)
     if M > MAX_ENRICHMENT or _largest_size(model, N, M, digits) < N:
         functions = f" and {M} singular functions for each end" if M else ""
         raise InputError(
             f"the Galerkin enclosure to {digits} digits would need about N = {N}{functions}, which is beyond "
-            "its limits. Ask for fewer digits or a lower k, or use `solve`"
+            "its limits. N grows with the digits, with k and with the size of q; `solve` needs no N"
         )
     encloser = Encloser(model, indices, digits)
     while True:

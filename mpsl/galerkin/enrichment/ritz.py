@@ -22,6 +22,7 @@ from mpsl.galerkin.enrichment.steer_basis import estimated_shift_bits
 from mpsl.galerkin.fixed_matrix import FixedMatrix
 from mpsl.galerkin.model import Model
 from mpsl.galerkin.pencil.certified import CertifiedPencil, Pair
+from mpsl.galerkin.retry import first_bits, shortfall, with_enough_precision
 
 # This puts θ at the size that CertifiedPencil separates best.
 _SPREAD_BITS = 6
@@ -116,6 +117,18 @@ class EnrichedPencils:
             pairs = pencil.eigenpairs(place for place in places.values() if place <= len(pencil))
             found |= {k: pairs[place] for k, place in places.items() if place in pairs}
         return found
+
+
+def ritz_values(model: Model, N: int, M: int, indices: list[int], digits: int) -> dict[int, arb]:
+    """Enclose the Ritz values λ to so many digits, for rising indices counted from 1."""
+
+    def attempt(bits: int) -> tuple[dict[int, arb], float]:
+        found = enriched_pencils(model, N, M, indices[-1], bits).values(indices)
+        with working_precision(bits + 32):
+            values = {k: value / model.half_length() ** 2 for k, value in found.items()}
+        return values, max(shortfall(x, digits) for x in values.values())
+
+    return with_enough_precision(first_bits(digits), attempt)
 
 
 def enriched_pencils(model: Model, N: int, M: int, highest: int, bits: int) -> EnrichedPencils:
