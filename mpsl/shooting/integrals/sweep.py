@@ -116,9 +116,9 @@ def _eigenfunction(
     """Return (y, f) before, between and after the matrices. `middle` is the node of the midpoint."""
     if coupling := state.equation.coupling:
         turn = [*matrices, list(map(constant, coupling.link))]
-        if not (side := multiplier(coupling)):
+        if not multiplier(coupling):
             return propagate(matrices, _bloch_vector(turn, coupling, state.is_imaginary))
-        return joined(turn, [*sizes, _NO_SIZE], *around_ring(turn, side), state.lam)[:-1]
+        return joined(turn, [*sizes, _NO_SIZE], *around_ring(turn, state.equation), state.lam)[:-1]
     if not state.parity:
         return joined(matrices, sizes, left, right, state.lam)
     # On each half, λ has no close neighbour of the other parity.

@@ -6,19 +6,21 @@ from functools import reduce
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided, certified_sign
+from mpsl.equation.conditions.coupling import multiplier
+from mpsl.equation.equation import Equation
+from mpsl.shooting.charts.system import ChartSystem
 from mpsl.shooting.ends.boundary import Boundary
 from mpsl.shooting.matrices import Matrix, Vector, propagate, union, whole_product
 from mpsl.shooting.modes.steer_meeting import meeting_place
 from mpsl.shooting.step import StepSize
 
-# On a ring, y is positive where ∫1/p from the left end is about this. At the end itself it may be zero.
-_JUST_INSIDE = arb((1, -128))
+_JUST_INSIDE = arb((1, -128))  # the share of the first piece at which y is positive on a ring
 
 
 def joined(
     matrices: Sequence[Matrix], sizes: Sequence[StepSize], left: Boundary, right: Boundary, lam: arb
 ) -> list[Vector]:
-    """Return the eigenfunction at the nodes, from a sweep from each end to where it is largest.
+    """Return the eigenfunction at the nodes, by shooting from each end to where it is largest.
 
     At an eigenvalue the two solutions are proportional. Each is used only where it has grown.
     """
@@ -33,16 +35,21 @@ def joined(
     return one[:split] + other[split:]
 
 
-def around_ring(turn: Sequence[Matrix], multiplier: int) -> tuple[Boundary, Boundary]:
-    """Return as both boundaries the vector that one turn multiplies by ±1, at a simple eigenvalue."""
-    a, b, c, d = whole_product(turn)
+def around_ring(turn: Sequence[Matrix], equation: Equation) -> tuple[Boundary, Boundary]:
+    """Return as both boundaries the vector that one turn multiplies by ±1, at a simple eigenvalue.
+
+    At the left end itself y may be zero, so the sign is that of y + f t/p at a tiny distance t from it.
+    """
+    assert equation.coupling is not None
+    (a, b, c, d), side, first = whole_product(turn), multiplier(equation.coupling), equation.pieces[0]
+    t_over_p = ChartSystem(first, first.left).enclose(_JUST_INSIDE, _JUST_INSIDE, arb(0))[0].real()
     # Both lie in the kernel of M ∓ I, and one of them is not zero.
-    vectors = [(b, multiplier - a), (multiplier - d, c)]
-    vectors = [(y / size, f / size) for y, f in vectors if abs(size := y + _JUST_INSIDE * f) > 0]
+    vectors = [(y, f) for y, f in ((b, side - a), (side - d, c)) if abs(y + t_over_p * f) > 0]
     if not vectors:
         raise Undecided("the sign of the eigenfunction just inside the left end is not decided")
     y, f = max(vectors, key=lambda vector: max(x.rel_accuracy_bits() for x in vector))
-    return Boundary(((y, f),)), Boundary(((y, -f),))
+    sign = certified_sign(y + t_over_p * f)
+    return Boundary(((sign * y, sign * f),)), Boundary(((sign * y, -sign * f),))
 
 
 def _blended(solutions: list[list[Vector]], node: int, component: int, value: int) -> list[Vector]:

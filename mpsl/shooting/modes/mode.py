@@ -7,7 +7,6 @@ from functools import cache, reduce
 from flint import arb
 
 from mpsl.arithmetic.bounds import Undecided
-from mpsl.equation.conditions.coupling import multiplier
 from mpsl.equation.equation import Equation
 from mpsl.formulas.decisions import compare, simplify
 from mpsl.formulas.enclosures.evaluate import constant
@@ -48,7 +47,7 @@ class Mode:
         transfer = Transfer(steps, window)
         matrices, left, right = next(transfer.at([lam])), part.left, part.right
         if equation.coupling:
-            left, right = around_ring(matrices, multiplier(equation.coupling))
+            left, right = around_ring(matrices, equation)
         nodes = joined(matrices, [step.size for step in steps], left, right, lam)
         norm = _squared_norm(nodes, transfer.derivative_at(lam))
         for side, cut in self._cuts.items():
