@@ -57,7 +57,7 @@ def expand(
     if operator.component == FLUX:
         raise InputError("of: an expansion needs a function; d/dx is an operator, which `elements` takes")
     normalisation = None if normalise is None else Normalisation(normalise, problem)
-    kernel = operator.kernel(problem, problem)
+    kernel = operator.kernel(problem, None)
     assert kernel is not None
     middle = multiply(HALF, add(equation.pieces[0].a, equation.pieces[-1].b))
     parity = operator.parity(kernel, middle) if equation.even else 0

@@ -153,8 +153,11 @@ def _with_ends_decided(found: list[PointTerm], ends: Ends, equation: Equation) -
     at_ends = [term for term in found if any(end is not None and not order(term[0], end) for end in ends)]
     is_ring = equation.coupling is not None and equation.coupling.is_plain
     if at_ends and not (is_ring and compare(at_ends[0][1], at_ends[-1][1]) == 0):
-        raise InputError(
-            f"a delta at the end x = {show(at_ends[0][0])} could count whole or half; "
-            "`eigenfunction` gives the values there"
-        )
+        raise delta_at_an_end(at_ends[0][0])
     return [term for term in found if term not in at_ends[1:]]
+
+
+def delta_at_an_end(x: Expr) -> InputError:
+    return InputError(
+        f"a delta at the end x = {show(x)} could count whole or half; `eigenfunction` gives the values there"
+    )

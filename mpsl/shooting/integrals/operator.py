@@ -1,11 +1,12 @@
 """The user's formula under an integral: its text, and its kernel against the weight."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 from mpsl.arithmetic.bounds import Undecided
+from mpsl.equation.conditions.coupling import multiplier
 from mpsl.equation.conditions.linear import Ends
 from mpsl.equation.conditions.parse import ProblemParameters
 from mpsl.equation.equation import Equation
@@ -15,15 +16,16 @@ from mpsl.equation.pieces.deltas import Delta, jumps_between, split_deltas
 from mpsl.equation.pieces.symmetry import is_even
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import compare, show
-from mpsl.formulas.exact.algebra import MINUS_ONE, VARIABLE, add, multiply, subtract
+from mpsl.formulas.exact.algebra import MINUS_ONE, VARIABLE, add, multiply, number, subtract
 from mpsl.formulas.expression import ONE, Expr
 from mpsl.formulas.functions.elementary import power
 from mpsl.messages import about
 from mpsl.notation.constants import as_text
+from mpsl.notation.names import Names
 from mpsl.notation.parser import Parser
 from mpsl.problem.data.functions import read_data
 from mpsl.problem.problem import Problem, equation_of
-from mpsl.shooting.integrals.kernel import FLUX, Kernel, PointTerm, Y
+from mpsl.shooting.integrals.kernel import FLUX, Kernel, PointTerm, Y, delta_at_an_end
 from mpsl.shooting.integrals.layers import ends_of, in_order
 from mpsl.shooting.integrals.products import masses_of
 from mpsl.shooting.modes.names import names_for_new_text
@@ -48,8 +50,7 @@ class Operator:
             raise InputError(f"data: {min(shared):.40} is a function of the problem; change it there")
         names.define(names.functions | {name: table.function for name, table in tables.items()})
         with about("of"):
-            text, self.component = _without_derivative(self.text, names.variable)
-            self.formula = Parser(text, names, with_x=True, with_deltas=True).formula("of")
+            self.formula, self.component = _parsed(self.text, names)
         used = {table.name for table in tables_in(self.formula)}
         if idle := [name for name in own if name in names.unused()] + sorted(tables.keys() - used):
             raise InputError(f"{idle[0]:.40} appears neither in the problem nor in --of; check its spelling")
@@ -60,13 +61,18 @@ class Operator:
             self.options["data"] = {name: [list(table.xs), list(table.ys)] for name, table in tables.items()}
             self.options |= {key: options[key] for key in ("interpolate", "extrapolate") if options.get(key)}
 
-    def kernel(self, problem: Problem, other: Problem) -> Kernel | None:
-        """Return w times the formula, over p for a slope, where both intervals are, if anywhere."""
+    def kernel(self, problem: Problem, other: Problem | None) -> Kernel | None:
+        """Return w times the formula, over p for a slope, where both intervals are, if anywhere.
+
+        The rows belong to `other`. An expansion has none.
+        """
         equation = equation_of(problem)
-        if (ends := _common_ends(equation, equation_of(other))) is None:
+        equations = [equation] if other is None else [equation, equation_of(other)]
+        if (ends := _common_ends(equation, equations[-1])) is None:
+            _refuse_a_shared_mass(*equations)
             return None
-        if other is not problem:
-            _require_same_weight(equation, equation_of(other), ends)
+        if other not in (None, problem):
+            _require_same_weight(equation, equations[-1], ends)
         factors = [split_deltas(equation.formulas["w"])[0], self.formula]
         factors += [power(equation.formulas["p"], MINUS_ONE)] * (self.component == FLUX)
         masses = _within(masses_of(equation), ends)
@@ -75,10 +81,25 @@ class Operator:
                 raise UnsupportedError("d/dx cannot be taken at a point mass or a delta, where y' may jump")
             at_masses = [(x, multiply(mass, self._value_at(x))) for x, mass in masses]
             kernel = Kernel(multiply(*factors), ends, equation, at_masses)
-            for x, _ in kernel.point_terms[: -len(masses)] if masses else ():
-                if any(not order(x, place) for place, _ in masses):
-                    raise InputError(f"its delta at x = {show(x)} meets a point mass, and has no value there")
+            self._refuse_doubtful_points(kernel, [x for x, _ in masses], equations)
             return kernel
+
+    def _refuse_doubtful_points(self, kernel: Kernel, masses: list[Expr], equations: list[Equation]) -> None:
+        """A delta or a mass takes one value of the rest of the integrand, which must not jump there."""
+        a, b, turn = kernel.points[0], kernel.points[-1], _sign_across_seam(equations)
+        for delta in jumps_between({"q": split_deltas(self.formula)[1]}, a, b):
+            if _is_among(delta.x, masses):
+                raise InputError(
+                    f"its delta at x = {show(delta.x)} meets a point mass, and has no value there"
+                )
+            if turn != 1 and _is_among(delta.x, filter(None, kernel.ends)):
+                raise delta_at_an_end(delta.x)
+        is_mass_at_seam = equations[0].coupling and _is_among(a, masses) and _is_among(b, masses)
+        if is_mass_at_seam and compare(self._value_at(a), multiply(number(turn), self._value_at(b))) != 0:
+            raise InputError(
+                f"the integrand jumps at the point mass where the ring closes, so its value at x = {show(a)} "
+                f"or that at x = {show(b)} could be meant; shift the interval"
+            )
 
     def parity(self, kernel: Kernel, middle: Expr) -> int:
         """Return 1 if it is proved to keep the parity about the middle, -1 to flip it, and else 0."""
@@ -99,31 +120,59 @@ class Operator:
         return jumps_between({"q": [probe]}, subtract(x, ONE), add(x, ONE))[0].q
 
 
-def _without_derivative(text: str, variable: str) -> tuple[str, int]:
-    """Read d/dx, alone or after a factor."""
-    derivative = re.compile(rf"(?<![^\W\d])[d∂] ?/ ?[d∂](?:x|{re.escape(variable)})(?!\w)")
-    if not (match := derivative.search(text)):
+def _parsed(text: str, names: Names) -> tuple[Expr, int]:
+    """Read a formula, or d/dx alone or after a factor."""
+
+    def parse(own: str) -> Expr:
+        return Parser(own, names, with_x=True, with_deltas=True).formula("of")
+
+    variable = names.variable
+    if not (match := re.search(rf"(?<![^\W\d])[d∂] ?/ ?[d∂](?:x|{re.escape(variable)})(?!\w)", text)):
         if re.search(r"(?<![^\W\d])d\^?[2-9²] ?/ ?d", text):
             raise UnsupportedError(
                 "only a first derivative is supported; the equation gives y'' from y and y'"
             )
-        return text, Y
-    factor = text[: match.start()].strip().removesuffix("*")
-    outside = factor
-    while (shorter := re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "1", outside)) != outside:
-        outside = shorter
-    if text[match.end() :].strip() or re.search(r"(?<![*^/])(?<![\d.][eE])[-+]|[<>=]|/$", outside[1:]):
+        return parse(text), Y
+    before = text[: match.start()].strip()
+    before += "*" if re.search(r"[\w)\]}]$", before) else ""
+    # It is a factor of the whole only if a 0 in its place leaves nothing.
+    if text[match.end() :].strip() or before.endswith("/") or not is_zero(parse(f"{before}0")):
         raise UnsupportedError(
             f"d/d{variable} must come last, alone or after one factor, as in (1+{variable})*d/d{variable}; "
             "add up the elements of a sum afterwards"
         )
-    return factor + "1" * (factor in ("", "-", "+")), FLUX
+    return parse(f"{before}1"), FLUX
 
 
 def _common_ends(one: Equation, other: Equation) -> Ends | None:
     lefts, rights = (in_order(filter(None, own)) for own in zip(ends_of(one), ends_of(other), strict=True))
     a, b = lefts[-1] if lefts else None, rights[0] if rights else None
     return None if a is not None and b is not None and order(a, b) >= 0 else (a, b)
+
+
+def _sign_across_seam(equations: list[Equation]) -> int:
+    """Return ±1 if a product of their eigenfunctions is that many times as large at b as at a, or else 0."""
+    sign, ends = 1, ends_of(equations[0])
+    for equation in equations:
+        if not (equation.coupling and equation.coupling.is_plain) or any(
+            x is None or y is None or order(x, y) for x, y in zip(ends, ends_of(equation), strict=True)
+        ):
+            return 0
+        sign *= multiplier(equation.coupling)
+    return sign
+
+
+def _is_among(x: Expr, points: Iterable[Expr]) -> bool:
+    return any(not order(x, point) for point in points)
+
+
+def _refuse_a_shared_mass(one: Equation, other: Equation) -> None:
+    """Intervals that only touch may both have a mass there."""
+    for x, _ in masses_of(one):
+        if _is_among(x, (y for y, _ in masses_of(other))):
+            raise InputError(
+                f"with: the intervals share only the mass at x = {show(x)}, which may count or not"
+            )
 
 
 def _within(terms: list[PointTerm], ends: Ends) -> list[PointTerm]:

@@ -20,6 +20,7 @@ from mpsl.shooting.integrals.envelopes import RiccatiEnvelope
 from mpsl.shooting.integrals.kernel import Factor, Integrand, Y
 from mpsl.shooting.integrals.layers import Family
 from mpsl.shooting.integrals.steer_strides import first_holding
+from mpsl.shooting.integrals.steer_trials import b_at
 from mpsl.shooting.integrals.stretches import Stretch
 
 SLACKS = (2.0**-2, 2.0**-4, 2.0**-7, 2.0**-12)
@@ -135,15 +136,22 @@ def _slack_for(tip: Tip) -> float:
         failed = [integrand for integrand in tip.integrands if not _converges(tip, integrand, slack)]
         if not failed:
             return slack / 2
-    if _is_sharp(tip, failed[0]) and _converges(tip, failed[0], -SLACKS[-1]) is False:
-        raise UnsupportedError(f"the integral diverges {tip.where}")
-    if not any(map(tip.is_end_of, tip.families)):
-        raise UnsupportedError(
-            f"the integral diverges {tip.where}, unless an eigenfunction happens to vanish there"
-        )
-    raise UnsupportedError(
-        f"the integral diverges {tip.where}, or is too near to that for a proof that it converges absolutely"
-    )
+    raise UnsupportedError(_why_not(tip, failed[0]))
+
+
+def _why_not(tip: Tip, integrand: Integrand) -> str:
+    """Say that it diverges only as far as the sizes of the kernel and of the factors are known."""
+    factors = [factor for factor in (integrand.rows, integrand.columns) if factor]
+    diverges = f"the integral diverges {tip.where}"
+    if tip.expanded(integrand.kernel)[1][0].terms and _converges(tip, integrand, SLACKS[-1]) is False:
+        if not any(map(tip.is_end_of, tip.families)):
+            slope = " or its slope" * any(factor.component != Y for factor in factors)
+            return f"{diverges}, unless an eigenfunction{slope} happens to vanish there"
+        if all(_has_known_size(tip, factor) for factor in factors):
+            if _converges(tip, integrand, -SLACKS[-1]) is False:
+                return diverges
+            return f"{diverges}, or is too near to that for a proof that it converges absolutely"
+    return f"{diverges}, or its bounds there are too coarse for a proof that it converges absolutely"
 
 
 def _converges(tip: Tip, integrand: Integrand, slack: float) -> bool | None:
@@ -153,10 +161,12 @@ def _converges(tip: Tip, integrand: Integrand, slack: float) -> bool | None:
     return None
 
 
-def _is_sharp(tip: Tip, integrand: Integrand) -> bool:
-    """Say whether the largest integrand keeps a sign, and has the size of its bound."""
-    factors = filter(None, (integrand.rows, integrand.columns))
-    return bool(tip.expanded(integrand.kernel)[1][0].terms) and all(
-        factor.component == Y and tip.is_end_of(factor.family) and not factor.family.equation.coupling
-        for factor in factors
-    )
+def _has_known_size(tip: Tip, factor: Factor) -> bool:
+    """A strip follows the slowest decay that the coefficients allow, which is the true one if they settle."""
+    family = factor.family
+    if factor.component != Y or not tip.is_end_of(family) or family.equation.coupling:
+        return False
+    if (tail := tip.tails.get(family)) is None:
+        return bool(tip.expanded(family)[1][0].terms)
+    b = b_at(tail, family.window(factor.states).upper)
+    return bool(tail.a.terms and (b.terms or b.growth < 0))

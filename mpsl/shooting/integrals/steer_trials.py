@@ -27,10 +27,7 @@ class Trial(NamedTuple):
 
 def trial_for(tail: Tail, window: Window, slack: float) -> Trial:
     """Follow the smaller root of a r² - σ r = b, and give away about that share of the decay twice."""
-    top, bottom = (
-        leading_sum([tail.b_q, tail.b_w.times(tail.base - rational_form(to_fraction(lam)))])
-        for lam in (window.upper, window.lower)
-    )
+    top, bottom = b_at(tail, window.upper), b_at(tail, window.lower)
     a, sigma = tail.a.in_the_limit(), tail.sigma
     upper, scale = _root(top, False, a.upper, sigma, slack)
     lower = _root(bottom, True, a.lower, sigma, -max(slack, 0.25))
@@ -44,6 +41,10 @@ def trial_for(tail: Tail, window: Window, slack: float) -> Trial:
         factor = value_of(tail.rate.terms[0][1]) / value_of(G.rate[0][1])
         size = Scale(((G, rational_form(_short((1 - slack) * upper * a.lower * factor))),))
     return Trial((_short(upper), scale), (_short(lower[0]), lower[1]), size)
+
+
+def b_at(tail: Tail, lam: arb) -> Expansion:
+    return leading_sum([tail.b_q, tail.b_w.times(tail.base - rational_form(to_fraction(lam)))])
 
 
 def _root(b: Expansion, is_largest: bool, a: arb, sigma: int, slack: float) -> tuple[arb, Scale]:

@@ -15,6 +15,7 @@ from tests.reference import assert_encloses
 
 DIGITS = 6
 BOX = {"interval": "0,1"}
+RING = BOX | {"bc": "periodic"}
 HERMITE = {"equation": "y''-2*x*y'+lambda*y=0", "interval": "-inf,inf"}
 
 pytestmark = pytest.mark.bits(200)
@@ -37,6 +38,10 @@ def problem(options):
         ("hydrogen", 1, "exp(x)", lambda: 8),
         ("hydrogen", 1, "x^(-5/2)", lambda: 4 * (arb.pi() / 2).sqrt()),
         ("legendre", 2, "x*d/dx", lambda: 1),
+        (BOX, 1, "-x^-1*x^2 d/dx", lambda: Fraction(1, 2)),
+        (BOX, 1, "x·d/dx", lambda: Fraction(-1, 2)),
+        (RING, 2, "delta(sin(pi*x))", lambda: 2 / arb.pi()),
+        (RING | {"w": "1+delta(x)"}, 1, "cos(2*pi*x)", lambda: Fraction(1, 2)),
         (BOX, 1, "1/x^2", lambda: 2 * arb.pi() * (2 * arb.pi()).si()),
         (HERMITE, 2, "x^2", lambda: Fraction(3, 2)),
         ({"q": "1e12*x^2", "interval": "-1,2"}, 1, "x^2", lambda: arb("5e-7 +/- 1e-50")),
@@ -82,8 +87,24 @@ def test_an_operator_has_its_own_data_and_parameters(tmp_path):
         ("harmonic", {"of": "exp(x^2)"}, "diverges as x tends to -inf, or is too near"),
         ("harmonic", {"of": "1/x^2"}, "diverges at x = 0, unless"),
         (BOX, {"of": "1/(1-x)^3"}, "diverges at the right end x = 1$"),
+        (BOX, {"of": "1/(x-1/2)*d/dx"}, "unless an eigenfunction or its slope"),
+        (BOX, {"of": "sin(1/(x-1/3))/(x-1/3)"}, "too coarse"),
+        # y² falls like exp(-1.39 x²), so this one converges.
+        ({"q": "x^2*(2+sin(x))", "interval": "-inf,inf"}, {"of": "exp(1.2*x^2)"}, "too coarse"),
         (BOX, {"of": "delta(x)"}, "whole or half"),
-        (BOX, {"of": "x+d/dx"}, "must come last"),
+        (RING, {"of": "delta(x-1/2)", "with_": Problem(interval="0,1/2", bc="neumann")}, "whole or half"),
+        (RING, {"of": "delta(x)", "with_": Problem(**BOX, bc="antiperiodic")}, "whole or half"),
+        (RING | {"w": "1+delta(x)"}, {"of": "x"}, "where the ring closes"),
+        ({"w": "delta(x)"}, {"of": "1+delta(x)"}, "meets a point mass"),
+        (
+            BOX | {"right": "y'=lambda*y"},
+            {"with_": Problem(interval="1,2", left="y'=-lambda*y")},
+            "only the mass",
+        ),
+        *(
+            (BOX, {"of": f"{start}d/dx"}, "must come last")
+            for start in ("x+", "1 − x*", "x ≥ 1/2*", "2^", "x/")
+        ),
         (BOX, {"of": "d^2/dx^2"}, "only a first derivative"),
         (BOX, {"of": "x", "set": "c=1"}, "c appears neither"),
         (BOX, {"with_": Problem(w="2")}, "weights must be the same"),
@@ -113,6 +134,21 @@ def test_a_normalisation_sets_the_scale_and_the_sign(normalise, truth):
     )
     found = mpsl.expand(string, 1, DIGITS, of="sin(pi*x)", normalise=normalise)
     assert_encloses(found[1], Fraction(1, truth), DIGITS)
+
+
+def test_an_antiperiodic_function_has_no_one_value_at_the_seam():
+    with pytest.raises(mpsl.InputError, match="whole or half"):
+        mpsl.expand(Problem(**BOX, bc="antiperiodic"), 2, 3, of="delta(sin(pi*x))")
+
+
+@pytest.mark.parametrize("unit", ["1e-60", "1e60"])
+@pytest.mark.parametrize("k", [2, 4])
+def test_the_sign_on_a_ring_does_not_depend_on_the_unit_of_p(unit, k):
+    # These are ±√2 sin(k π (x - 1/4)), which do not feel the delta. The second is zero at the seam.
+    ring = Problem(p=unit, q=f"5*{unit}*delta(x-1/4)", **RING)
+    truth = 1 if k == 2 else arb(2).sqrt()
+    assert_encloses(mpsl.eigenfunctions(ring, k, DIGITS, at=[])[k]("1/8"), truth, DIGITS)
+    assert_encloses(mpsl.expand(ring, k, DIGITS, of="delta(x-1/8)")[k], truth, DIGITS)
 
 
 def test_a_matrix_renders_converts_and_pickles():
