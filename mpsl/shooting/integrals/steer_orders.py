@@ -18,7 +18,7 @@ MOST_OSCILLATION = 48  # of P K on a panel that is expanded
 
 _RADII = (1.9, 2.8, 3.9, 5.5, 7.7, 11, 15.5, 24, 45, 120, 1000, 2.0**16, 2.0**32, 2.0**100)
 _LOG_FAIR_RHO, _SPARE_TERMS, _FEWEST_TERMS = 1.6, 40, 3
-_PANELS_OF_REST = 3
+_FIRST_RUNG, _PANELS_OF_REST = 3, 3
 _LOG2_OF_E = 1.443
 _BITS_BELOW_ANY_UNIT = 300
 
@@ -102,10 +102,11 @@ class OrderChooser:
                 return 2 + max(0, bits_on(coefficients.bounds(_RADII[rung]))) / math.log2(_RADII[rung])
             return math.inf
 
-        rung = start = self._rungs.get(layer, 3)
-        best = terms_on(rung)
+        rung, most = self._rungs.get(layer, _FIRST_RUNG), self._bits / _LOG_FAIR_RHO + _SPARE_TERMS
+        if terms_on(rung) > most:  # a useless huge disc may still beat its neighbours
+            rung = min(rung, _FIRST_RUNG)
+        start, best = rung, terms_on(rung)
         self._rests[layer] = self._rests.get(layer, 0) - 1
-        most = self._bits / _LOG_FAIR_RHO + _SPARE_TERMS
         is_due = self._rests[layer] < 0 or best > most
         for way in () if not is_due else (1, -1) if best < math.inf else (-1,):
             while 0 <= rung + way < len(_RADII) and best > _FEWEST_TERMS:

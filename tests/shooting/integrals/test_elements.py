@@ -10,6 +10,7 @@ from flint import arb
 
 import mpsl
 from mpsl import Problem
+from mpsl.shooting.integrals import steer_panels
 from tests.commands import run
 from tests.reference import assert_encloses
 
@@ -60,6 +61,16 @@ def test_a_mean(options, k, of, truth):
 def test_a_distant_overlap_keeps_its_digits():
     near = Problem(q="(x-d)^2", interval="-inf,inf", set="d=0")
     assert str(mpsl.elements(near, 1, DIGITS, with_set="d=30")[1, 1]) == "1.92195e-98"  # exp(-225)
+
+
+@pytest.mark.slow
+def test_a_logarithm_beside_a_steep_potential_needs_few_panels(monkeypatch):
+    monkeypatch.setattr(steer_panels, "MAX_CELLS", 1000)
+    whole, half = (
+        mpsl.elements(Problem(q="x^4", **options), 1, 4, of="x^4*log(abs(x))")[1, 1]
+        for options in ({"interval": "-inf,inf"}, {"interval": "0,inf", "left": "neumann"})
+    )
+    assert str(whole) == str(half)
 
 
 def test_a_pair_that_no_bits_could_part_has_its_elements():
