@@ -24,14 +24,14 @@ from mpsl.shooting.integrals.envelopes import (
 )
 from mpsl.shooting.integrals.kernel import Factor, Integrand, Kernel, expander_for
 from mpsl.shooting.integrals.layers import Family, Layer, State
-from mpsl.shooting.integrals.stretches import Stretch
+from mpsl.shooting.integrals.subintervals import Subinterval
 from mpsl.shooting.matrices import Vector
 
 
 class Tip:
     """One side of a point, or an infinite end, with the formulas of the layers there.
 
-    `side` is 0 if the tip is at the left end of its stretch. A family has 1/p, q and w, a kernel its one.
+    `side` is 0 if the tip is at the left end of its subinterval. A family has 1/p, q and w, a kernel its one.
     """
 
     def __init__(
@@ -49,14 +49,14 @@ class Tip:
         self.envelope, self.expanded = cache(self._envelope), cache(self._expanded)
 
     @classmethod
-    def finite(cls, stretch: Stretch, side: int, integrands: Sequence[Integrand]) -> "Tip":
-        end, formulas = stretch.ends[side], {}
-        for layer, piece in stretch.pieces.items():
+    def finite(cls, subinterval: Subinterval, side: int, integrands: Sequence[Integrand]) -> "Tip":
+        end, formulas = subinterval.ends[side], {}
+        for layer, piece in subinterval.pieces.items():
             own = terms_of(piece) if isinstance(layer, Family) else [piece.q]
             formulas[layer] = [times_power(terms, piece, end, ZERO) for terms in own]
         is_an_end = any(isinstance(layer, Family) and _ends_at(layer, side, end.point) for layer in formulas)
         where = f"at {('the left end ', 'the right end ')[side] * is_an_end}x = {show(end.point)}"
-        return cls(Approach(end, subtract(stretch.b, stretch.a)), side, where, formulas, integrands)
+        return cls(Approach(end, subtract(subinterval.b, subinterval.a)), side, where, formulas, integrands)
 
     @classmethod
     def infinite(cls, layers: Sequence[Layer], side: int, integrands: Sequence[Integrand]) -> "Tip | None":

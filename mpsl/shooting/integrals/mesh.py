@@ -1,4 +1,4 @@
-"""The common mesh: runs and caps that cover the stretches, and panels that cover the runs exactly once."""
+"""The common mesh: runs and caps that cover the subintervals, and panels that cover the runs exactly once."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -19,12 +19,12 @@ from mpsl.shooting.integrals.panels import Panel, PanelPlan, Run
 from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.integrals.steer_caps import plan_cap, smoothing_power
 from mpsl.shooting.integrals.steer_panels import plan_panels
-from mpsl.shooting.integrals.stretches import Stretch, stretches_of
+from mpsl.shooting.integrals.subintervals import Subinterval, subintervals_of
 
 Part = TypeVar("Part", bound=Run | Panel)
 
 _HALF = Fraction(1, 2)
-_FIRST_OCTAVE_OF_A_CAP = 2  # beyond the middle of a stretch, with room for a run
+_FIRST_OCTAVE_OF_A_CAP = 2  # beyond the middle of a subinterval, with room for a run
 _ROOM_BEFORE_A_CUT = 0.25  # octaves
 
 
@@ -36,10 +36,10 @@ class Mesh:
     ) -> None:
         layers: list[Layer] = [*families, *dict.fromkeys(integrand.kernel for integrand in integrands)]
         (left, a), (right, b) = (_infinite_cap(layers, side, integrands, effort.depth) for side in (0, 1))
-        self._stretches = stretches_of(layers, (a, b))
-        self._points = [self._stretches[0].a, *(stretch.b for stretch in self._stretches)]
+        self._subintervals = subintervals_of(layers, (a, b))
+        self._points = [self._subintervals[0].a, *(subinterval.b for subinterval in self._subintervals)]
         self._far_caps: tuple[Cap | None, Cap | None] = left, right
-        self._runs = [_runs_of(stretch, integrands, effort.depth) for stretch in self._stretches]
+        self._runs = [_runs_of(subinterval, integrands, effort.depth) for subinterval in self._subintervals]
         runs = [run for own in self._runs for run in own]
         self.caps = [cap for cap in (left, right, *(run.cap for run in runs)) if cap]
         outlines = {family: self._route(family, {run: [run] for run in runs})[0] for family in families}
@@ -56,10 +56,10 @@ class Mesh:
         if family.middle is None or not family.equation.even:
             return {}
         found, both_ends = {}, add(family.middle, family.middle)
-        for stretch, runs in zip(self._stretches, self._runs, strict=True):
-            a, b = (subtract(both_ends, x) for x in (stretch.b, stretch.a))
+        for subinterval, runs in zip(self._subintervals, self._runs, strict=True):
+            a, b = (subtract(both_ends, x) for x in (subinterval.b, subinterval.a))
             i = index_of(a, self._points)
-            if i >= len(self._stretches) or order(a, self._points[i]) or order(b, self._points[i + 1]):
+            if i >= len(self._subintervals) or order(a, self._points[i]) or order(b, self._points[i + 1]):
                 continue
             for run, other in product(runs, self._runs[i]):
                 places = {(panel.near, panel.far): panel for panel in self._panels[other]}
@@ -81,7 +81,7 @@ class Mesh:
         self, family: Family, parts: dict[Run, list[Part]]
     ) -> tuple[list[Part | Cap | Jump], dict[int, int]]:
         """A jump at the midpoint comes as two halves, and the point lies between them."""
-        own = [i for i, stretch in enumerate(self._stretches) if family in stretch.pieces]
+        own = [i for i, subinterval in enumerate(self._subintervals) if family in subinterval.pieces]
         jumps = {self.number_of(jump.x): jump for jump in family.equation.jumps.values()}
         middle = None if family.middle is None else self.number_of(family.middle)
         left, right = (
@@ -116,20 +116,20 @@ def _infinite_cap(
     return cap, cut
 
 
-def _runs_of(stretch: Stretch, integrands: Sequence[Integrand], bits: int) -> list[Run]:
-    powers = [smoothing_power(stretch, side) for side in (0, 1)]
+def _runs_of(subinterval: Subinterval, integrands: Sequence[Integrand], bits: int) -> list[Run]:
+    powers = [smoothing_power(subinterval, side) for side in (0, 1)]
     if powers == [1, 1]:
-        # A very long stretch is measured from the end nearer to zero, where its structure is.
-        a, b = (loose_ball(x).abs_upper() for x in (stretch.a, stretch.b))
-        return [Run(stretch, int(b < a), Fraction(1), 1)]
+        # A very long subinterval is measured from the end nearer to zero, where its structure is.
+        a, b = (loose_ball(x).abs_upper() for x in (subinterval.a, subinterval.b))
+        return [Run(subinterval, int(b < a), Fraction(1), 1)]
     runs = []
     for side, power in enumerate(powers):
         cap = None
         if power is None:
-            tip = Tip.finite(stretch, side, integrands)
+            tip = Tip.finite(subinterval, side, integrands)
             cap = Cap(tip, *plan_cap(tip, bits, _FIRST_OCTAVE_OF_A_CAP))
             power = int(cap.u.man_exp()[1]) - 1
-        runs.append(Run(stretch, side, _HALF, power, cap))
+        runs.append(Run(subinterval, side, _HALF, power, cap))
     return runs
 
 

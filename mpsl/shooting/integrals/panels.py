@@ -12,7 +12,7 @@ from mpsl.shooting.charts.cell_coefficients import CellCoefficients
 from mpsl.shooting.charts.system import ChartSystem
 from mpsl.shooting.integrals.caps import Cap
 from mpsl.shooting.integrals.layers import Family, Layer, State
-from mpsl.shooting.integrals.stretches import Stretch
+from mpsl.shooting.integrals.subintervals import Subinterval
 from mpsl.shooting.series.expansion import Scales
 from mpsl.shooting.window import Window
 
@@ -21,12 +21,12 @@ NO_WINDOW = Window(arb(0), arb(0))  # for a kernel, which holds no λ
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """That share of a stretch from one side, at the distance share · length · s^power from the end.
+    """That share of a subinterval from one side, at the distance share · length · s^power from the end.
 
     Panels cover s from `start` to 1. If there is a cap, it covers the rest.
     """
 
-    stretch: Stretch
+    subinterval: Subinterval
     side: int
     share: Fraction
     power: int
@@ -43,7 +43,7 @@ class Run:
 
     def system(self, layer: Layer, shift: arb) -> ChartSystem:
         if (layer, shift) not in self._systems:
-            piece, end = self.stretch.pieces[layer], self.stretch.ends[self.side]
+            piece, end = self.subinterval.pieces[layer], self.subinterval.ends[self.side]
             self._systems[layer, shift] = ChartSystem(piece, end, self.share, self.power, shift)
         return self._systems[layer, shift]
 

@@ -13,10 +13,10 @@ from mpsl.shooting.integrals.caps import Cap
 from mpsl.shooting.integrals.kernel import Factor, Integrand, Kernel, Y
 from mpsl.shooting.integrals.layers import Family
 from mpsl.shooting.integrals.mesh import Mesh
+from mpsl.shooting.integrals.node_values import NodeValues
 from mpsl.shooting.integrals.panels import Panel, PanelPlan
 from mpsl.shooting.integrals.solutions import Polynomials
 from mpsl.shooting.integrals.steer_accuracy import Effort
-from mpsl.shooting.integrals.sweep import Sweep
 
 _FEW_PRODUCTS = 4  # more are cheaper through the kernel's moments
 
@@ -30,49 +30,49 @@ class Integrals(NamedTuple):
 
 def integrate(
     families: Sequence[Family], integrands: Sequence[Integrand], effort: Effort, only_squares: bool = False
-) -> tuple[list[Integrals], dict[Family, Sweep]]:
+) -> tuple[list[Integrals], dict[Family, NodeValues]]:
     """Enclose the integrals, with a scale of its own for each state.
 
     `only_squares` steers: it says that only the products of a state with itself have to be sharp.
     """
     mesh = Mesh(families, integrands, effort, only_squares)
-    sweeps = {family: Sweep(mesh, family) for family in families}
+    nodes = {family: NodeValues(mesh, family) for family in families}
     sums = {integrand: _Sum(integrand) for integrand in integrands}
     for plan in track(mesh.plans, "integrals"):
-        on_panel = cache(partial(_polynomials, sweeps, plan.panel))
+        on_panel = cache(partial(_polynomials, nodes, plan.panel))
         for integrand, total in sums.items():
-            if integrand.kernel in plan.panel.run.stretch.pieces:
+            if integrand.kernel in plan.panel.run.subinterval.pieces:
                 total.add_panel(plan, integrand.kernel, on_panel(integrand.rows), on_panel(integrand.columns))
     for integrand, total in sums.items():
         factors = integrand.rows, integrand.columns
         for cap in mesh.caps:
             if integrand in cap.integrals:
-                total.add_bound(cap.integrals[integrand], *(_amplitudes(sweeps, cap, own) for own in factors))
+                total.add_bound(cap.integrals[integrand], *(_amplitudes(nodes, cap, own) for own in factors))
         for x, size in integrand.kernel.point_terms:
             if any(own and own.component != Y for own in factors):
                 raise AssertionError("a delta multiplies a flux")
             rows, columns = (
-                [sweeps[own.family].y_at(x, s) for s in own.states] if own else [arb(1)] for own in factors
+                [nodes[own.family].y_at(x, s) for s in own.states] if own else [arb(1)] for own in factors
             )
             total.add_point(constant(size), rows, columns)
-    return [sums[integrand].result() for integrand in integrands], sweeps
+    return [sums[integrand].result() for integrand in integrands], nodes
 
 
-def _polynomials(sweeps: Mapping[Family, Sweep], panel: Panel, factor: Factor | None) -> Polynomials:
+def _polynomials(nodes: Mapping[Family, NodeValues], panel: Panel, factor: Factor | None) -> Polynomials:
     if factor is None:
         return Polynomials(arb_mat([[1]]), [arb(0)], [arb(1)])
-    sweep = sweeps[factor.family]
-    values = [sweep.on(panel, state) for state in factor.states]
-    if panel in sweep.solutions:
-        return sweep.solutions[panel].polynomials(factor.component, factor.states, values)
+    own = nodes[factor.family]
+    values = [own.on(panel, state) for state in factor.states]
+    if panel in own.solutions:
+        return own.solutions[panel].polynomials(factor.component, factor.states, values)
     bounds = [vector[factor.component].abs_upper() for vector in values]
     return Polynomials(arb_mat(len(bounds), 1), bounds, bounds)
 
 
-def _amplitudes(sweeps: Mapping[Family, Sweep], cap: Cap, factor: Factor | None) -> list[arb]:
+def _amplitudes(nodes: Mapping[Family, NodeValues], cap: Cap, factor: Factor | None) -> list[arb]:
     if factor is None:
         return [arb(1)]
-    return [cap.amplitude(factor, sweeps[factor.family].on(cap, state)) for state in factor.states]
+    return [cap.amplitude(factor, nodes[factor.family].on(cap, state)) for state in factor.states]
 
 
 class _Sum:

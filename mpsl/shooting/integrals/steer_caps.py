@@ -21,7 +21,7 @@ from mpsl.shooting.integrals.kernel import Factor, Integrand, Y
 from mpsl.shooting.integrals.layers import Family
 from mpsl.shooting.integrals.steer_strides import first_holding
 from mpsl.shooting.integrals.steer_trials import b_at
-from mpsl.shooting.integrals.stretches import Stretch
+from mpsl.shooting.integrals.subintervals import Subinterval
 
 SLACKS = (2.0**-2, 2.0**-4, 2.0**-7, 2.0**-12)
 _STEPS_IN_AN_OCTAVE = 4
@@ -34,10 +34,10 @@ class CapPlan(NamedTuple):
     slack: float
 
 
-def smoothing_power(stretch: Stretch, side: int) -> int | None:
+def smoothing_power(subinterval: Subinterval, side: int) -> int | None:
     """Return an m that makes everything analytic in the m-th root of the distance from this end, if any."""
-    end, denominators = stretch.ends[side], [1]
-    for piece in stretch.pieces.values():
+    end, denominators = subinterval.ends[side], [1]
+    for piece in subinterval.pieces.values():
         if piece.tail_at(end) or any(
             compare(exponent_at(term, end), ONE) != -1 or (term.rough and is_wild(term.g, end))
             for term in piece.q

@@ -35,7 +35,9 @@ class OrderChooser:
     def orders(self, panel: Panel, live: Mapping[Family, tuple[State, ...]]) -> dict[Layer, Order] | int:
         """Return an order for each layer that needs a series, or else a number of parts to split into."""
         families = {family: family.window(states) for family, states in live.items() if states}
-        kernels = {layer: NO_WINDOW for layer in panel.run.stretch.pieces if not isinstance(layer, Family)}
+        kernels = {
+            layer: NO_WINDOW for layer in panel.run.subinterval.pieces if not isinstance(layer, Family)
+        }
         orders: dict[Layer, Order] = {}
         try:
             for family in live:

@@ -63,7 +63,7 @@ def plan_panels(
             live = {
                 family: tuple(state for state, (a, b) in own.items() if a < stop and start < b)
                 for family, own in spans.items()
-                if family in panel.run.stretch.pieces
+                if family in panel.run.subinterval.pieces
             }
             orders = chooser.orders(panel, live)
             if isinstance(orders, int):
@@ -159,7 +159,7 @@ class _Survey:
         """Split the segments on which a kernel's bound overshoots, unless it is negligible there."""
         parts: dict[Panel, list[Panel]] = {}
         numbers, largest = count(), -math.inf
-        own = [panel for panel in self.segments if kernel in panel.run.stretch.pieces]
+        own = [panel for panel in self.segments if kernel in panel.run.subinterval.pieces]
         heap = sorted((-_log_size(panel, kernel), next(numbers), panel) for panel in own)
         while heap and -heap[0][0] > largest - 2 * self._bits:
             size, _, panel = heapq.heappop(heap)
@@ -178,11 +178,11 @@ class _Survey:
 
 
 def _families(panel: Panel) -> list[Family]:
-    return [layer for layer in panel.run.stretch.pieces if isinstance(layer, Family)]
+    return [layer for layer in panel.run.subinterval.pieces if isinstance(layer, Family)]
 
 
 def _kernels(panel: Panel) -> list[Layer]:
-    return [layer for layer in panel.run.stretch.pieces if not isinstance(layer, Family)]
+    return [layer for layer in panel.run.subinterval.pieces if not isinstance(layer, Family)]
 
 
 def _log_size(panel: Panel, kernel: Layer, rho: float = 1) -> float:
@@ -192,7 +192,7 @@ def _log_size(panel: Panel, kernel: Layer, rho: float = 1) -> float:
 
 
 def _is_constant(panel: Panel, kernel: Layer) -> bool:
-    terms = panel.run.stretch.pieces[kernel].q
+    terms = panel.run.subinterval.pieces[kernel].q
     return panel.run.power == 1 and all(is_constant(t.g) and t.beta == t.gamma == ZERO for t in terms)
 
 

@@ -26,7 +26,7 @@ from mpsl.shooting.integrals.quadrature import _Sum, integrate
 from mpsl.shooting.integrals.solutions import Polynomials, Solutions
 from mpsl.shooting.integrals.steer_accuracy import Effort
 from mpsl.shooting.integrals.steer_trials import Trial
-from mpsl.shooting.integrals.stretches import stretches_of
+from mpsl.shooting.integrals.subintervals import subintervals_of
 from mpsl.shooting.step import StepSize
 from mpsl.shooting.window import Window
 
@@ -48,12 +48,12 @@ class Setting:
         self.integrand = Integrand(self.kernel, self.factor, self.factor)
 
     @property
-    def stretch(self):
-        return stretches_of([self.family, self.kernel], (None, None))[0]
+    def subinterval(self):
+        return subintervals_of([self.family, self.kernel], (None, None))[0]
 
     @property
     def panel(self):
-        return Panel(Run(self.stretch, 0, Fraction(1), 1), Fraction(0), Fraction(1))
+        return Panel(Run(self.subinterval, 0, Fraction(1), 1), Fraction(0), Fraction(1))
 
 
 def is_sharp_bound(bound, truth, excess=1.01):
@@ -136,7 +136,7 @@ def test_a_sliver_may_be_a_free_stretch_and_a_delta():
 
 
 def regular_cap(setting):
-    return Cap(Tip.finite(setting.stretch, 0, [setting.integrand]), arb(4), 0)
+    return Cap(Tip.finite(setting.subinterval, 0, [setting.integrand]), arb(4), 0)
 
 
 def test_a_regular_cap_bounds_a_function_that_vanishes():
@@ -250,10 +250,17 @@ def test_the_panels_must_cover_their_run_once(spoil, monkeypatch):
         mesh.Mesh([setting.family], [setting.integrand], Effort(20, 20), False)
 
 
+def test_the_pieces_of_a_kernel_may_leave_no_gap():
+    setting = Setting(0, "floor(2*x)")
+    del setting.kernel._own[1]
+    with pytest.raises(AssertionError, match="do not adjoin"):
+        subintervals_of([setting.family, setting.kernel], (None, None))
+
+
 def test_a_cap_must_begin_where_its_run_ends():
     setting = Setting(0, interval="0,1")
     with pytest.raises(AssertionError, match="does not begin"):
-        Run(setting.stretch, 0, Fraction(1, 2), 2, regular_cap(setting))
+        Run(setting.subinterval, 0, Fraction(1, 2), 2, regular_cap(setting))
 
 
 class Power(Special):

@@ -1,4 +1,4 @@
-"""The common refinement of some layers: stretches on which each has one piece, or none."""
+"""The common refinement of some layers: subintervals on which each has one piece, or none."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ from mpsl.shooting.charts.system import terms_of
 from mpsl.shooting.integrals.layers import Layer, in_order, index_of
 
 
-class Stretch(NamedTuple):
+class Subinterval(NamedTuple):
     """`pieces` has a piece from a to b for each layer that lives here and is not zero."""
 
     a: Expr
@@ -36,24 +36,26 @@ class Stretch(NamedTuple):
         return End(self.a, 1), End(self.b, -1)
 
 
-def stretches_of(layers: Sequence[Layer], cuts: Ends) -> list[Stretch]:
+def subintervals_of(layers: Sequence[Layer], cuts: Ends) -> list[Subinterval]:
     """Cover the union of their intervals, with the cuts in place of infinite ends."""
     extents = {layer: layer.extents(cuts) for layer in layers}
     own = [x for layer in layers for x in layer.points]
     points = in_order([*own, *(e.a for found in extents.values() for e in found), *filter(None, cuts)])
     first = 0 if cuts[0] is None else index_of(cuts[0], points)
     points = points[first : None if cuts[1] is None else index_of(cuts[1], points) + 1]
-    stretches = [Stretch(a, b, {}) for a, b in pairwise(points)]
+    subintervals = [Subinterval(a, b, {}) for a, b in pairwise(points)]
     for layer, found in extents.items():
         a, b = (cut if end is None else end for end, cut in zip(layer.ends, cuts, strict=True))
         assert a is not None and b is not None
         if order(found[0].a, a) > 0 or order(found[-1].b, b) < 0:
             raise AssertionError("the pieces of a layer stop short of a cut")
+        if any(order(one.b, other.a) for one, other in pairwise(found)):
+            raise AssertionError("the pieces of a layer do not adjoin")
         for extent in found:
-            for stretch in stretches[index_of(extent.a, points) : index_of(extent.b, points)]:
+            for subinterval in subintervals[index_of(extent.a, points) : index_of(extent.b, points)]:
                 if any(terms_of(extent.piece)):
-                    stretch.pieces[layer] = restricted(extent.piece, stretch.a, stretch.b)
-    return stretches
+                    subinterval.pieces[layer] = restricted(extent.piece, subinterval.a, subinterval.b)
+    return subintervals
 
 
 def restricted(piece: Piece, a: Expr, b: Expr) -> Piece:

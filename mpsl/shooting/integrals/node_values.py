@@ -26,7 +26,7 @@ _NO_SIZE = StepSize(arb(0), arb(0))
 _UNKNOWN = arb.nan(), arb.nan()
 
 
-class Sweep:
+class NodeValues:
     """`solutions` has each panel on which a state is live."""
 
     def __init__(self, mesh: Mesh, family: Family) -> None:
@@ -62,23 +62,15 @@ class Sweep:
         return self._nodes[state][0], self._nodes[state][-1]
 
     def _follow(self, state: State) -> None:
+        """Cross the links from `first` up to `stop`, and bound the state on the others."""
         family, links = self._family, self._links
-        panels = [i for i, link in enumerate(links) if isinstance(link, Panel)]
-        live = [
-            i for i in panels if isinstance(link := links[i], Panel) and state in self._steps.get(link, ())
-        ]
-        if not live or live != [i for i in panels if live[0] <= i <= live[-1]]:
-            raise AssertionError("the panels on which a state is live do not adjoin")
-        fades = live[0] != panels[0], live[-1] != panels[-1]
-        # The cap of a singular end is not crossed.
-        first = live[0] if fades[0] else int(state.equation.is_singular(0))
-        stop = live[-1] + 1 if fades[1] else len(links) - state.equation.is_singular(1)
+        (first, stop), fades = self._crossed(state)
         left, right = (
             barrier_cut() if fades[side] else boundary_of(family, state, side, links[-side])
             for side in (0, 1)
         )
         crossings = [self._across(link, state) for link in links[first:stop]]
-        starts = list(accumulate(map(len, crossings), initial=0))
+        starts = list(accumulate(map(len, crossings), initial=0))  # a panel is two steps, any other link one
         matrices, sizes = zip(*(step for steps in crossings for step in steps), strict=True)
         middle = 0
         if state.parity:
@@ -87,13 +79,26 @@ class Sweep:
                 raise AssertionError("a state is not live at the midpoint")
             middle = starts[before_it - first]
         found = _eigenfunction(state, matrices, sizes, left, right, middle)
-        before = faded(family, state, 0, links[:first][::-1], found[0]) if fades[0] else [_UNKNOWN] * first
-        after = (
-            faded(family, state, 1, links[stop:], found[-1]) if fades[1] else [_UNKNOWN] * len(links[stop:])
+        before, after = (
+            faded(family, state, side, outwards, found[-side]) if fades[side] else [_UNKNOWN] * len(outwards)
+            for side, outwards in enumerate((links[:first][::-1], links[stop:]))
         )
         nodes = self._nodes[state] = [*before[::-1], *(found[i] for i in starts), *after]
         centres = [found[i + 1] for i in starts[:-1]]
+        # Where the state has faded, the inner node of a panel bounds it.
         self._inside[state] = [*nodes[1 : first + 1], *centres, *nodes[stop:-1]]
+
+    def _crossed(self, state: State) -> tuple[tuple[int, int], tuple[bool, bool]]:
+        """Return the range of the links that are crossed, and whether the state fades on each side."""
+        panels = {i: link for i, link in enumerate(self._links) if isinstance(link, Panel)}
+        live = [i for i, panel in panels.items() if state in self._steps.get(panel, ())]
+        if not live or live != [i for i in panels if live[0] <= i <= live[-1]]:
+            raise AssertionError("the panels on which a state is live do not adjoin")
+        fades = live[0] != min(panels), live[-1] != max(panels)
+        # The cap of a singular end is not crossed.
+        first = live[0] if fades[0] else int(state.equation.is_singular(0))
+        stop = live[-1] + 1 if fades[1] else len(self._links) - state.equation.is_singular(1)
+        return (first, stop), fades
 
     def _across(self, link: Link, state: State) -> list[tuple[Matrix, StepSize]]:
         if isinstance(link, Panel):
