@@ -1,6 +1,6 @@
 """Whatever a steering function returns, the result is a right ball or an error.
 
-Each function is spoilt on the first cases that reach it, and with MPSL_FULL_TABLES=1 on all that do.
+Each function is spoilt on the first case that reaches it, and with MPSL_FULL_TABLES=1 on all that do.
 """
 
 import os
@@ -52,8 +52,7 @@ def reaching():
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_spoilt_function_gives_no_wrong_result(name, reaching):
     assert reaching[name], "add a case that reaches this function"
-    is_private = name.rpartition(".")[2].startswith("_")
-    tried = reaching[name] if os.environ.get("MPSL_FULL_TABLES") else reaching[name][: 1 if is_private else 2]
+    tried = reaching[name] if os.environ.get("MPSL_FULL_TABLES") else reaching[name][:1]
     for spoil in SPOILS:
         with pytest.MonkeyPatch.context() as patch:
             pass_results_through(partial(spoilt, spoil=spoil), *FUNCTIONS[name], patch)
