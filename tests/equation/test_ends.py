@@ -155,7 +155,14 @@ def test_a_condition_that_was_left_out_follows_the_problem():
 def test_describe_as_json():
     status, out, _ = run("describe", "--q", "-heaviside(1/3-x)", "--interval", "0,inf", "--format", "json")
     document = json.loads(out)
-    assert status == 0 and list(document) == ["format", "problem", "breaks", "conditions", "continuum", "ends"]
+    assert status == 0 and list(document) == [
+        "format",
+        "problem",
+        "breaks",
+        "conditions",
+        "continuum",
+        "ends",
+    ]
     assert (document["breaks"], document["continuum"]) == (
         ["1/3"],
         {"from": {"mid": "0", "rad": "0"}, "count": 0},

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy
 from plain_quartic import ground_state
@@ -20,7 +21,6 @@ from benchmarks.peers import (
 )
 from benchmarks.problems import BESSEL, GAUSSIAN, INTRO, INTRO_INDICES, LIOUVILLE, PAINE, QUARTIC, SPLINE
 from benchmarks.work import POINTS, Work, approx_q, at_each_float, python, solving, tabulating
-from mpsl.shooting.modes.eigenfunction import Eigenfunction
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def derivative_row(problem: str, parameter: str) -> Row:
 
 
 @cache
-def tenth_oscillator() -> Eigenfunction:
+def tenth_oscillator() -> Any:
     """Its table of polynomials is built by the first call."""
     function = mpsl.eigenfunctions("harmonic", 10, 15, at=[])[10]
     function.approx(0)
