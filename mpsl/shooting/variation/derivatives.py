@@ -15,6 +15,7 @@ from mpsl.messages import about, suggestion
 from mpsl.notation.constants import as_texts
 from mpsl.output.progress import track
 from mpsl.problem.problem import Problem
+from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.derivative import Derivative
 from mpsl.shooting.integrals.accuracy import Enclosure, certified
 from mpsl.shooting.integrals.kernel import FLUX, Integrand, Y
@@ -69,7 +70,7 @@ def derivatives_of(
     rates = {}
     for name in names:
         with about(f"derivative by {name:.40}"), precision_for(bits_for_digits(digits + GUARD_DIGITS)):
-            rates[name] = _rates(problem, name, window)
+            rates[name] = _rates(problem, name, window, finder.baseline)
     slopes, balls = _Slopes(rates, finder, digits), dict[Key, Ball]()
     for group in track(list(in_groups(list(levels))), "groups"):
         keys = [(name, levels[i]) for name, i in product(names, group)]
@@ -88,10 +89,10 @@ def derivatives_of(
     }
 
 
-def _rates(problem: Problem, name: str, window: Window) -> Rates:
+def _rates(problem: Problem, name: str, window: Window, baseline: Baseline) -> Rates:
     """The problem was read without a doubt before, so a doubt now comes from the parameter."""
     try:
-        return Rates(VariedProblem(problem, name), window)
+        return Rates(VariedProblem(problem, name), window, baseline)
     except UnsupportedError as error:
         if not (doubt := re.search("cannot decide exactly whether ([^;]*)", str(error))):
             raise

@@ -9,7 +9,7 @@ from mpsl.equation.operator.self_adjoint import is_zero
 from mpsl.equation.pieces.breaks import cut_at_points, cut_at_zeros, is_zero_free, order, overlay, piecewise
 from mpsl.equation.pieces.deltas import Delta, jumps_between
 from mpsl.errors import InputError, UnsupportedError
-from mpsl.formulas.decisions import compare, decided, floor_of, show, sign
+from mpsl.formulas.decisions import compare, decided, show, sign
 from mpsl.formulas.exact.algebra import (
     HALF,
     VARIABLE,
@@ -20,14 +20,14 @@ from mpsl.formulas.exact.algebra import (
     number,
     subtract,
 )
-from mpsl.formulas.expression import ZERO, Call, Expr, Number, Power, Product, whole
+from mpsl.formulas.expression import ZERO, Call, Expr, Power, Product, whole
 from mpsl.formulas.functions.elementary import call, divide
-from mpsl.formulas.functions.interpolants import Interpolant
 from mpsl.formulas.functions.variation import at_point, at_value, by_parameter, by_variable, subtrees, varies
 from mpsl.shooting.integrals.kernel import settled
 from mpsl.shooting.integrals.layers import in_order, index_of
 from mpsl.shooting.variation.persistence import persists
 from mpsl.shooting.variation.steer_places import proposed_places
+from mpsl.shooting.variation.steps import is_continuous, is_on_step, steps_in
 from mpsl.shooting.variation.varied_problem import VariedProblem
 from mpsl.shooting.window import Window
 
@@ -53,14 +53,16 @@ class Flow(NamedTuple):
 def flow_of(problem: VariedProblem, window: Window) -> Flow:
     """Prove that the problem keeps its structure near the parameter's value, for the λ of the window."""
     deltas = [delta for own in problem.deltas.values() for delta in own]
-    parts = [part for tree in problem.smooth.values() for part in subtrees(tree) if not is_constant(part)]
-    steps = list(dict.fromkeys(part for part in parts if isinstance(part, Call) and _has_breaks(part.name)))
+    moving = [delta.argument for delta in deltas if varies(delta.argument)]
+    trees = [*problem.smooth.values(), *moving]
+    parts = [part for tree in trees for part in subtrees(tree) if not is_constant(part)]
+    steps = steps_in(*problem.smooth.values())
     singular = list(dict.fromkeys(u for part in parts for u in _singular_factors(part)))
-    varied_steps = [step for step in steps if varies(step)]
+    # Like a step, a delta must not come in from a singular point or from infinity.
+    varied_steps = [*filter(varies, steps), *(Call("sign", u) for u in moving)]
     for delta in deltas:
         _require_smooth_size(delta, problem)
-    has_moved = any(map(varies, [*problem.smooth.values(), *filter(None, problem.ends)]))
-    if not (has_moved or any(varies(delta.argument) for delta in deltas)):
+    if not any(map(varies, [*trees, *filter(None, problem.ends)])):
         return Flow(ZERO, ZERO)
     a, b = (
         _reach(problem, side, varied_steps, [*singular, *(d.argument for d in deltas)], window)
@@ -105,10 +107,6 @@ def _reach(
     inner = equation.pieces[-1].b if side else equation.pieces[0].a
     zero_free = [u for u in map(at_value, zero_free) if not is_constant(u)]
     return settled(equation, side, [], zero_free, inner)[1]
-
-
-def _has_breaks(name: str) -> bool:
-    return name in ("abs", "sign", "floor") or isinstance(name, Interpolant)
 
 
 def _singular_factors(part: Expr) -> Iterator[Expr]:
@@ -202,7 +200,7 @@ def _of_delta(u: Expr, a: Expr, b: Expr) -> list[tuple[Expr, Expr]]:
 def _of_step(step: Call, a: Expr, b: Expr, poles: list[Expr]) -> Iterator[tuple[Expr, Expr]]:
     """Yield each point at which the function may jump, with its velocity. A kink needs no flow."""
     u, rate = at_value(step.argument), by_parameter(step.argument)
-    is_kink = step.name == "abs" or (isinstance(step.name, Interpolant) and _is_continuous(step.name))
+    is_kink = is_continuous(step.name)
     if is_kink and rate is ZERO:
         return
     cuts = [a, b] if is_constant(u) else piecewise(Call(step.name, u), a, b).points
@@ -211,7 +209,7 @@ def _of_step(step: Call, a: Expr, b: Expr, poles: list[Expr]) -> Iterator[tuple[
         slope = by_variable(branch)
         for x in (span.a, span.b):
             # At a singular point, `persists` has the say.
-            if any(not order(x, pole) for pole in poles) or not _is_on_step(step.name, at_point(branch, x)):
+            if any(not order(x, pole) for pole in poles) or not is_on_step(step.name, at_point(branch, x)):
                 continue
             if rate is ZERO:
                 yield from [(x, ZERO)] * (slope is not ZERO)
@@ -222,19 +220,6 @@ def _of_step(step: Call, a: Expr, b: Expr, poles: list[Expr]) -> Iterator[tuple[
                     f"at this value a step or a kink appears or vanishes at x = {show(x)}, so the slopes of "
                     "the eigenvalue on the two sides may differ"
                 )
-
-
-def _is_continuous(table: Interpolant) -> bool:
-    with suppress(UnsupportedError):
-        return bool(table.slope())
-    return False
-
-
-def _is_on_step(name: str, value: Expr) -> bool:
-    if isinstance(name, Interpolant):
-        knots: list[Expr] = [Number(x) for x in name.xs]
-        return (i := index_of(value, knots)) < len(knots) and not order(value, knots[i])
-    return not order(value, number(floor_of(value)) if name == "floor" else ZERO)
 
 
 def _bump(points: list[Expr], i: int, velocity: Expr) -> Iterator[Flow]:

@@ -8,7 +8,6 @@ can be had, and the parameter is given a small interval instead.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import product
 
 from mpsl.arithmetic.bounds import Undecided, to_fraction
 from mpsl.asymptotics.expander import Approach
@@ -18,18 +17,28 @@ from mpsl.equation.ends.tail import tail_of
 from mpsl.equation.pieces.breaks import order, piecewise
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import loose_ball, show
-from mpsl.formulas.exact.algebra import VARIABLE, add, multiply, number, subtract
-from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr
-from mpsl.formulas.functions.elementary import divide
+from mpsl.formulas.exact.algebra import VARIABLE, add, is_constant, multiply, negate, number, subtract
+from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Power
+from mpsl.formulas.functions.calculus import Primitive
+from mpsl.formulas.functions.elementary import divide, power
 from mpsl.formulas.functions.interpolants import Interpolant
-from mpsl.formulas.functions.variation import Varied, at_value, by_parameter, by_variable, substituted, varies
+from mpsl.formulas.functions.variation import (
+    Varied,
+    at_point,
+    at_value,
+    by_parameter,
+    by_variable,
+    substituted,
+    varies,
+)
 from mpsl.shooting.integrals.envelopes import FunnelEnvelope, singular_envelope
 from mpsl.shooting.integrals.kernel import FLUX, Y, expander_for
 from mpsl.shooting.integrals.steer_caps import SLACKS
 from mpsl.shooting.variation.varied_problem import VariedProblem
 from mpsl.shooting.window import Window
 
-_SHIFT = number(Fraction(3, 7))
+_SHIFT, _POWER = number(Fraction(3, 7)), number(7)
+_LEEWAY = number(Fraction(1, 64))  # of an exponent
 _WIDTHS = (Fraction(1, 2**20), Fraction(1, 2**200))  # of the interval, beside the value or beside 1
 
 
@@ -56,7 +65,7 @@ def persists(
         velocity, is_end = by_parameter(place), end is not None and not order(end, x)
         a, b = (x, places[1])[:: 1 - 2 * side]
         formulas = [_without_data(formula, a, b, side) for formula in formulas]
-    if velocity is ZERO and not any(map(varies, formulas)):
+    if velocity is ZERO and not any(map(varies, [*formulas, *steps])):
         return
     rates = [
         add(by_parameter(g), ZERO if velocity is ZERO else multiply(velocity, by_variable(g)))
@@ -65,20 +74,37 @@ def persists(
     # A regular end may turn singular only from Dirichlet's condition, which picks the principal solution.
     condition = (problem.equation.left, problem.equation.right)[side]
     may_be_singular = is_end and condition.beta is ZERO and problem.equation.coupling is None
-    # From another origin, no coefficient of a far expansion vanishes by chance.
-    approaches = [approach] + [Approach(End(add(approach.end.point, _SHIFT), approach.end.direction))] * (
-        not places
-    )
-    for trees, own in product(_readings([*formulas, *rates, *steps], problem.value, approach), approaches):
-        with suppress(Undecided, InputError):
-            if not expander_for(own, trees[6:], where).is_endless and _is_uniform(
-                own, trees[:3], trees[3:6], window, where, may_be_singular
-            ):
-                return
+    for own, trees in _coordinates(approach, [*formulas, *rates], steps):
+        for reading in _readings(trees, problem.value, own):
+            with suppress(Undecided, InputError):
+                if not expander_for(own, reading[6:], where).is_endless and _is_uniform(
+                    own, reading[:3], reading[3:6], window, where, may_be_singular
+                ):
+                    return
     raise UnsupportedError(
         f"the problem changes its kind {where} near this value, or is not proved to keep it. The eigenvalue "
         "may exist on one side only, or have a kink. `elements` gives a shift of the first order"
     )
+
+
+def _coordinates(
+    approach: Approach, densities: list[Expr], steps: Sequence[Expr]
+) -> Iterator[tuple[Approach, list[Expr]]]:
+    """Yield the trees in x, and then in another coordinate, in which less vanishes by chance.
+
+    Far out a coefficient may, so the origin is moved. At a point an exponent may, so the distance becomes a
+    power of the coordinate.
+    """
+    yield approach, [*densities, *steps]
+    point, direction = approach.end.point, approach.end.direction
+    if approach.length is None:
+        yield Approach(End(add(point, _SHIFT), direction)), [*densities, *steps]
+        return
+    x = add(point, multiply(number(direction), power(VARIABLE, _POWER)))
+    speed = multiply(_POWER, power(VARIABLE, subtract(_POWER, ONE)))
+    with suppress(InputError):
+        trees = [multiply(at_point(g, x), speed) for g in densities] + [at_point(step, x) for step in steps]
+        yield Approach(End(ZERO, 1), ONE), trees
 
 
 def _readings(trees: list[Expr], value: Expr, approach: Approach) -> Iterator[list[Expr]]:
@@ -86,16 +112,32 @@ def _readings(trees: list[Expr], value: Expr, approach: Approach) -> Iterator[li
     yield trees
     if varies(approach.end.point):
         return
-    distance = subtract(VARIABLE, approach.end.point)
-    # An expansion knows only that this sine lies in [-1, 1], so its bounds hold for each constant there.
-    anywhere = Call(
-        "sin", multiply(Varied(ONE, "wobble").expr, divide(ONE, distance) if approach.length else distance)
-    )
-    node, size = Varied(value).expr, abs(to_fraction(loose_ball(value))) or 1
+    size = abs(to_fraction(loose_ball(value))) or 1
     for width in _WIDTHS:
-        spread = add(value, multiply(number(width * size), anywhere))
         with suppress(InputError):
-            yield [substituted(tree, {node: spread}.get) for tree in trees]
+            yield [_blurred(tree, value, number(width * size), approach) for tree in trees]
+
+
+def _blurred(tree: Expr, value: Expr, width: Expr, approach: Approach) -> Expr:
+    """Return a formula whose bounds hold for every value of the parameter that is close enough."""
+    distance, parameter = subtract(VARIABLE, approach.end.point), Varied(value).expr
+
+    def anywhere(owner: Expr) -> Expr:
+        """An expansion knows only that this sine lies in [-1, 1]. No identity joins those of two owners."""
+        frequency = Varied(ONE, owner).expr
+        return Call("sin", multiply(frequency, divide(ONE, distance) if approach.length else distance))
+
+    def blurred(part: Expr) -> Expr | None:
+        if isinstance(part, Call) and isinstance(part.name, Primitive) and varies(part):
+            raise UnsupportedError("a primitive is evaluated, so the sine would not stand for an interval")
+        if isinstance(part, Power) and varies(part.exponent) and not is_constant(part.base):
+            # If |t| <= d, then u^t lies between 0 and u^d + u^-d.
+            u = substituted(part.base, blurred)
+            most = add(power(u, _LEEWAY), power(u, negate(_LEEWAY)))
+            return multiply(power(u, at_value(part.exponent)), most, anywhere(part))
+        return add(value, multiply(width, anywhere(part))) if part == parameter else None
+
+    return substituted(tree, blurred)
 
 
 def _is_uniform(

@@ -8,14 +8,16 @@ from collections.abc import Sequence
 from flint import arb
 
 from mpsl.equation.conditions.coupling import multiplier
-from mpsl.equation.pieces.deltas import Delta
+from mpsl.equation.equation import Equation
+from mpsl.equation.pieces.deltas import Delta, jumps_between, without_ends
 from mpsl.errors import UnsupportedError
-from mpsl.formulas.decisions import decided, sign
+from mpsl.formulas.decisions import compare, decided, sign
 from mpsl.formulas.enclosures.evaluate import constant
 from mpsl.formulas.exact.algebra import add, multiply
 from mpsl.formulas.expression import ZERO, Call, Expr
 from mpsl.formulas.functions.elementary import call, divide
 from mpsl.formulas.functions.variation import at_value, by_parameter, by_variable, varies
+from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.integrals.kernel import Kernel, PointTerm
 from mpsl.shooting.integrals.layers import ends_of
 from mpsl.shooting.matrices import Vector, apply
@@ -30,7 +32,7 @@ EndValues = tuple[Vector, Vector]
 class Rates:
     """`kernels` has the rates of 1/p, q and w that are not zero, under the keys "p", "q" and "w"."""
 
-    def __init__(self, problem: VariedProblem, window: Window) -> None:
+    def __init__(self, problem: VariedProblem, window: Window, baseline: Baseline) -> None:
         self.value, equation = problem.value, problem.equation
         flow, conditions, ends = flow_of(problem, window), problem.conditions, ends_of(equation)
         masses: list[PointTerm] = [
@@ -38,9 +40,18 @@ class Rates:
             for end, mass in zip(ends, conditions.masses, strict=True)
             if end and varies(mass)
         ]
+        weights = [problem.smooth["w"], *(part for delta in problem.deltas["w"] for part in delta)]
+        if baseline.zeros and (masses or any(map(varies, weights))):
+            raise UnsupportedError(
+                "the solutions oscillate where w is zero. If it gives them a weight there, eigenvalues come "
+                "in from minus infinity, so that all the indices shift"
+            )
         self.kernels: dict[str, Kernel] = {}
         for key, density in problem.smooth.items():
-            formula = add(flow.rate(density), *map(_of_delta, problem.deltas[key]))
+            deltas = list(map(_rate_of_delta, problem.deltas[key]))
+            if equation.coupling:
+                _require_one_rate_at_the_seam(deltas, equation)
+            formula = add(flow.rate(density), *(multiply(size, Call("delta", u)) for size, u in deltas))
             if formula is not ZERO or (key == "w" and masses):
                 self.kernels[key] = Kernel(formula, ends, equation, masses if key == "w" else ())
         self._slopes: dict[int, Expr] = {}  # of α/β, by side
@@ -90,9 +101,17 @@ def _rate(expr: Expr) -> Expr:
     return at_value(by_parameter(expr))
 
 
-def _of_delta(delta: Delta) -> Expr:
+def _require_one_rate_at_the_seam(deltas: list[Delta], equation: Equation) -> None:
+    """A delta that is written at both ends of a ring counts once, so its two sizes must stay equal."""
+    a, b = equation.pieces[0].a, equation.pieces[-1].b
+    _, at_ends = without_ends(jumps_between({"q": deltas}, a, b), a, b)
+    if at_ends and compare(at_ends[0].q, at_ends[-1].q) != 0:
+        raise UnsupportedError("it changes the deltas at the two ends unequally; write that delta once")
+
+
+def _rate_of_delta(delta: Delta) -> Delta:
     """Return a delta at the same points, whose size is the rate at which this one's changes as it moves."""
     slope = call("abs", by_variable(delta.argument))
     size, velocity = divide(delta.factor, slope), velocity_of_zero(delta.argument)
     rate = add(by_parameter(size), ZERO if velocity is ZERO else multiply(velocity, by_variable(size)))
-    return at_value(multiply(rate, slope, Call("delta", delta.argument)))
+    return Delta(at_value(multiply(rate, slope)), at_value(delta.argument))

@@ -2,22 +2,26 @@
 
 from functools import cached_property
 
-from mpsl.equation.conditions.linear import Ends
+from mpsl.equation.conditions.linear import SIDES, Ends, row_of
 from mpsl.equation.conditions.parse import Conditions, ProblemParameters, Setting, parse_conditions
 from mpsl.equation.operator.coefficients import read_coefficients
 from mpsl.equation.pieces.assembly import inverse_p_at_end
 from mpsl.equation.pieces.breaks import cut_at_zeros, piecewise
 from mpsl.equation.pieces.deltas import Delta, split_deltas
 from mpsl.equation.pieces.infinity import inverse_p_at_infinity
-from mpsl.errors import InputError
+from mpsl.errors import InputError, UnsupportedError
+from mpsl.formulas.decisions import compare, show, sign
 from mpsl.formulas.exact.algebra import MINUS_ONE, add, multiply, number, subtract
-from mpsl.formulas.expression import ZERO, Expr
+from mpsl.formulas.expression import ONE, ZERO, Expr
+from mpsl.formulas.functions.calculus import divisors
 from mpsl.formulas.functions.elementary import divide, power
-from mpsl.formulas.functions.variation import Varied, at_point, at_value, by_parameter, by_variable
+from mpsl.formulas.functions.variation import Varied, at_point, at_value, by_parameter, by_variable, varies
 from mpsl.notation.constants import parse_constant
+from mpsl.notation.relations import is_relation
 from mpsl.problem.problem import Problem, equation_of, parameters_of
 from mpsl.shooting.integrals.layers import ends_of
 from mpsl.shooting.modes.names import texts_of, with_roles
+from mpsl.shooting.variation.steps import crosses_a_step
 
 
 class VariedParameters(ProblemParameters):
@@ -53,7 +57,9 @@ class VariedProblem:
         self._stated = read_coefficients(self._texts, self._names, self.ends)
         if self._stated.eigenvalue != self.equation.eigenvalue:
             raise InputError("the equation changes its kind with it")
-        factor = self._integrating_constant(self._stated.trees["p"])
+        factor = self._integrating_constant(p := self._stated.trees["p"])
+        # The size of an integrating factor is a convention, which need not be smooth in the parameter.
+        self._has_smooth_flux = self._stated.has_own_p or not (varies(p) or compare(factor, ONE) != 0)
         self.smooth: dict[str, Expr] = {}
         self.deltas: dict[str, list[Delta]] = {}
         for key, tree in self._stated.trees.items():
@@ -76,9 +82,21 @@ class VariedProblem:
             stated.eigenvalue.sign,
         )
         try:
-            return parse_conditions(self._texts, self._names, setting)
+            return self._conditions_in(setting)
         except InputError:  # y(2) may name the end L = 2
-            return parse_conditions(self._texts, self._names, setting._replace(ends=ends_of(self.equation)))
+            return self._conditions_in(setting._replace(ends=ends_of(self.equation)))
+
+    def _conditions_in(self, setting: Setting) -> Conditions:
+        texts = [self._texts.get(name) or "" for name in SIDES]
+        for side, text in enumerate(texts):
+            if not self._has_smooth_flux and is_relation(text):
+                row = row_of(text, self._names, side, setting.ends, texts[1 - side])
+                if "py'" in (unknowns := {name for name, _ in row}) and len(unknowns) > 1:
+                    raise UnsupportedError(
+                        f"the p of py' in the {SIDES[side]} condition holds an integrating factor, whose "
+                        "size may jump with it; write the condition with y'"
+                    )
+        return parse_conditions(self._texts, self._names, setting)
 
     def _integrating_constant(self, p: Expr) -> Expr:
         """Two self-adjoint forms of one equation differ by a constant factor. Return that factor."""
@@ -94,9 +112,27 @@ class VariedProblem:
         end, piece, P = self.ends[side], self.equation.pieces[-side], self.smooth["p"]
         if end is None:
             inverse_p_at_infinity()
+        if crosses_a_step(P, end):
+            raise UnsupportedError(
+                f"a step or a kink of p passes the end x = {show(at_value(end))}, where y' depends on p, so "
+                "the slopes of the eigenvalue on the two sides may differ. Write the condition with py'"
+            )
+
+        def at_end(tree: Expr) -> Expr:
+            return at_point(piecewise(at_value(tree), piece.a, piece.b).branches[-side], at_value(end))
+
+        if varies(P) and not all(sign(at_end(u)) for u in divisors(P)):
+            raise UnsupportedError(
+                f"near this value p may be zero or infinite at x = {show(at_value(end))}; write py' for y'"
+            )
         value = inverse_p_at_end(cut_at_zeros(piecewise(self.equation.formulas["p"], piece.a, piece.b)), side)
         rate = at_value(add(by_parameter(P), multiply(by_parameter(end), by_variable(P))))
         if rate is ZERO:
             return value
-        slope = at_point(piecewise(rate, piece.a, piece.b).branches[-side], at_value(end))
+        try:
+            slope = at_end(rate)
+        except InputError:
+            raise UnsupportedError(
+                f"the derivative of p by it has no plain value at x = {show(at_value(end))}; write py' for y'"
+            ) from None
         return add(value, multiply(slope, subtract(Varied(self.value).expr, self.value)))
