@@ -14,11 +14,12 @@ from mpsl.asymptotics.expander import Approach
 from mpsl.asymptotics.expansion import Expansion
 from mpsl.equation.ends.frame import is_integrable
 from mpsl.equation.ends.tail import tail_of
+from mpsl.equation.operator.self_adjoint import is_zero
 from mpsl.equation.pieces.breaks import order, piecewise
 from mpsl.errors import InputError, UnsupportedError
 from mpsl.formulas.decisions import loose_ball, show
 from mpsl.formulas.exact.algebra import VARIABLE, add, is_constant, multiply, negate, number, subtract
-from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Power
+from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Power, Sum
 from mpsl.formulas.functions.calculus import Primitive
 from mpsl.formulas.functions.elementary import divide, power
 from mpsl.formulas.functions.interpolants import Interpolant
@@ -34,6 +35,7 @@ from mpsl.formulas.functions.variation import (
 from mpsl.shooting.integrals.envelopes import FunnelEnvelope, singular_envelope
 from mpsl.shooting.integrals.kernel import FLUX, Y, expander_for
 from mpsl.shooting.integrals.steer_caps import SLACKS
+from mpsl.shooting.variation.steps import steps_in
 from mpsl.shooting.variation.varied_problem import VariedProblem
 from mpsl.shooting.window import Window
 
@@ -52,7 +54,8 @@ def persists(
     """Raise UnsupportedError unless that is proved, for the λ of the window.
 
     `places` are a point, as a function of the parameter, and a neighbour on its right (side 0) or left. None
-    is the infinite end at that side. The `steps` that hold the parameter must keep clear of there.
+    is the infinite end at that side. The `steps` that hold the parameter must keep clear of there, and
+    all steps must if the point moves.
     """
     formulas, open_end = [problem.smooth[key] for key in "pqw"], problem.equation.open_ends[side]
     velocity: Expr
@@ -64,6 +67,8 @@ def persists(
         approach, where = Approach(End(place, 1 - 2 * side), ONE), f"at x = {show(x)}"
         velocity, is_end = by_parameter(place), end is not None and not order(end, x)
         a, b = (x, places[1])[:: 1 - 2 * side]
+        if varies(place):
+            steps = [*steps, *steps_in(*formulas)]
         formulas = [_without_data(formula, a, b, side) for formula in formulas]
     if velocity is ZERO and not any(map(varies, [*formulas, *steps])):
         return
@@ -128,6 +133,8 @@ def _blurred(tree: Expr, value: Expr, width: Expr, approach: Approach) -> Expr:
         return Call("sin", multiply(frequency, divide(ONE, distance) if approach.length else distance))
 
     def blurred(part: Expr) -> Expr | None:
+        if isinstance(part, Sum) and varies(part) and is_zero(subtract(part, fixed := at_value(part))):
+            return fixed  # as for the distance from a moving point, in a coordinate that moves with it
         if isinstance(part, Call) and isinstance(part.name, Primitive) and varies(part):
             raise UnsupportedError("a primitive is evaluated, so the sine would not stand for an interval")
         if isinstance(part, Power) and varies(part.exponent) and not is_constant(part.base):

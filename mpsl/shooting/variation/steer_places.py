@@ -12,6 +12,7 @@ from mpsl.formulas.exact.algebra import HALF, is_constant, multiply, negate, num
 from mpsl.formulas.expression import ZERO, Expr
 from mpsl.formulas.functions.elementary import divide, power
 from mpsl.formulas.functions.variation import at_point, at_value, by_variable, varies
+from mpsl.shooting.variation.steps import steps_in
 
 
 def proposed_places(factors: list[Expr], x: Expr, neighbours: list[Expr]) -> Iterator[Expr]:
@@ -19,7 +20,7 @@ def proposed_places(factors: list[Expr], x: Expr, neighbours: list[Expr]) -> Ite
     b, a = neighbours[0], neighbours[-1]
     for u in filter(varies, factors):
         with suppress(InputError, Undecided):
-            zeros = _of_low_degree(u) or proposed_zeros(u, Span(a, b, (a, b)))
+            zeros = _of_low_degree(u) or ([] if steps_in(u) else proposed_zeros(u, Span(a, b, (a, b))))
             yield from [zero for zero in zeros if varies(zero) and compare(at_value(zero), x) == 0]
 
 
