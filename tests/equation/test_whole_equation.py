@@ -69,6 +69,14 @@ def test_falling_eigenvalues_keep_their_sign_everywhere(tmp_path):
     assert pickle.loads(pickle.dumps(problem)) == problem == Problem(**problem.to_dict())
 
 
+@pytest.mark.slow
+def test_a_factor_without_a_closed_form_serves_at_a_singular_end():
+    # u = y exp(∫f/2) turns y'' + f y' into u'' - (f'/2 + f²/4) u. Here f' is zero at that end.
+    whole = Problem(equation="y'' + exp(-x^2) y' + (lambda - 1/x) y = 0", interval="0,1")
+    plain = Problem(q="1/x - x*exp(-x^2) + exp(-2*x^2)/4", interval="0,1")
+    assert str(mpsl.solve(whole, 1, 10)[1]) == str(mpsl.solve(plain, 1, 10)[1])
+
+
 def test_describe_shows_the_sturm_liouville_form():
     shown = str(mpsl.describe(Problem(equation="y'' - 2x y' + lambda y = 0", interval="-inf,inf")))
     assert "p = exp(-x^2), q = 0, w = exp(-x^2)" in shown

@@ -1,6 +1,7 @@
 """Derivatives of formulas, and a primitive for the formulas that have none in closed form."""
 
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import lru_cache
 
 from flint import acb, arb, ctx
@@ -11,8 +12,11 @@ from mpsl.errors import UnsupportedError
 from mpsl.formulas.decisions import sign
 from mpsl.formulas.enclosures.evaluate import constant, enclose, taylor
 from mpsl.formulas.exact.algebra import HALF, MINUS_ONE, add, is_constant, multiply, negate, number, subtract
+from mpsl.formulas.exact.identities import as_tree, normal
+from mpsl.formulas.exact.normal_form import NOTHING, Form
 from mpsl.formulas.exact.special import Special
-from mpsl.formulas.expression import ONE, ZERO, Call, Expr, Pi, Power, Product, Sum, X, children, whole
+from mpsl.formulas.exact.symbolic_series import symbolic_series
+from mpsl.formulas.expression import ONE, ZERO, Call, End, Expr, Pi, Power, Product, Sum, X, children, whole
 from mpsl.formulas.functions.elementary import call, divide, power
 from mpsl.formulas.functions.interpolants import Interpolant
 
@@ -82,6 +86,14 @@ class Primitive(Special):
     """The integral of an analytic formula from a constant on, along the real axis."""
 
     label = "an integrating factor without a closed form"
+
+    def form_at(self, u: Form) -> Form:
+        return NOTHING if u == normal(self.parameters[1]) else super().form_at(u)
+
+    def forms_around(self, u: Form, terms: int) -> list[Form]:
+        """Those of the integrand are exact, so that a zero among them is proved without any quadrature."""
+        slopes = symbolic_series(self.parameters[0], End(as_tree(u), 1), terms)
+        return [self.form_at(u), *(c.scaled(Fraction(1, n)) for n, c in enumerate(slopes[:-1], 1))]
 
     def on_disc(self, z: Disc) -> Disc:
         if not z.centre.imag.is_zero():
