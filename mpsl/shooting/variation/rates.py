@@ -23,6 +23,7 @@ from mpsl.shooting.integrals.layers import ends_of
 from mpsl.shooting.matrices import Vector, apply
 from mpsl.shooting.variation.motion import flow_of, velocity_of_zero
 from mpsl.shooting.variation.varied_problem import VariedProblem
+from mpsl.shooting.variation.weightless import stays_weightless
 from mpsl.shooting.window import Window
 
 # (y, f) at the left end and at the right end.
@@ -40,8 +41,7 @@ class Rates:
             for end, mass in zip(ends, conditions.masses, strict=True)
             if end and varies(mass)
         ]
-        weights = [problem.smooth["w"], *(part for delta in problem.deltas["w"] for part in delta)]
-        if baseline.zeros and (masses or any(map(varies, weights))):
+        if baseline.zeros and not stays_weightless(problem):
             raise UnsupportedError(
                 "the solutions oscillate where w is zero. If it gives them a weight there, eigenvalues come "
                 "in from minus infinity, so that all the indices shift"
