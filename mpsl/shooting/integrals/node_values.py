@@ -14,6 +14,7 @@ from mpsl.output.progress import track
 from mpsl.shooting.ends.boundary import DIRICHLET, NEUMANN, Boundary, barrier_cut
 from mpsl.shooting.integrals.caps import Cap
 from mpsl.shooting.integrals.fading import Link, across_sliver, boundary_of, faded
+from mpsl.shooting.integrals.kernel import Y
 from mpsl.shooting.integrals.layers import Family, State
 from mpsl.shooting.integrals.mesh import Mesh
 from mpsl.shooting.integrals.panels import Panel
@@ -56,6 +57,14 @@ class NodeValues:
 
     def y_at(self, point: Expr, state: State) -> arb:
         return self._nodes[state][self._before[self._mesh.number_of(point)]][0]
+
+    def estimated_size_at(self, point: Expr, state: State) -> arb:
+        """Return the size of y beside the point, so that a zero is not taken for a y that has faded."""
+        i = self._before[self._mesh.number_of(point)]
+        panel = next(link for link in (*self._links[i:], *self._links[:i][::-1]) if isinstance(link, Panel))
+        if state not in self.solutions.get(panel, ()):
+            return self.y_at(point, state).abs_upper()
+        return self.solutions[panel].polynomials(Y, [state], [self.on(panel, state)]).sizes[0]
 
     def at_ends(self, state: State) -> tuple[Vector, Vector]:
         """Return (y, f) where the conditions hold, which is NaN at a singular end."""

@@ -8,6 +8,7 @@ from flint import arb, arb_mat, arb_poly, fmpq
 
 from mpsl.arithmetic.bounds import plus_minus
 from mpsl.formulas.enclosures.evaluate import constant
+from mpsl.formulas.expression import Expr
 from mpsl.output.progress import track
 from mpsl.shooting.integrals.caps import Cap
 from mpsl.shooting.integrals.kernel import Factor, Integrand, Kernel, Y
@@ -26,6 +27,11 @@ class Integrals(NamedTuple):
 
     values: list[list[arb]]
     estimated_sizes: list[list[arb]]
+
+
+class _AtPoint(NamedTuple):
+    values: list[arb]
+    estimated_sizes: list[arb]
 
 
 def integrate(
@@ -51,10 +57,7 @@ def integrate(
         for x, size in integrand.kernel.point_terms:
             if any(own and own.component != Y for own in factors):
                 raise AssertionError("a delta multiplies a flux")
-            rows, columns = (
-                [nodes[own.family].y_at(x, s) for s in own.states] if own else [arb(1)] for own in factors
-            )
-            total.add_point(constant(size), rows, columns)
+            total.add_point(constant(size), *(_at_point(nodes, x, own) for own in factors))
     return [sums[integrand].result() for integrand in integrands], nodes
 
 
@@ -67,6 +70,16 @@ def _polynomials(nodes: Mapping[Family, NodeValues], panel: Panel, factor: Facto
         return own.solutions[panel].polynomials(factor.component, factor.states, values)
     bounds = [vector[factor.component].abs_upper() for vector in values]
     return Polynomials(arb_mat(len(bounds), 1), bounds, bounds)
+
+
+def _at_point(nodes: Mapping[Family, NodeValues], x: Expr, factor: Factor | None) -> _AtPoint:
+    if factor is None:
+        return _AtPoint([arb(1)], [arb(1)])
+    own = nodes[factor.family]
+    return _AtPoint(
+        [own.y_at(x, state) for state in factor.states],
+        [own.estimated_size_at(x, state) for state in factor.states],
+    )
 
 
 def _amplitudes(nodes: Mapping[Family, NodeValues], cap: Cap, factor: Factor | None) -> list[arb]:
@@ -102,9 +115,9 @@ class _Sum:
     def add_bound(self, size: arb, rows: list[arb], columns: list[arb]) -> None:
         self._errors += _outer(size, rows, columns)
 
-    def add_point(self, size: arb, rows: list[arb], columns: list[arb]) -> None:
-        self._values += _outer(size, rows, columns)
-        self._sizes += _outer(abs(size), [x.abs_upper() for x in rows], [x.abs_upper() for x in columns])
+    def add_point(self, size: arb, rows: _AtPoint, columns: _AtPoint) -> None:
+        self._values += _outer(size, rows.values, columns.values)
+        self._sizes += _outer(abs(size), rows.estimated_sizes, columns.estimated_sizes)
 
     def result(self) -> Integrals:
         values = [

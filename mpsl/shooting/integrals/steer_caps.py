@@ -5,7 +5,7 @@ from contextlib import suppress
 from operator import mul
 from typing import NamedTuple
 
-from flint import arb
+from flint import arb, ctx
 
 from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.equation.ends.frame import is_integrable
@@ -27,6 +27,7 @@ SLACKS = (2.0**-2, 2.0**-4, 2.0**-7, 2.0**-12)
 _STEPS_IN_AN_OCTAVE = 4
 _MOST_STEPS, _MOST_OCTAVES = 2**14, 2**18
 _HIGHEST_POWER = 24
+_ROUNDING_BITS = 20
 
 
 class CapPlan(NamedTuple):
@@ -73,7 +74,8 @@ def plan_cap(tip: Tip, bits: int, first_octave: float) -> CapPlan:
         own, before = sizes_at(i), sizes_at(first or 0)
         if own is None or before is None:
             return math.inf
-        return bits + max((x - y for x, y in zip(own, before, strict=True) if x > -math.inf), default=-bits)
+        changes = [x - y for x, y in zip(own, before, strict=True) if min(x, y) > -math.inf]
+        return bits + max(changes, default=-bits)
 
     def is_riccati(family: Family) -> bool:
         return isinstance(tip.envelope(family, family.states, slack), RiccatiEnvelope)
@@ -121,7 +123,9 @@ def _log_sizes(cap: Cap, slack: float) -> list[float]:
     for family, action in cap.actions.items():
         if isinstance(action, Boundary):
             y = tip.envelope(family, family.states, slack).scales[Y].at(cap.u)
-            sizes.append(y * y * (action.vectors[0][1] - action.vectors[1][1]))
+            (_, high), (_, low) = action.vectors
+            is_rounding = high - low < abs(high) * arb((1, _ROUNDING_BITS - ctx.prec))  # no cut removes that
+            sizes.append(arb(0) if is_rounding else y * y * (high - low))
         else:
             sizes += [action.P, action.K]
     sizes += [size * amplitude(own.rows) * amplitude(own.columns) for own, size in cap.integrals.items()]

@@ -73,6 +73,29 @@ def test_a_logarithm_beside_a_steep_potential_needs_few_panels(monkeypatch):
     assert str(whole) == str(half)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("x", ["1", "1/1000"])
+def test_a_cap_may_be_deeper_than_the_precision(x):
+    # At this critical pole, y² times the slope does not fall. y is √(2x) exp(-x²/2).
+    plane = Problem(q="x^2-1/(4*x^2)", interval="0,inf")
+    truth = (2 * arb(x)).sqrt() * (-(arb(x) ** 2) / 2).exp()
+    assert_encloses(mpsl.expand(plane, "1-2", 3, of=f"delta(x-{x})")[1], truth, 3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "k", "x"), [("harmonic", 3, "sqrt(1/2)"), ("hydrogen", 2, "2")])
+def test_a_delta_on_a_zero_needs_only_the_usual_cancellation(name, k, x):
+    found = mpsl.expand(name, k, 3, of=f"delta(x-{x})")[k].ball
+    assert found.contains(0) and 1e-70 < found.rad() < 1e-30
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("x", [-500, 500])
+def test_a_delta_far_out_keeps_its_digits(x):
+    well = Problem(q="-2*delta(x)", interval="-inf,inf")
+    assert str(mpsl.expand(well, 1, 3, of=f"delta(x-({x}))")[1]) == "7.12e-218"  # exp(-500)
+
+
 def test_a_pair_that_no_bits_could_part_has_its_elements():
     wells = Problem(q="3000*(abs(x)-1)^2", interval="-3,3")
     found = mpsl.elements(wells, [1, 2], DIGITS, of="x")
