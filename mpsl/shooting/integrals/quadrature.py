@@ -19,7 +19,6 @@ from mpsl.shooting.integrals.panels import Panel, PanelPlan
 from mpsl.shooting.integrals.solutions import Polynomials
 from mpsl.shooting.integrals.steer_accuracy import Effort
 
-_FEW_PRODUCTS = 4  # more are cheaper through the kernel's moments
 
 
 class Integrals(NamedTuple):
@@ -133,18 +132,14 @@ def _outer(factor: arb, rows: list[arb], columns: list[arb]) -> arb_mat:
 
 def _of_products(kernel: arb_poly, rows: arb_mat, columns: arb_mat) -> arb_mat:
     """Return the integrals from -1 to 1 of the kernel times each row's polynomial and each column's."""
-    if rows.nrows() * columns.nrows() <= _FEW_PRODUCTS:
-        weighted, others = (
-            [kernel * arb_poly(row) for row in rows.tolist()],
-            list(map(arb_poly, columns.tolist())),
-        )
-        primitives = [[(one * other).integral() for other in others] for one in weighted]
-        return arb_mat([[F(arb(1)) - F(arb(-1)) for F in row] for row in primitives])
     terms, count = kernel.coeffs(), rows.ncols() + columns.ncols() - 1
     powers = arb_poly([fmpq(2 * (1 - n % 2), n + 1) for n in range(len(terms) + count)])
-    # With the kernel's terms reversed, a coefficient of the product is Σ terms[m] ∫z^(m + n).
-    product = arb_poly(terms[::-1]) * powers
-    moments = [product[max(len(terms) - 1, 0) + n] for n in range(count)]
-    return (
-        rows * arb_mat([moments[i : i + columns.ncols()] for i in range(rows.ncols())]) * columns.transpose()
-    )
+    moments = arb_poly(_moments(terms, powers, count))
+    return arb_mat([_moments(row, moments, columns.ncols()) for row in rows.tolist()]) * columns.transpose()
+
+
+def _moments(terms: list[arb], moments: arb_poly, count: int) -> list[arb]:
+    """From the moments ∫z^n of a weight, return those of the weight times Σ terms[m] z^m."""
+    # With the terms reversed, a coefficient of the product is Σ terms[m] moments[m + n].
+    product = arb_poly(terms[::-1]) * moments
+    return [product[max(len(terms) - 1, 0) + n] for n in range(count)]
