@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cmp_to_key
 
 from mpsl.equation.conditions.parse import Setting, parse_conditions
-from mpsl.equation.ends.steer_tails import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
+from mpsl.equation.ends.steer_tail_start import FIRST_OCTAVE_AT_A_FINITE_END, first_octave
 from mpsl.equation.equation import Equation, Jump, OpenEnd, Piece
 from mpsl.equation.operator.coefficients import read_coefficients, require_no_zeros
 from mpsl.equation.operator.roles import assign_roles

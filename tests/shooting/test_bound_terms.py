@@ -28,9 +28,9 @@ from mpsl.shooting.ends.domain import Part, domain_of
 from mpsl.shooting.matrices import directions, propagate
 from mpsl.shooting.modes import mode
 from mpsl.shooting.modes.support import with_parity
-from mpsl.shooting.search.partitions import partition_of
+from mpsl.shooting.search.parts_to_cross import partition_of
 from mpsl.shooting.search.steer_phase import WkbPhase
-from mpsl.shooting.series import expansion as series
+from mpsl.shooting.series import fundamental_matrix as series
 from mpsl.shooting.series.fixed_series import FixedSeries
 from mpsl.shooting.series.packed import packed_end_values
 from mpsl.shooting.step import Step

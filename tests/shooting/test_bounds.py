@@ -23,10 +23,10 @@ from mpsl.shooting.crossing import crossing
 from mpsl.shooting.crossing.mesh import Section, build_mesh
 from mpsl.shooting.crossing.transfer import Transfer
 from mpsl.shooting.ends.domain import domain_of
-from mpsl.shooting.search.partitions import partition_of
+from mpsl.shooting.search.parts_to_cross import partition_of
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.search.steer_search import close_in
-from mpsl.shooting.series import expansion as series
+from mpsl.shooting.series import fundamental_matrix as series
 from mpsl.shooting.series.fixed_series import FixedSeries
 from mpsl.shooting.window import Window
 from tests.reference import TRUE_EIGENVALUES, exact

@@ -13,7 +13,8 @@ from mpsl.shooting.cells.cell import ChartCell, Passage
 from mpsl.shooting.counting.counter import Counter, signs_of
 from mpsl.shooting.counting.partition import Partition
 from mpsl.shooting.counting.probe import Baseline
-from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA, Mesher
+from mpsl.shooting.crossing.purpose import FOR_ANY_LAMBDA
+from mpsl.shooting.crossing.steer_mesh import Mesher
 from mpsl.shooting.ends.boundary import DIRICHLET, NEUMANN, Boundary
 from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.mode import Mode

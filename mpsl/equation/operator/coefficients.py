@@ -60,10 +60,12 @@ def read_coefficients(options: Mapping[str, str], names: Names, ends: Ends) -> C
         if split_deltas(p)[1]:
             raise UnsupportedError("a delta cannot stand beside a derivative")
         # Both changes of sign are exact. If a guess is wrong, the analysis refuses the problem.
-        if _is_negative(p, a, b):
+        if _seems_negative(p, a, b):
             p, q, w = negate(p), negate(q), negate(w)
         smooth, masses = split_deltas(w)
-        is_flipped = _is_negative(add(*(mass.factor for mass in masses)) if smooth is ZERO else smooth, a, b)
+        is_flipped = _seems_negative(
+            add(*(mass.factor for mass in masses)) if smooth is ZERO else smooth, a, b
+        )
     trees = {"q": q, "p": p, "w": negate(w) if is_flipped else w}
     name = "lambda" if is_lambda(names.eigenvalue) else names.eigenvalue
     eigenvalue = Eigenvalue(name, names.eigenvalue_power, -1 if is_flipped else 1)
@@ -85,7 +87,7 @@ def _finite_stretch(ends: Ends) -> tuple[Expr, Expr]:
     return a, (ONE if ends[0] is None else add(a, ONE)) if b is None else b
 
 
-def _is_negative(expr: Expr, a: Expr, b: Expr) -> bool:
+def _seems_negative(expr: Expr, a: Expr, b: Expr) -> bool:
     """Say whether samples of the formula are negative, and none is positive."""
     values = []
     with working_precision(128):

@@ -12,7 +12,7 @@ from mpsl.arithmetic.precision import working_precision
 from mpsl.asymptotics.expander import Approach
 from mpsl.asymptotics.expansion import LIMIT_BITS
 from mpsl.asymptotics.far_form import far_form
-from mpsl.equation.ends.steer_tails import best_origin
+from mpsl.equation.ends.steer_tail_start import best_origin
 from mpsl.equation.ends.tail import Tail, tail_of
 from mpsl.equation.equation import OpenEnd, Piece, Section, Term, first_u
 from mpsl.equation.pieces.assembly import common_branches, pieces_of

@@ -8,7 +8,7 @@ from flint import arb, arb_poly
 from mpsl.arithmetic.bounds import plus_minus
 from mpsl.shooting.cells.cell import ChartCell, Solution
 from mpsl.shooting.matrices import Matrix, Vector
-from mpsl.shooting.series.expansion import SeriesPlan, end_values, expand_cell
+from mpsl.shooting.series.fundamental_matrix import SeriesPlan, end_values, expand_cell
 from mpsl.shooting.step import Step
 
 # Sturm's comparison keeps zeros π/√(P K) apart in z, so this must stay below π². In a barrier, where

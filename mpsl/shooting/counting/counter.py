@@ -14,7 +14,7 @@ from mpsl.shooting.counting.ring import Ring
 from mpsl.shooting.counting.signs import Signs
 from mpsl.shooting.crossing.blocks import BlockTree
 from mpsl.shooting.crossing.crossing import Crossing
-from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA, MeshPurpose
+from mpsl.shooting.crossing.purpose import FOR_ANY_LAMBDA, MeshPurpose
 from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.matrices import Vector, directions
 from mpsl.shooting.step import StepSize

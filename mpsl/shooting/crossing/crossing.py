@@ -9,7 +9,7 @@ from mpsl.output.progress import track
 from mpsl.shooting.cells.cell import Cell
 from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.crossing.mesh import build_mesh
-from mpsl.shooting.crossing.steer_mesh import MeshPurpose
+from mpsl.shooting.crossing.purpose import MeshPurpose
 from mpsl.shooting.crossing.transfer import Transfer
 from mpsl.shooting.matrices import Matrix, whole_product
 from mpsl.shooting.step import Step, StepSize

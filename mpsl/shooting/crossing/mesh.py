@@ -9,7 +9,8 @@ from mpsl.output.progress import tally
 from mpsl.shooting.cells.cell import Cell, ChartCell
 from mpsl.shooting.cells.joint import Joint
 from mpsl.shooting.charts.cell_coefficients import CellCoefficients
-from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA, MAX_CELLS, Mesher, MeshPurpose, TooManyCells
+from mpsl.shooting.crossing.purpose import FOR_ANY_LAMBDA, MAX_CELLS, MeshPurpose, TooManyCells
+from mpsl.shooting.crossing.steer_mesh import Mesher
 from mpsl.shooting.window import Window
 
 

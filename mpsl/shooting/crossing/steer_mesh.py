@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
 
 from flint import ctx
 
@@ -21,11 +20,10 @@ from mpsl.shooting.cells.sliver import Sliver
 from mpsl.shooting.cells.taylor_cell import MAX_OSCILLATION, TaylorCell
 from mpsl.shooting.charts.cell_coefficients import CellCoefficients, CoefficientBounds
 from mpsl.shooting.charts.system import ChartSystem, exponent_at, exponents, is_smooth, terms_of
+from mpsl.shooting.crossing.purpose import MeshPurpose, TooManyCells
 from mpsl.shooting.crossing.steer_shortcuts import long_cell, phase_cell
-from mpsl.shooting.series.expansion import Scales
+from mpsl.shooting.series.fundamental_matrix import Scales
 from mpsl.shooting.window import Window
-
-MAX_CELLS = 100_000
 
 _CELLS_PER_FORECAST = 1000
 _HALF = Fraction(1, 2)
@@ -39,21 +37,6 @@ _WORTH_A_CHART = 2**8  # the ratio of distances from which a logarithmic coordin
 _MOST_DOUBLINGS = 14
 _BITS_BELOW_ANY_UNIT = 300
 _LOG2_OF_E, _LOG2_OF_3 = 1.443, 1.58
-
-
-class MeshPurpose(NamedTuple):
-    """What a mesh is for. Without a number of `probes`, all its cells are polynomials in λ."""
-
-    probes: int | None = None  # about how many λ it will be asked for
-    counts_zeros: bool = True
-    most_cells: int = MAX_CELLS
-
-
-FOR_ANY_LAMBDA = MeshPurpose()
-
-
-class TooManyCells(Exception):
-    """The mesh would pass the limit that it was given."""
 
 
 class Mesher:

@@ -13,7 +13,7 @@ from mpsl.asymptotics.expander import Approach, Expander, TooShort, longer_and_l
 from mpsl.asymptotics.expansion import LIMIT_BITS, Beyond
 from mpsl.asymptotics.far_form import far_form
 from mpsl.equation.conditions.linear import Ends
-from mpsl.equation.ends.steer_tails import MOST_OCTAVES
+from mpsl.equation.ends.steer_tail_start import MOST_OCTAVES
 from mpsl.equation.equation import Equation, Piece, Term, first_u
 from mpsl.equation.pieces.breaks import order, piecewise, tables_in
 from mpsl.equation.pieces.cover import prove_analytic

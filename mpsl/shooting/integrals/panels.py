@@ -13,7 +13,7 @@ from mpsl.shooting.charts.system import ChartSystem
 from mpsl.shooting.integrals.caps import Cap
 from mpsl.shooting.integrals.layers import Family, Layer, State
 from mpsl.shooting.integrals.subintervals import Subinterval
-from mpsl.shooting.series.expansion import Scales
+from mpsl.shooting.series.fundamental_matrix import Scales
 from mpsl.shooting.window import Window
 
 NO_WINDOW = Window(arb(0), arb(0))  # for a kernel, which holds no λ

@@ -20,7 +20,6 @@ from mpsl.shooting.integrals.solutions import Polynomials
 from mpsl.shooting.integrals.steer_accuracy import Effort
 
 
-
 class Integrals(NamedTuple):
     """`values` has a row for each row of an integrand. `estimated_sizes` are about the integrals of |.|."""
 

@@ -13,7 +13,7 @@ from mpsl.shooting.integrals.kernel import FLUX, Y
 from mpsl.shooting.integrals.layers import Family, State
 from mpsl.shooting.integrals.panels import PanelPlan
 from mpsl.shooting.matrices import Matrix, Vector
-from mpsl.shooting.series.expansion import SeriesPlan, expand_cell
+from mpsl.shooting.series.fundamental_matrix import SeriesPlan, expand_cell
 from mpsl.shooting.step import StepSize
 
 

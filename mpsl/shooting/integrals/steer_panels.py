@@ -20,7 +20,7 @@ from mpsl.errors import CertificationError
 from mpsl.formulas.exact.algebra import is_constant
 from mpsl.formulas.expression import ZERO
 from mpsl.output.progress import track
-from mpsl.shooting.crossing.steer_mesh import MAX_CELLS
+from mpsl.shooting.crossing.purpose import MAX_CELLS
 from mpsl.shooting.integrals.caps import Cap
 from mpsl.shooting.integrals.fading import grows_inwards, repels
 from mpsl.shooting.integrals.layers import Family, Layer, State

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mpsl.equation.ends.steer_tails import first_true
+from mpsl.equation.ends.steer_tail_start import first_true
 
 _LONGEST_STRIDE, _SHORT_STRIDES = 7, 60
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import arb
 
 from mpsl.formulas.enclosures.evaluate import constant
-from mpsl.shooting.ends.steer_tail import TailProfile
+from mpsl.shooting.ends.steer_tail_cuts import TailProfile
 from mpsl.shooting.search.steer_phase import WkbPhase
 
 _VISIBLE_DECAY = 5

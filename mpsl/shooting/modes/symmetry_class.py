@@ -17,7 +17,7 @@ from mpsl.shooting.ends.domain import domain_of
 from mpsl.shooting.modes.support import with_parity
 from mpsl.shooting.retry import with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.partitions import without_barriers
+from mpsl.shooting.search.parts_to_cross import without_barriers
 from mpsl.shooting.search.steer_search import Tolerance
 from mpsl.shooting.window import Window
 

@@ -24,7 +24,7 @@ from mpsl.shooting.counting.probe import Baseline
 from mpsl.shooting.ends.boundary import DIRICHLET, Boundary, satisfying
 from mpsl.shooting.ends.domain import Part
 from mpsl.shooting.retry import precision_for
-from mpsl.shooting.search.partitions import partition_of, without_barriers
+from mpsl.shooting.search.parts_to_cross import partition_of, without_barriers
 from mpsl.shooting.search.steer_phase import WkbPhase
 from mpsl.shooting.window import Window
 

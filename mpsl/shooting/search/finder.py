@@ -22,10 +22,10 @@ from mpsl.shooting.counting.ledger import Counts
 from mpsl.shooting.counting.partition import Partition
 from mpsl.shooting.counting.probe import Probe
 from mpsl.shooting.counting.signs import Isolated
-from mpsl.shooting.crossing.steer_mesh import MeshPurpose
+from mpsl.shooting.crossing.purpose import MeshPurpose
 from mpsl.shooting.retry import with_enough_bits
 from mpsl.shooting.search.baseline import baseline_of
-from mpsl.shooting.search.partitions import partition_of
+from mpsl.shooting.search.parts_to_cross import partition_of
 from mpsl.shooting.search.steer_long_list import close_in_on_all
 from mpsl.shooting.search.steer_phase import surveyed_phase
 from mpsl.shooting.search.steer_plan import FOR_SIGNS, groups, mesh_purpose, suits_long_cells

@@ -7,7 +7,7 @@ from flint import arb
 
 from mpsl.arithmetic.bounds import estimated_log2
 from mpsl.shooting.counting.barriers import Place, Stretch
-from mpsl.shooting.crossing.steer_mesh import MAX_CELLS, TooManyCells
+from mpsl.shooting.crossing.purpose import MAX_CELLS, TooManyCells
 from mpsl.shooting.ends.boundary import satisfying
 from mpsl.shooting.ends.domain import Cuts
 from mpsl.shooting.search.steer_phase import WkbPhase

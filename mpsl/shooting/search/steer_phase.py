@@ -10,7 +10,7 @@ from mpsl.arithmetic.bounds import Undecided, estimated_log2
 from mpsl.arithmetic.precision import working_precision
 from mpsl.equation.equation import Equation
 from mpsl.formulas.enclosures.evaluate import constant
-from mpsl.shooting.ends.steer_tail import TailProfile, TailSample
+from mpsl.shooting.ends.steer_tail_cuts import TailProfile, TailSample
 from mpsl.shooting.retry import with_enough_bits
 from mpsl.shooting.search.steer_samples import Sample, samples_of, walls_of
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from mpsl.equation.equation import Section
 from mpsl.shooting.charts.system import ChartSystem
 from mpsl.shooting.counting.partition import Partition
-from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA, MeshPurpose
+from mpsl.shooting.crossing.purpose import FOR_ANY_LAMBDA, MeshPurpose
 
 _SPREAD_OF_A_GROUP, _ONE_GROUP_UP_TO = 3, 60
 _LONG_CELLS_FROM_BITS = 400

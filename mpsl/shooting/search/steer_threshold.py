@@ -8,7 +8,7 @@ from flint import arb
 
 from mpsl.arithmetic.ball import EXACT
 from mpsl.arithmetic.bounds import estimated_log2, to_fraction
-from mpsl.shooting.crossing.steer_mesh import MAX_CELLS
+from mpsl.shooting.crossing.purpose import MAX_CELLS
 from mpsl.shooting.retry import precision_for
 from mpsl.shooting.search.steer_phase import CLOSEST_BITS, WkbPhase
 

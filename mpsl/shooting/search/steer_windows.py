@@ -11,9 +11,9 @@ from mpsl.errors import CertificationError
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter
 from mpsl.shooting.counting.probe import Baseline, Probe
-from mpsl.shooting.crossing.steer_mesh import MeshPurpose
+from mpsl.shooting.crossing.purpose import MeshPurpose
 from mpsl.shooting.retry import precision_for, with_enough_bits
-from mpsl.shooting.search.partitions import partition_of
+from mpsl.shooting.search.parts_to_cross import partition_of
 from mpsl.shooting.search.steer_far_index import FarIndexGuesser
 from mpsl.shooting.search.steer_phase import CLOSEST_BITS, ROUGH_BITS
 from mpsl.shooting.search.steer_plan import FAR, is_long_list

@@ -16,10 +16,10 @@ from mpsl.formulas.expression import Expr, Number
 from mpsl.shooting.continuum import Continuum
 from mpsl.shooting.counting.bracket import Bracket
 from mpsl.shooting.counting.counter import Counter
-from mpsl.shooting.crossing.steer_mesh import MeshPurpose, TooManyCells
+from mpsl.shooting.crossing.purpose import MeshPurpose, TooManyCells
 from mpsl.shooting.retry import precision_for, with_enough_bits
 from mpsl.shooting.search.finder import EigenvalueFinder
-from mpsl.shooting.search.partitions import partition_of
+from mpsl.shooting.search.parts_to_cross import partition_of
 from mpsl.shooting.search.steer_threshold import (
     BITS_ON_A_RUNG,
     FAR_TAIL_BITS,

@@ -22,7 +22,7 @@ from mpsl.shooting.crossing import blocks
 from mpsl.shooting.crossing.blocks import Block, BlockTree, real_size
 from mpsl.shooting.crossing.crossing import Crossing
 from mpsl.shooting.crossing.mesh import Section
-from mpsl.shooting.crossing.steer_mesh import FOR_ANY_LAMBDA
+from mpsl.shooting.crossing.purpose import FOR_ANY_LAMBDA
 from mpsl.shooting.matrices import propagate, whole_product
 from mpsl.shooting.window import Window
 

@@ -14,7 +14,7 @@ from mpsl.arithmetic.bounds import Undecided, estimated_log2, to_arb
 from mpsl.arithmetic.precision import working_precision
 from mpsl.asymptotics.expansion import LIMIT_BITS, Beyond, Expansion
 from mpsl.asymptotics.scale import CONSTANT, Scale, value_of
-from mpsl.equation.ends.steer_tails import MOST_OCTAVES, first_true
+from mpsl.equation.ends.steer_tail_start import MOST_OCTAVES, first_true
 from mpsl.equation.equation import OpenEnd, first_u
 from mpsl.errors import CertificationError
 from mpsl.formulas.enclosures.evaluate import constant

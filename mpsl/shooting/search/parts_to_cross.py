@@ -4,7 +4,7 @@ from functools import partial
 
 from mpsl.equation.equation import Equation
 from mpsl.shooting.counting.partition import Partition
-from mpsl.shooting.crossing.steer_mesh import MAX_CELLS
+from mpsl.shooting.crossing.purpose import MAX_CELLS
 from mpsl.shooting.ends.domain import Part, domain_of, is_even_chain
 from mpsl.shooting.search.steer_partition import choose_cuts, decay_for, gaps_in_barriers, is_worth_a_survey
 from mpsl.shooting.search.steer_phase import WkbPhase
