@@ -10,6 +10,8 @@ import random_formulas
 
 import mpsl
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", [2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 17, 18, 19])
 def test_a_disguised_problem_is_solved(seed):

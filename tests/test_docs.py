@@ -15,6 +15,8 @@ from trusted_files import FILES, tree_of
 
 from mpsl.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

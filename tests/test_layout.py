@@ -71,6 +71,7 @@ CLAIMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prefix", LAYERS)
 def test_imports_flow_one_way(prefix):
     height = {folder: i for i, layer in enumerate(LAYERS[prefix]) for folder in layer.split()}
@@ -81,6 +82,7 @@ def test_imports_flow_one_way(prefix):
                 assert mine == theirs or height[theirs] < height[mine], f"{name} imports {target}"
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other_in_a_circle():
     assert set(TopologicalSorter({name: set(imports(name)) for name in FILES}).static_order()) == set(FILES)
 
@@ -101,6 +103,7 @@ def test_what_steers_makes_no_claim_and_records_no_count():
         assert "ledger" not in {node.attr for node in nodes if isinstance(node, ast.Attribute)}, name
 
 
+@pytest.mark.slow
 def test_the_proofs_list_every_file_that_a_certified_digit_depends_on():
     assert {
         "problem.data.points",

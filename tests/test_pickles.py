@@ -50,12 +50,14 @@ def test_released_pickles_still_compute():
     assert frozen("problem").name == "mathieu"
 
 
+@pytest.mark.slow
 def test_a_released_pickle_needs_no_import_first():
     script = "import pickle, sys; print(len(pickle.load(open(sys.argv[1], 'rb')).columns))"
     run = subprocess.run([sys.executable, "-c", script, FROZEN / "check.pickle"], capture_output=True)
     assert run.stdout.split() == [b"1"], run.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", [0, pickle.HIGHEST_PROTOCOL])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_new_pickle_names_only_what_never_moves(kind, protocol):

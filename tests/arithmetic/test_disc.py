@@ -42,6 +42,7 @@ def holds(disc, z):
     return MP.hypot(*gaps) <= to_mp(disc.radius) + 1e-100 and abs(z) <= to_mp(disc.bound()) + 1e-100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_a_function_of_a_disc_holds_its_values(name):
     on_disc, at_point = OPERATIONS[name]
@@ -63,6 +64,7 @@ def test_a_small_disc_has_a_small_image(name):
     assert image.radius + image.centre.rad() < 1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul])
 def test_two_discs(operation):
     rng = random.Random(2)

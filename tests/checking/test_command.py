@@ -56,6 +56,7 @@ def test_standard_input(monkeypatch, capsys):
     assert "2 of 2 within rtol 1e-10" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["json", "csv", "text", "latex"])
 @pytest.mark.parametrize(
     ("command", "options"),
@@ -78,6 +79,7 @@ def test_own_json_brings_its_index_base(run, capsys):
     assert run(capsys.readouterr().out, *SQUARES)[0] == 0
 
 
+@pytest.mark.slow
 def test_names_stay_text(run, tmp_path):
     text = "k,=cmd|x,$\\frac{$ 5_\x1b[2J\n1,1,1.5\n2,4,NaN\n"
     _, out, err = run(text, *SQUARES, "--format", "csv")

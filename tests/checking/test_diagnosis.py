@@ -8,6 +8,8 @@ import pytest
 from mpsl import Problem, check, solve
 from mpsl.checking.alignment import estimated_events, estimated_matches
 
+pytestmark = pytest.mark.slow
+
 SQUARES = Problem(interval=(0, "pi"))  # λ_k = k²
 TRIPLES = Problem(q="-40*cos(2*x)+400*sin(2*x)^2", interval=("-pi/2", "pi/2"))  # Coffey-Evans: k = 3-5, 7-9
 

@@ -45,6 +45,7 @@ SAMPLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "status"), [(n, s) for s, names in SAMPLES.items() for n in names.split()])
 def test_the_samples(name, status):
     found = status_of(DATA / "check" / name)
@@ -112,12 +113,14 @@ def laid_out(layout, values):
     return above + "".join(rows) + below
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout[1])
 def test_a_good_file_passes_in_every_layout(tmp_path, layout):
     found = status_of_text(tmp_path, laid_out(layout, GOOD))
     assert found.status == 0 and "4 of 4" in found.out
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(LAYOUTS),
     st.integers(0, 3),

@@ -62,6 +62,7 @@ def test_the_dict_of_a_card_is_a_baseline(stored):
     assert not card_of("second has 2 digits", baseline=baseline)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "now", "reason"),
     [
@@ -101,6 +102,7 @@ def test_what_counts_as_worse(tmp_path, before, now, reason):
         assert problem == "lifted" and reason in found and found in card.render()
 
 
+@pytest.mark.slow
 def test_a_known_failure_passes_only_with_its_baseline(stored):
     assert not card_of("second has 5 digits")
     card = card_of("second has 5 digits", baseline=str(stored))
@@ -108,6 +110,7 @@ def test_a_known_failure_passes_only_with_its_baseline(stored):
     assert "save this card to keep that: lifted" in card_of("right", baseline=stored).render()
 
 
+@pytest.mark.slow
 def test_problems_that_went_missing(stored):
     card = card_of(problems=only("string", "lifted"), baseline=stored)
     assert not card and card.regressions == (("well", "passed in the baseline, now missing"),)
@@ -135,6 +138,7 @@ def test_problems_of_one_name_are_told_apart(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "difference"),
     [
@@ -152,6 +156,7 @@ def test_a_baseline_that_is_not_comparable_is_refused_before_the_run(stored, opt
         mpsl.scorecard(lambda *_: pytest.fail("it ran"), baseline=stored, **settings)
 
 
+@pytest.mark.slow
 def test_the_json_of_an_earlier_release_serves_as_a_baseline(stored):
     document = json.loads(stored.read_text())
     del document["k"]
@@ -163,6 +168,7 @@ def test_the_json_of_an_earlier_release_serves_as_a_baseline(stored):
         card_of(k=1, baseline=stored)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

@@ -195,6 +195,7 @@ def test_a_first_whole_number_is_a_count_only_if_it_counts_decimals(tmp_path, co
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("separator", ["\n", " "])
 def test_too_many_values_are_refused_before_they_are_parsed(columns, monkeypatch, separator):
     monkeypatch.delattr("mpsl.checking.layouts.text.find_rows")
@@ -291,6 +292,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(columns, text, remed
     assert [pairs(column) for column in columns(text, **settings)] == [expected]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
@@ -344,6 +346,7 @@ def test_bad_input_is_refused_with_its_cause(columns, source, cause):
 PIECES = [*'\n\n\n ,;\t|[]{}()":#-', "1", "2", "0", "2.5", "9,87", "1e5", "nan", "k", "E", "err", "x", "±"]
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from(PIECES), max_size=16))
 @settings(derandomize=True, deadline=None, database=None, max_examples=400)
 def test_any_text_is_read_or_refused(tmp_path_factory, pieces):

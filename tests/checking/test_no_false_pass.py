@@ -72,6 +72,7 @@ def mat(**variables):
     return stream.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["arguments"][-3])
 def test_the_samples(case, monkeypatch):
     monkeypatch.chdir(DATA / "verdicts")

@@ -17,6 +17,7 @@ def from_the_tables(problem, k):
     return np.array([float(table[i]) for i in k])
 
 
+@pytest.mark.slow
 def test_a_perfect_solver_passes_the_whole_catalogue():
     card = mpsl.scorecard(from_the_tables, rtol=1e-14)
     assert card and {score.problem for score in card.scores} == set(mpsl.problems())
@@ -32,6 +33,7 @@ def test_a_perfect_solver_passes_the_whole_catalogue():
     assert pickle.loads(pickle.dumps(card)).render("csv") == card.render("csv")
 
 
+@pytest.mark.slow
 def test_no_fault_of_the_solver_ends_the_run(tmp_path):
     def solver(problem, k):
         right = from_the_tables(problem, k)

@@ -53,6 +53,7 @@ LAYOUTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("above", "row"), LAYOUTS)
 def test_right_values_pass_and_a_spoilt_one_does_not(check, above, row):
     right = check(filled(above, row, RIGHT))
@@ -63,6 +64,7 @@ def test_right_values_pass_and_a_spoilt_one_does_not(check, above, row):
             assert check(filled(above, row, values)).status in (1, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["Eigenvalues: {} {}", "eigenvalues = {}, {}", "lambda = {},{}"])
 def test_a_labelled_list_is_one_code(check, form):
     assert "2 of 2" in check(form.format(*RIGHT)).out
@@ -70,6 +72,7 @@ def test_a_labelled_list_is_one_code(check, form):
         assert check(form.format(first, RIGHT[0])).status == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -94,6 +97,7 @@ def test_a_problem_without_values(tmp_path, last, status):
     assert run("check", "--rtol", "1e-6", "--values", path).status == status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -130,6 +134,7 @@ def test_a_doubtful_line_is_refused_with_the_skip_that_settles_it(check, text):
     assert check(text, "--skip", re.search(r"--skip ([0-9-]+)", refused.err)[1]).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "footer",
     [
@@ -149,6 +154,7 @@ def test_a_plain_footer_passes(check, footer):
     assert check(TABLE + footer).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "remedy"),
     [

@@ -25,6 +25,7 @@ def rows(problem, values, **options):
     return column.rows
 
 
+@pytest.mark.slow
 def test_the_three_codes_of_the_paper():
     report = check("paper-intro", DATA / "three_codes.csv")
     assert {c.name: c.rows[0].correct_digits for c in report.columns} == {
@@ -41,6 +42,7 @@ def test_the_three_codes_of_the_paper():
     ]
 
 
+@pytest.mark.slow
 def test_counts_and_verdicts_agree_with_the_exact_errors():
     generator = random.Random(1)
     errors = [Fraction(generator.randint(-999, 999) or 1, 10 ** generator.randint(5, 90)) for _ in range(12)]
@@ -67,6 +69,7 @@ def test_an_exact_value_gets_a_lower_bound():
     assert rows(SQUARES, [1], rtol="1e-70")[0].correct_digits >= 70
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"rtol": "1e-10"}, {"atol": "4e-10"}])
 def test_the_edge_of_the_tolerance(options):
     edge, hair = 4 + Fraction(4, 10**10), Fraction(1, 10**70)
@@ -93,6 +96,7 @@ def test_atol_alone_replaces_rtol_and_both_means_either(options, expected):
     assert [row.ok for row in rows(SQUARES, {1: "1.000000001", 20: "400.00000003"}, **options)] == expected
 
 
+@pytest.mark.slow
 def test_a_zero_eigenvalue():
     assert check(FROM_ZERO, [0, 1, 4]).ok
     assert check(FROM_ZERO, ["0 +/- 1.1e-60", 1, 4]).ok
@@ -126,6 +130,7 @@ def test_k_pairs_with_the_values_in_the_order_given_or_picks_rows():
     assert [row.k for row in rows(SQUARES, {1: 1, 2: 5, 3: 9}, k=[1, 3])] == [1, 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -22,6 +22,7 @@ def test_an_interrupted_write_leaves_the_old_file_alone(tmp_path, monkeypatch):
     assert [path.read_bytes() for path in tmp_path.iterdir()] == ["old λ\n".encode()]
 
 
+@pytest.mark.slow
 def test_a_users_label_stays_text(tmp_path):
     figure, [axes] = new_figure()
     axes.plot([0, 1], label=plain_text("_$\\nonsense$\n漢"))

@@ -10,6 +10,8 @@ import pytest
 from mpsl import CertificationError
 from tests.commands import finish, run, start
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("error", "status", "message"),

@@ -7,6 +7,7 @@ from mpsl.problem.problem import equation_of
 from tests.formulas.helpers import assert_terms_sum_to, exponents, fractions, pieces_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "interval", "points"),
     [
@@ -56,6 +57,7 @@ def test_points_that_nearly_coincide_stay_apart():
     assert len(pieces_of(q="sign(x-pi/4)+sign(x-pi/4-1e-100)")) == 3
 
 
+@pytest.mark.slow
 def test_many_break_points():
     q = "+".join(f"{i % 7}*heaviside(x-{i}/100)+abs(x-{i}/100)" for i in range(1, 100))
     pieces = pieces_of(q=q, interval="0,1")
@@ -63,6 +65,7 @@ def test_many_break_points():
     assert_terms_sum_to(q, pieces[::11], places=(500,))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "interval", "count"),
     [
@@ -82,6 +85,7 @@ def test_break_points_without_a_closed_form(q, interval, count):
     assert_terms_sum_to(q, pieces)
 
 
+@pytest.mark.slow
 def test_a_break_point_that_cannot_be_located_is_refused():
     with pytest.raises(UnsupportedError, match=r"near x = 0\.73.* cannot be located exactly"):
         Problem(q="abs(cos(x)^2-2*x*cos(x)+x^2)")

@@ -42,6 +42,7 @@ def test_weyls_alternative(options, kind):
     assert ends["right"] == {"kind": REGULAR, "condition": "dirichlet"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "start", "count"),
     [
@@ -68,6 +69,7 @@ def test_the_start_of_the_continuum_and_the_count_below_it(options, start, count
         assert continuum["count"] == count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -107,6 +109,7 @@ def test_a_condition_at_a_singular_end_must_be_met(name, met, unmet):
             Problem.load(name, left=condition)
 
 
+@pytest.mark.slow
 def test_a_limit_that_cannot_be_decided_does_not_stop_the_solver():
     # The principal solution goes like x, but its exponent is found as a nested root.
     options = {"p": "x^sqrt(2)", "q": "sqrt(2)*x^(sqrt(2)-2)", "w": "x^sqrt(2)", "interval": "0,1"}
@@ -118,12 +121,14 @@ def test_a_limit_that_cannot_be_decided_does_not_stop_the_solver():
         Problem(**options, left="y'=0")
 
 
+@pytest.mark.slow
 def test_an_undecided_slope_meets_no_condition():
     # w is x^sqrt(2) in disguise, so y' has a limit that is not zero.
     with pytest.raises(UnsupportedError, match="not proved to meet"):
         Problem(p="x^(1+sqrt(2))", w="x^(sqrt(3+2*sqrt(2))-1)", interval="0,1", left="y'=0")
 
 
+@pytest.mark.slow
 def test_an_undecided_rate_of_decay_gives_way_to_a_smaller_one():
     # w is x in disguise, so y is a multiple of J₁(2√(λx))/√x.
     problem = Problem(p="x^2", w="x^(sqrt(3+2*sqrt(2))-sqrt(2))", interval="0,1")

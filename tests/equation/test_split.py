@@ -11,6 +11,7 @@ from tests.formulas.helpers import assert_terms_sum_to, exponents, fractions, pi
 from tests.reference import TRUE_EIGENVALUES, assert_encloses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [entry["problem"] for entry in TRUE_EIGENVALUES])
 def test_reference_problems_keep_their_values(options):
     pieces = pieces_of(**options)
@@ -19,6 +20,7 @@ def test_reference_problems_keep_their_values(options):
     assert_terms_sum_to(f"1/({options.get('p', '1')})", pieces, "inverse_p")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "interval", "expected"),
     [
@@ -78,6 +80,7 @@ def test_rough_terms(q):
     assert_terms_sum_to(q, [piece])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "pair"),
     [
@@ -104,6 +107,7 @@ def test_p_and_w(f):
     assert_terms_sum_to(f"1/({f})", pieces, "inverse_p")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("w", "integral"),
     [
@@ -129,6 +133,7 @@ def test_trees_stay_small():
     assert not has_quotient(pieces_of(q="1/sqrt(pi^4-x^4)", interval="-pi,pi")[0].q[0].g)
 
 
+@pytest.mark.slow
 def test_random_formulas_keep_their_values():
     rng = random.Random(2)
     zeros = [
@@ -154,6 +159,7 @@ def test_random_formulas_keep_their_values():
         assert_terms_sum_to(q, pieces_of(q=q, interval="0,1"), places=(1, 700))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "message"),
     [

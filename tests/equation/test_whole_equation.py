@@ -14,6 +14,7 @@ from tests.commands import run
 from tests.reference import assert_encloses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equation", "options", "second"),
     [
@@ -130,6 +131,7 @@ def test_no_derivative_or_integrating_factor_passes_a_jump(equation, interval):
         Problem(equation=equation, interval=interval)
 
 
+@pytest.mark.slow
 def test_a_divisor_may_vanish_at_an_end_or_have_a_corner():
     assert_encloses(
         mpsl.solve(Problem(equation="y''+(log(x^2))' y'+lambda y=0", interval="0,pi"), 2)[2], 4, 30

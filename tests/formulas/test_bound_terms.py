@@ -36,6 +36,7 @@ def test_an_interval_with_zero_keeps_its_far_end():
         assert (found.lower, found.upper) == widened
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pole", ["1/100", "99/100"])
 def test_the_discs_of_a_cover_reach_the_ends(pole):
     with pytest.raises(UnsupportedError, match="pole"):

@@ -19,6 +19,7 @@ def compared(left, right):
     return compare(parse_constant(left, "c"), parse_constant(right, "c"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "identity",
     [
@@ -83,6 +84,7 @@ def test_a_root_of_a_square_is_not_its_base():
     assert compared("(cos(2)*cos(3))^(1/2)", "0") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("denominator", [12, 10, 7])
 def test_sines_of_multiples_of_pi(denominator):
     with working_precision(300):
@@ -108,6 +110,7 @@ def random_constant(rng, depth):
     return rng.choice(shapes + shapes[-2:])
 
 
+@pytest.mark.slow
 def test_normal_forms_keep_the_value():
     rng, checked = random.Random(1), 0
     for _ in range(600):
@@ -125,6 +128,7 @@ def test_normal_forms_keep_the_value():
     assert checked > 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("direction", [1, -1])
 @pytest.mark.parametrize(
     "formula",

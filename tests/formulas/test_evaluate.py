@@ -42,6 +42,7 @@ def by_cauchy(function, terms):
         return [MP.fdot(values, [z**-k for z in points]).real / 24 for k in range(terms)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "formula",
     [
@@ -58,6 +59,7 @@ def test_taylor_coefficients(formula, centre):
         assert_close(ball, truth)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("formula", "root"), QUOTIENTS)
 @pytest.mark.parametrize("stretch", [1, 7])
 @pytest.mark.parametrize("centre", [0, 2**-200, 2**-20])
@@ -79,6 +81,7 @@ def test_quotients_in_a_chart(formula, root, stretch, centre):
         assert_close(ball, truth)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formula", [formula for formula, _ in QUOTIENTS])
 @pytest.mark.parametrize("reach", [2**-10, 2**-30, 2**-150])
 def test_quotients_near_an_end(formula, reach):
@@ -113,6 +116,7 @@ def test_the_tail_of_a_quotient_holds_a_term_past_those_summed():
     assert_close(found, by_mpmath(formula, MP.mpf(2**-60)))
 
 
+@pytest.mark.slow
 def test_nested_quotients():
     formula = "(sin(x*" * 12 + "1" + ")/x)" * 12
     g, piece = only_g(formula)

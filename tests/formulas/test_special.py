@@ -35,6 +35,7 @@ FUNCTIONS = {
 CASES = [(text, centre) for text, (_, centres) in FUNCTIONS.items() for centre in centres]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "centre"), CASES)
 def test_a_disc_holds_the_values_on_its_rim_and_is_not_much_larger(text, centre):
     with working_precision(100), MP.workdps(25):
@@ -52,6 +53,7 @@ def test_a_series_sums_to_the_value_nearby(text, centre):
         assert_close(sum(coefficients), FUNCTIONS[text][0](centre + step))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "centre"), CASES)
 def test_the_radius_of_a_centre_reaches_the_value_and_the_slope(text, centre):
     with working_precision(100), MP.workdps(40):
@@ -75,6 +77,7 @@ def test_the_band_edges_of_lames_equation():
     assert_encloses(found[2], Fraction(7, 3), 40)
 
 
+@pytest.mark.slow
 def test_a_special_function_may_make_an_end_singular():
     # A shift by iK' turns one potential into the other, and keeps the closed gaps.
     pole = mpsl.solve(mpsl.Problem(q="2/sn(x,1/2)^2", interval="0,2ellipk(1/2)"), 1, 15)[1]
@@ -114,6 +117,7 @@ def test_a_primitive_without_a_closed_form():
         assert value_at(primitive, arb(2.5, 0.5)).contains(float(truth))
 
 
+@pytest.mark.slow
 def test_a_primitive_does_not_cross_a_pole():
     with working_precision(64), pytest.raises(Undecided):
         value_at(Call(Primitive(parsed("exp(x)/x"), number(1)), VARIABLE), arb(-1))

@@ -22,6 +22,7 @@ def worst_error(rows, proved, name="lambda_N"):
     return max(abs(x - true) / max(abs(true), 100) for x, true in pairs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", GALERKIN, ids=lambda entry: f"{entry['name']}-{entry['N']}")
 def test_float64_against_the_reference(entry):
     rows = approx_galerkin(Problem(**entry["problem"]), entry["N"], [1, 5, 20])
@@ -30,6 +31,7 @@ def test_float64_against_the_reference(entry):
             assert getattr(rows[int(k)], name) == pytest.approx(float(printed), rel=2e-14, abs=2e-12)
 
 
+@pytest.mark.slow
 def test_inverting_the_pencil_keeps_the_digits_at_a_large_size():
     proved = solve_galerkin("paper-intro", 799, "1-20", 16)
     assert worst_error(approx_galerkin("paper-intro", 799, "1-20"), proved) < 1e-13
@@ -37,6 +39,7 @@ def test_inverting_the_pencil_keeps_the_digits_at_a_large_size():
     assert 1e-11 < worst_error(approx_galerkin("paper-intro", 799, "1-20", inverted=False), proved) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [24, 53, 130])
 @pytest.mark.parametrize("name", ["paper-q2-rr", "paper-q3-a"])
 def test_mpmath_floats_are_as_good_as_their_bits_and_no_better(name, bits):
@@ -48,6 +51,7 @@ def test_mpmath_floats_are_as_good_as_their_bits_and_no_better(name, bits):
     assert mpmath.mp.prec == 53
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [None, 60])
 @pytest.mark.parametrize(
     "options, N",
@@ -94,6 +98,7 @@ def test_overflow_and_bad_bits_are_clear_errors():
         approx_rows(Assembly(model_of(Problem(q="(1+x)^200.5")), 5, Float64()), [1], inverted=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options, N",
     [

@@ -39,6 +39,7 @@ def attempt(entry, bits):
     return max(radii), max(errors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", CASES, ids=lambda entry: entry["name"])
 @pytest.mark.parametrize("bits", [8, 30])
 def test_far_too_few_bits(entry, bits):
@@ -51,6 +52,7 @@ def low_degree(model, g, points):
         return chebyshev.interpolate(model, g, chebyshev.analytic_ellipse(model, g, 3, 2 * points), points)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("q", ["exp(3*x)", "1/(x^2+1/4)", "log(3/2+x)/sqrt(1-x)", "sin(4+4*x)/(1+x)^(3/4)"])
 @pytest.mark.parametrize("points", [1, 4, 15])
 def test_the_truncation_of_g_reaches_the_moments(q, points):

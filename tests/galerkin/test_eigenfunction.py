@@ -11,6 +11,7 @@ from mpsl.arithmetic.precision import working_precision
 from tests.reference import assert_encloses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [1, 2, 3])
 def test_a_string_whose_polynomials_match_its_sines(k):
     z = galerkin_eigenfunction(Problem(interval="0,pi"), 90, k, digits=25)
@@ -31,6 +32,7 @@ def test_the_only_function_at_size_one():
         assert_encloses(z.flux("1/4"), arb(30).sqrt() / 2, 50)
 
 
+@pytest.mark.slow
 def test_the_functions_are_orthonormal_and_start_positive():
     nodes, weights = np.polynomial.legendre.leggauss(14)
     functions = [galerkin_eigenfunction("paper-q2-rr", 12, k, 16) for k in (1, 2, 3, 4)]

@@ -13,6 +13,8 @@ from mpsl.arithmetic.bounds import to_fraction
 from mpsl.arithmetic.precision import working_precision
 from tests.reference import TRUE_EIGENVALUES, assert_encloses, exact
 
+pytestmark = pytest.mark.slow
+
 REFERENCES = {entry["name"]: entry for entry in TRUE_EIGENVALUES}
 PAPER = [name for name, entry in REFERENCES.items() if entry["group"] == "paper"]
 INTRO = Problem(**REFERENCES["paper-intro"]["problem"])

@@ -68,6 +68,7 @@ def forms_by_definition(u, w, robin, margin, depth, eta):
     return energy - remainder / margin - depth * eta * top, integral(u * w) - (1 - eta) * top
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("left", "right", "robin", "depth", "eta"),
     [
@@ -187,6 +188,7 @@ def test_the_floors_hold_at_every_order_of_the_expansion(degree, steps, toleranc
         assert least - 15 * degree / steps < float(floor) <= least + 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "function"),
     [

@@ -16,12 +16,13 @@ from tests.galerkin.enriched_oracle import least_exponents, ritz_values
 from tests.galerkin.oracle import PolynomialProblem, random_problem
 from tests.reference import DATA, assert_encloses, assert_rounds_to, exact
 
+pytestmark = pytest.mark.slow
+
 ENRICHED = json.loads((DATA / "enriched.json").read_text())
 HALF, TINY = Fraction(1, 2), Fraction(1, 10**12)
 NEUMANN, DIRICHLET = (0, 1), (1, 0)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("entry", ENRICHED, ids=lambda e: f"{e['problem']}-{e['N']}-{e['enrich']}")
 def test_outside_values(entry):
     request = entry["problem"], entry["N"], [1, 5, 20]

@@ -89,6 +89,7 @@ def test_the_toeplitz_hankel_product(exponents):
     assert_weight_moments(*exponents, formula)
 
 
+@pytest.mark.slow
 def test_a_pole_near_the_interval_against_quadrature():
     moments = galerkin_matrices(Problem(q="1/((x^2+1/100)*sqrt(1-x))"), N=3, digits=25).moments
     with mpmath.workdps(30):

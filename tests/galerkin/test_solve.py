@@ -45,6 +45,7 @@ def assert_matches_oracle(case, N, digits=30):
         assert_encloses(rows[k].lambda_N, value, digits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", GALERKIN, ids=lambda entry: f"{entry['name']}-{entry['N']}")
 def test_reference_values_to_their_last_digit(entry):
     rows = solve_galerkin(Problem(**entry["problem"]), entry["N"], map(int, entry["values"]), 45)
@@ -54,12 +55,14 @@ def test_reference_values_to_their_last_digit(entry):
             assert_rounds_to(getattr(rows[int(k)], name), printed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_every_eigenvalue_of_a_random_problem(seed):
     rng = random.Random(seed)
     assert_matches_oracle(random_problem(rng), N=rng.randint(2, 9), digits=rng.randint(1, 60))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nudge", [0, Fraction(1, 10**3), Fraction(1, 10**30)])
 @pytest.mark.parametrize(
     "left, right",
@@ -74,6 +77,7 @@ def test_a_symmetric_problem_of_any_size(N):
     assert_matches_oracle(PolynomialProblem([([5], HALF, HALF)], (2, 1), (2, -1)), N)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "g, exponent", [([0, 10**40], 0), ([10**30, 10**29], 0), ([-1], 1 - Fraction(1, 10**25))]
 )
@@ -81,6 +85,7 @@ def test_a_potential_too_large_for_float64(g, exponent):
     assert_matches_oracle(PolynomialProblem([(g, 0, exponent)], (0, 1), (1, 0)), N=7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("constant", [10**12, -(10**40)])
 def test_a_large_constant_needs_no_dense_fallback(constant, monkeypatch):
     monkeypatch.setattr(certified, "MAX_DENSE_SIZE", 5)
@@ -88,6 +93,7 @@ def test_a_large_constant_needs_no_dense_fallback(constant, monkeypatch):
     assert_same_rows(plain, moved, shift=constant)
 
 
+@pytest.mark.slow
 def test_a_g_that_cancels_to_hundreds_of_digits():
     cancelling = Problem(q="x+10^300*(atan(2+x)+atan(1/(2+x))-pi/2)")
     assert_same_rows(solve_galerkin(cancelling, 3, 1, 10), solve_galerkin(Problem(q="x"), 3, 1, 10))
@@ -99,6 +105,7 @@ def test_the_dense_fallback_has_a_limit(monkeypatch):
         solve_galerkin(Problem(q="exp(x)", interval="0,100"), 40)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, entry in TRUE.items() if entry["group"] != "general"])
 def test_lambda_N_falls_towards_the_true_eigenvalue(name):
     truths = {int(k): exact(value) for k, value in TRUE[name]["values"].items() if int(k) <= 10} or {1: 0}
@@ -107,6 +114,7 @@ def test_lambda_N_falls_towards_the_true_eigenvalue(name):
         assert truth < fine[k].lambda_N.lower < coarse[k].lambda_N.lower
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name, N", [("coffey-evans-30", 190), ("paine-1", 80), ("robin-near-zero", 150)])
 def test_a_smooth_problem_converges_to_all_its_digits(name, N):
     truths = {int(k): exact(value) for k, value in TRUE[name]["values"].items() if int(k) <= 10}
@@ -117,6 +125,7 @@ def test_a_smooth_problem_converges_to_all_its_digits(name, N):
         assert rows[k].mu_N.mid[:40] == rows[k].lambda_N.mid[:40]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["near-pole", "long-exponents", "dependent-basis", "bounded-rough"])
 def test_the_correction_removes_most_of_the_error(name):
     truth = exact(TRUE[name]["values"]["2"])
@@ -149,6 +158,7 @@ def test_a_zero_eigenvalue_has_twice_the_digits():
     assert_encloses(solve_galerkin(Problem(bc="neumann"), 6, 1, 40)[1].lambda_N, 0, 40)
 
 
+@pytest.mark.slow
 def test_thousands_of_digits_with_irrational_data():
     # At N = 1 the only function is x (π - x).
     row = solve_galerkin(Problem(q="sqrt(2)*sin(x)", interval="0,pi"), 1, 1, 2000)[1]
@@ -162,6 +172,7 @@ def test_irrational_conditions():
     assert_encloses(solve_galerkin(Problem(bc="y'=sqrt(2)*y"), 40, 1, 40)[1].lambda_N, -2, 40)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_reflection_shift_scaling_and_digits(seed):
     rng = random.Random(seed)
@@ -182,6 +193,7 @@ def test_reflection_shift_scaling_and_digits(seed):
     assert_same_rows(base, narrow, scale=9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options, order",
     [
@@ -253,6 +265,7 @@ def test_requests_past_a_limit(arguments, message):
         solve_galerkin("paper-intro", *arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"w": "1+x^2"}, {"q": "abs(x)"}, {"q": "1/(x^2+10^-14)"}])
 def test_problems_out_of_reach_point_to_solve(options):
     with pytest.raises(UnsupportedError, match="solve"):

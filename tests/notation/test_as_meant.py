@@ -10,6 +10,8 @@ import mpsl
 from tests.commands import run
 from tests.reference import DATA, assert_rounds_to
 
+pytestmark = pytest.mark.slow
+
 CASES = json.loads((DATA / "as_meant" / "cases.json").read_text(encoding="utf-8"))
 
 
@@ -23,7 +25,6 @@ def test_a_case_gives_the_meant_value_or_is_refused(case, monkeypatch):
         assert_rounds_to(mpsl.Ball(ball["mid"], ball["rad"]), case["lambda"])
 
 
-@pytest.mark.slow
 def test_random_problems_in_every_style_are_never_misread():
     outcomes = [as_meant.attempt(seed) for seed in range(400)]
     assert [outcome for outcome in outcomes if outcome.verdict == "misread"] == []
@@ -33,7 +34,6 @@ def test_random_problems_in_every_style_are_never_misread():
     assert all(read[style] > 0.25 * drawn[style] for style in as_meant.STYLES)
 
 
-@pytest.mark.slow
 def test_the_campaign_sees_a_misreading(monkeypatch):
     """With every refusal of a second reading switched off, it must find each kind of mistake."""
     monkeypatch.setattr("mpsl.notation.names.Names.keeps_old_reading", lambda *_: True)

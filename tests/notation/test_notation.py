@@ -18,6 +18,7 @@ from tests.reference import DATA, assert_rounds_to
 TYPED = json.loads((DATA / "typed" / "typed.json").read_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", TYPED, ids=lambda entry: " ".join(entry["arguments"])[:40])
 def test_typed_input_gives_its_value_or_is_refused(entry, monkeypatch):
     monkeypatch.chdir(DATA / "typed")
@@ -97,6 +98,7 @@ def test_an_mpf_keeps_all_its_digits():
         assert abs(parse_constant(mpmath.mpf(1) / 3, "c").value - Fraction(1, 3)) < Fraction(1, 10**4999)
 
 
+@pytest.mark.slow
 def test_the_default_decimal_context_does_not_leak_in():
     arguments = ("solve", "--q", "1e40*x", "-k", "1", "--digits", "12")
     changed = "import decimal; c = decimal.DefaultContext; c.clamp, c.prec, c.capitals, c.Emax = 1, 3, 0, 50"
@@ -107,6 +109,7 @@ def test_the_default_decimal_context_does_not_leak_in():
     assert narrow == run(*arguments)
 
 
+@pytest.mark.slow
 def test_sympy_expressions():
     r, lam, y = sympy.Symbol("r"), sympy.Symbol("lambda"), sympy.Function("y")
     q = sympy.Piecewise((r**2 / 3, (r > 0) & (r < sympy.Rational(1, 2))), (sympy.Abs(r) * sympy.E, True))

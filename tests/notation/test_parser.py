@@ -104,6 +104,7 @@ def test_a_long_formula_is_shown_only_around_the_error():
     assert len(text) < 100 and text[caret.index("^")] == "$"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("q", "words"),
     [
@@ -132,6 +133,7 @@ def test_limits(q, words):
         Problem(q=q)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "q",
     [

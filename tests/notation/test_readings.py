@@ -160,6 +160,7 @@ def test_released_text_keeps_its_standard_meaning_and_is_read_back(options, plai
     assert not names.differs_from_release and shown in "; ".join(names.remarks)
 
 
+@pytest.mark.slow
 def test_text_whose_every_operator_is_written_has_the_value_that_python_gives_it():
     rng, atoms = random.Random(0), {"e": math.e, "a": 3.0, "1": 1.0, "2": 2.0, "1.5": 1.5, "10": 10.0}
     operators = ["+", "-", "*", "/", "*-", "/-", "+-"]
@@ -170,6 +171,7 @@ def test_text_whose_every_operator_is_written_has_the_value_that_python_gives_it
         assert found == pytest.approx(eval(text.replace("^", "**"), dict(atoms)), rel=1e-9, abs=1e-9), text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "equation",
     [

@@ -24,6 +24,7 @@ def test_a_plot_returns_its_figure_with_or_without_a_path(kind, tmp_path):
     assert r"\_" not in result.render("latex").split("\\hline")[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "size"),
     [("solve --digits 9", ""), ("galerkin --float64", "-N 9"), ("galerkin --enclose --digits 9", "-N 9")],
@@ -51,6 +52,7 @@ def test_an_export_of_an_earlier_release_is_kept(tmp_path):
     assert run(*command).status == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve klotter -k 2 --digits 3", "check klotter --values VALUES"])
 def test_a_wrong_column_fails_the_command_but_loses_no_result(command, tmp_path):
     (tmp_path / "values.txt").write_text("1.5\n")

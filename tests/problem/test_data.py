@@ -23,12 +23,14 @@ def assert_same_level(problem, formula):
     assert_rounds_to(finer, str(mpsl.solve(problem, 2, 25)[2]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [4, 5, 12, 13, 40])
 def test_a_spline_through_a_cubic_is_that_cubic(count):
     xs = [Fraction(i * i, (count - 1) ** 2) for i in range(count)]
     assert_same_level(tabulated(xs, [90 * x**3 - 7 * x for x in xs], "spline"), "90x^3-7x")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 3, 4, 9, 60])
 def test_the_spline_is_scipys(count):
     rng = random.Random(count)
@@ -104,6 +106,7 @@ def test_a_table_and_a_pickle_hold_the_data(tmp_path):
     assert pickle.loads(stored) == problem
 
 
+@pytest.mark.slow
 def test_ten_thousand_points():
     xs = np.arange(10_000)
     problem = tabulated(xs, xs % 7, "step", interval="0,9999")
@@ -148,6 +151,7 @@ def test_a_line_that_may_be_no_point_is_named(tmp_path, text, message):
         Problem(q="V(x)", interval="0,1", data={"V": path}, interpolate="linear")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "beyond", "formula"),
     [
@@ -160,6 +164,7 @@ def test_beyond_the_data(kind, beyond, formula):
     assert_same_level(tabulated([0.25, 0.3, 0.35], [8, 16, 24], kind, extrapolate=beyond), formula)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [5, 13])
 def test_a_spline_through_a_parabola_goes_on_as_the_oscillator(count):
     xs = [Fraction(i, 2) - 1 for i in range(count)]
@@ -167,6 +172,7 @@ def test_a_spline_through_a_parabola_goes_on_as_the_oscillator(count):
     assert_encloses(mpsl.solve(problem, 2, 15)[2], 3, 15)
 
 
+@pytest.mark.slow
 def test_a_value_that_holds_to_infinity_starts_the_continuum():
     problem = tabulated([0, 1, 2], [-9, -9, 2], "linear", extrapolate="constant", interval="0,inf")
     spectrum = mpsl.solve(problem, 1, 12)

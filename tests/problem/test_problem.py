@@ -81,6 +81,7 @@ def test_the_analysis_neither_uses_nor_changes_the_global_precision():
         assert ctx.prec == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_files_in_any_encoding(tmp_path, encoding, line_end):
@@ -133,6 +134,7 @@ def test_the_catalogue_has_the_papers_problems():
         assert problems()[name] == Problem(**options)
 
 
+@pytest.mark.slow
 def test_catalogue_names():
     catalogue = problems()
     assert [problem.name for problem in catalogue.values()] == list(catalogue)

@@ -60,6 +60,7 @@ EXACT_STEPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("packed", [False, True], ids=["power by power", "packed"])
 @pytest.mark.parametrize("name", EXACT_STEPS)
 @pytest.mark.parametrize(
@@ -132,6 +133,7 @@ def test_fixed_point_series_count_what_they_lose():
         assert fixed.overflow([160, 80], kept) == sum(product[max(kept, 0) :]) // 16 + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["paper-q2-rr", "long-exponents", "barrier", "all-singular"])
 @pytest.mark.parametrize(("terms", "bits", "precision"), [(14, 60, 128), (None, 18, 128), (None, 60, 30)])
 def test_a_starved_search_gives_a_wide_bracket_around_the_truth(name, terms, bits, precision, monkeypatch):
@@ -165,6 +167,7 @@ def test_too_short_a_barrier_leaves_the_count_undecided():
         assert [probe.count for probe in counter.probe(points)] == [0, None, None, 1]
 
 
+@pytest.mark.slow
 def test_solve_refuses_when_more_bits_do_not_help(monkeypatch):
     monkeypatch.setattr(taylor_cell, "end_values", lambda cell: series.end_values(replace(cell, terms=12)))
     monkeypatch.setattr(retry, "MAX_EXTRA_BITS", 80)

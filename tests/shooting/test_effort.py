@@ -17,6 +17,7 @@ def meshers(monkeypatch):
     return made
 
 
+@pytest.mark.slow
 def test_many_wells_need_no_more_bits_than_one(meshers):
     walls = "+".join(f"{(-1) ** (i + 1)}*heaviside(x-{i})" for i in range(1, 25))
     problem = mpsl.Problem(q=f"2500*({walls})", interval="0,25")
@@ -56,12 +57,14 @@ def test_a_symmetric_double_well_is_not_split_to_get_its_modes(meshers):
     assert max(mesher.bits for mesher in meshers) < 130
 
 
+@pytest.mark.slow
 def test_a_hopeless_mesh_is_refused_early(meshers):
     with pytest.raises(mpsl.CertificationError, match="too fast to follow"):
         mpsl.solve(mpsl.Problem(q="sin(1e7*x)"), 1, 5)
     assert sum(mesher.made for mesher in meshers) <= 2000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("q", "shift"), [("1e200", "1e200"), ("0", "1e200*(sqrt(8)-2*sqrt(2)+1e-300)")])
 def test_edges_that_need_many_bits(q, shift):
     # The eigenvalues are q + (k π/2)².
@@ -69,6 +72,7 @@ def test_edges_that_need_many_bits(q, shift):
     assert list(spectrum) == [2, 3] and not spectrum.at_edge
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("interval", "k"), [("0,1e6", 1), ("-1e6,1e6", 2), ("-1e6,1e5", 2), ("-1e6,0", 1)])
 def test_a_tail_is_followed_only_as_far_as_the_points(interval, k, meshers):
     # Up to far less than rounding, y = ±2 π^(-1/4) x exp(-x²/2) on a half line.
@@ -92,6 +96,7 @@ def test_an_eigenvalue_far_below_the_rest_is_found_in_a_few_windows(meshers):
     assert len(meshers) < 20
 
 
+@pytest.mark.slow
 def test_a_well_that_is_tiny_beside_a_singular_end():
     # Scaling x by 1e-16 multiplies the eigenvalues by 1e32.
     wide, tiny = (

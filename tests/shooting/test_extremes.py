@@ -18,6 +18,7 @@ from tests.reference import COUPLED, assert_encloses, assert_promise, assert_rou
 LINE = "-inf,inf"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", [e for e in COUPLED if e["group"] == "far"], ids=lambda e: e["name"])
 def test_the_far_references(entry):
     spectrum = mpsl.solve(mpsl.Problem(**entry["problem"]), map(int, entry["values"]), entry["digits"] + 3)
@@ -25,6 +26,7 @@ def test_the_far_references(entry):
         assert_rounds_to(spectrum[int(k)], value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "k", "truth"),
     [
@@ -78,6 +80,7 @@ def test_far_tables_are_verified_and_checked(tmp_path):
     assert not mpsl.check(problem, {k + 1: 1e18}, rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -95,6 +98,7 @@ def test_a_request_past_a_limit_is_refused(arguments, message):
     assert (status, out) == (2, "") and message in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "level"),
     [
@@ -111,6 +115,7 @@ def test_a_long_list_in_closed_form(options, level):
         assert_encloses(ball, level(k), 12)
 
 
+@pytest.mark.slow
 def test_many_digits_of_a_polynomial_and_a_rational_problem():
     # y = exp(-x^4/4) solves the first, and √x sin(π log x) the second.
     assert_encloses(
@@ -134,6 +139,7 @@ def random_problem(rng, is_rational):
     return mpsl.Problem(q=q, p=p, w=w, **conditions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(
     ("method", "switch", "k", "digits"),

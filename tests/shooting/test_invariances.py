@@ -8,6 +8,8 @@ import pytest
 import mpsl
 from tests.reference import assert_encloses, assert_promise, exact
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(6)
 DIGITS = 20
 INDICES = (1, 2, 5)

@@ -43,6 +43,7 @@ def random_string(rng):
     return string(n, sign, c), n, {k: true_root(n, sign * (k * k - c)) for k in range(1, 60)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_each_root_has_its_digits_or_is_left_out(seed):
     problem, _, roots = random_string(random.Random(seed))
@@ -53,6 +54,7 @@ def test_each_root_has_its_digits_or_is_left_out(seed):
         assert_encloses(ball, roots[k], 20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_a_window_holds_exactly_its_roots(seed):
     rng = random.Random(seed)
@@ -120,6 +122,7 @@ def test_a_mass_at_an_end_takes_the_same_power():
     assert 0.8 < omega < 0.9 and abs(omega * omega.tan() - 1) < 1e-19
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "levels", "edge", "keys"),
     [
@@ -157,6 +160,7 @@ def is_proved(document, folder):
     return bool(mpsl.verify(path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -181,6 +185,7 @@ def test_verify_wants_an_unproved_root_marked(tmp_path):
     assert not is_proved(document, tmp_path)
 
 
+@pytest.mark.slow
 def test_windows_of_falling_roots():
     spectrum = mpsl.solve(well(4), between="2.5,inf", digits=8)
     assert spectrum.at_edge == {1: "lower"} and mpsl.verify(spectrum)

@@ -22,6 +22,7 @@ def root_near(function, ball):
     return arb(x, radius)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", TRUE_EIGENVALUES, ids=lambda entry: entry["name"])
 def test_reference_values_are_reproduced_to_the_last_digit(entry):
     spectrum = mpsl.solve(mpsl.Problem(**entry["problem"]), [int(k) for k in entry["values"]], 52)
@@ -44,6 +45,7 @@ SQUARES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", SQUARES.values(), ids=SQUARES)
 def test_problems_that_are_a_free_string_in_disguise(problem):
     for k, ball in mpsl.solve(problem, [1, 2, 7], 30).items():
@@ -69,6 +71,7 @@ def test_two_layer_string():
     assert sum(a != b for a, b in pairwise(grid)) == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slope", [1, 37, -500])
 def test_airy_equation(slope):
     def mismatch(lam):
@@ -81,6 +84,7 @@ def test_airy_equation(slope):
         assert_encloses(ball, root_near(mismatch, ball), 40)
 
 
+@pytest.mark.slow
 def test_a_thousand_digits():
     with ctx.workprec(4000):
         truth = (arb.pi() / arb(2).log()) ** 2 + arb(0.25)

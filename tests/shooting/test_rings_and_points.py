@@ -27,6 +27,7 @@ def assert_same(first, second, digits=20):
         assert one.ball.overlaps(other.ball)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["name"])
 def test_reference_values(entry):
     digits = entry["digits"] + 2
@@ -44,12 +45,14 @@ def periodic_coefficients(seed):
     return {"q": q, "p": f"2+cos(x+{rng.randint(0, 3)})", "w": rng.choice(["1", "3+sin(x)"])}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_shifting_the_period_moves_no_eigenvalue(seed):
     options = periodic_coefficients(seed) | {"bc": ["periodic", "antiperiodic", "bloch(2)"][seed]}
     assert_same(*(levels("1-5", interval=f"{a},{a}+2*pi", **options) for a in ("0", "-7/3")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3, 6))
 def test_a_ring_interlaces_with_dirichlets_eigenvalues(seed):
     options = periodic_coefficients(seed) | {"interval": "0,2*pi"}
@@ -57,6 +60,7 @@ def test_a_ring_interlaces_with_dirichlets_eigenvalues(seed):
     assert all(ring[k].upper < fixed[k].lower and fixed[k].upper < ring[k + 1].lower for k in range(5))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6, 8))
 def test_two_periods_give_the_periodic_and_the_antiperiodic_spectrum(seed):
     options = periodic_coefficients(seed)
@@ -77,6 +81,7 @@ def test_a_gap_of_1e_30_is_resolved():
     assert_encloses(high, arb(1 + arb(10) ** -30 / 2, 1e-59), 45)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "k", "truth"),
     [
@@ -133,6 +138,7 @@ def test_zeros_where_the_weight_vanishes_belong_to_no_eigenvalue():
     assert_encloses(levels(1, **options)[0], Fraction(1, 4), 20)
 
 
+@pytest.mark.slow
 def test_a_negative_weight_is_a_barrier_only_for_the_lowest_lambda_of_the_window():
     # q - λ w is positive on the left for large λ alone, and the states at the right reach into it.
     spectrum = levels("1-30", 10, w="x", q="1e4*heaviside(x-1/2)-1")

@@ -26,6 +26,7 @@ def test_indices_from_zero():
         spectrum[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -68,6 +69,7 @@ def test_global_settings_neither_matter_nor_change():
         ctx.prec, ctx.cap = saved
 
 
+@pytest.mark.slow
 def test_threads_do_not_disturb_each_other():
     def solved(digits):
         return mpsl.solve("paine-1", "1-3", digits)

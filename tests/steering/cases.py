@@ -184,6 +184,10 @@ def a_mean_with_a_pole():
     return mean({"interval": "0,1"}, "1/x^2", lambda: 2 * arb.pi() * (2 * arb.pi()).si())
 
 
+def a_mean_at_a_point():
+    return mean({"interval": "0,1"}, "delta(x-1/4)", lambda: arb(1))
+
+
 def a_mean_with_a_root():
     return mean({"interval": "0,1", "bc": "neumann"}, "1/sqrt(x)", lambda: arb(2))
 
@@ -263,6 +267,7 @@ CASES = [
     a_function_on_its_own_grid,
     a_mean_in_a_barrier,
     a_mean_with_a_pole,
+    a_mean_at_a_point,
     a_mean_with_a_root,
     a_mean_beside_a_regular_cap,
     a_mean_that_cancels,

@@ -53,12 +53,14 @@ def assert_reproduced(rows):
             assert_rounds_to(row.order, outside["order"])
 
 
+@pytest.mark.slow
 def test_first_row_of_every_block_is_reproduced(run):
     assert len(run[0].tables) == 24
     assert_reproduced(run[0].tables)
     assert not any(map(spoiled_parts, run[0].tables))
 
 
+@pytest.mark.slow
 def test_a_spoiled_entry_is_found():
     rows = table_rows("paper-q1-nd", (99, 199))
     assert [(row.N, row.k) for row in rows if not row.delta_agrees] == [(199, 5), (199, 10)]
@@ -75,6 +77,7 @@ def test_both_tables_are_reproduced_in_full():
     assert sum(bool(row.order_agrees) for row in rows) == 68
 
 
+@pytest.mark.slow
 def test_packaged_figures_are_those_that_the_paper_prints(run):
     packaged = read(files("mpsl.studies.paper") / "printed_tables.csv")
     assert [(row["delta"], row["order"]) for row in packaged] == [
@@ -84,6 +87,7 @@ def test_packaged_figures_are_those_that_the_paper_prints(run):
     assert [row.printed for row in run[0].opening] == [codes[row.k][row.code] for row in run[0].opening]
 
 
+@pytest.mark.slow
 def test_opening_table_holds_the_true_values(run):
     (truths,) = (entry["values"] for entry in TRUE_EIGENVALUES if entry["name"] == "paper-intro")
     for row in run[0].opening:
@@ -97,6 +101,7 @@ def test_a_printed_value_agrees_only_if_the_whole_ball_rounds_to_it():
     assert not rounds_to(Ball("1.70024e-10", "2e-15"), "1.7002e-10")
 
 
+@pytest.mark.slow
 def test_files_are_written_with_progress(run):
     study, folder, lines = run
     assert sorted(path.name for path in folder.iterdir()) == sorted(paper._FILE_NAMES)
@@ -108,6 +113,7 @@ def test_files_are_written_with_progress(run):
     assert pickle.loads(pickle.dumps(study)) == study
 
 
+@pytest.mark.slow
 def test_claims_are_judged_on_the_errors(run):
     study = run[0]
     claims = {claim.name: claim for claim in study.claims}
@@ -116,6 +122,7 @@ def test_claims_are_judged_on_the_errors(run):
     assert "paper-q3-a, N = 5, k = 1" in claims["richardson-helps-from-4k+1"].exceptions
 
 
+@pytest.mark.slow
 def test_claims_fail_without_the_correction(run):
     def uncorrected(rows):
         return tuple(replace(row, mu_error=row.lambda_error) for row in rows)

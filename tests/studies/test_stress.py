@@ -25,6 +25,7 @@ FAMILY = mpsl.Problem(q="c/(1+x)^g", left="neumann", set={"c": 10, "g": "1/2"})
 SMALL = {"N": [9, 19], "k": 1, "stand_in": 9}
 
 
+@pytest.mark.slow
 def test_signed_errors_match_the_outside_values():
     (outside,) = (entry for entry in GALERKIN if (entry["name"], entry["N"]) == ("paper-q3-a", 49))
     study = mpsl.study_correction("paper-q3-a", 49, [1, 5, 20], stand_in=49)
@@ -92,12 +93,14 @@ def test_own_correction_is_measured_beside_the_others():
     assert float(term) == pytest.approx(float(parts.lambda_N - parts.mu_N), rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [int, float, np.float32, Fraction, Decimal, mpmath.mpf, np.atleast_1d])
 def test_own_correction_may_return_any_real_number(kind):
     study = mpsl.study_correction(mpsl.Problem(interval=(0, "pi")), 3, 2, correction=lambda parts: kind(3))
     assert_encloses(study.rows[0].own_error_signed, Fraction(-1, 4), 8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("correction", "cause"),
     [
@@ -215,6 +218,7 @@ def test_a_map_of_high_indices_shows_its_points_for_want_of_a_summary():
     assert "mu_error_signed" in study.render() and "median" not in study.render()
 
 
+@pytest.mark.slow
 def test_a_sweep_lists_the_predicted_orders_only_if_they_differ():
     same, different = (
         mpsl.study_convergence(FAMILY, 2, 1, sweep={name: ["1/2", "1/4"]}).render() for name in "cg"

@@ -36,6 +36,7 @@ def precision():
     return mpsl.study_precision(ROUGH, [10, 20, 60], 1, bits="24,float64,113")
 
 
+@pytest.mark.slow
 def test_observed_order_meets_the_theorem_outside_the_paper(convergence):
     assert convergence.predicted_order == pytest.approx(10 / 3)
     assert [(row.N, row.k) for row in convergence.rows] == [(N, k) for N in (19, 39, 79) for k in (0, 2)]
@@ -56,6 +57,7 @@ def test_smooth_problem_has_the_errors_of_its_closed_form():
     assert 0 < last.error.lower < last.error.upper < 1e-40  # below the 30 digits that references start at
 
 
+@pytest.mark.slow
 def test_zero_eigenvalue_gets_absolute_errors_and_bounds():
     study = mpsl.study_correction(mpsl.Problem(bc="neumann"), [5, 9], [1, 2], stand_in=11)
     assert [summary.absolute for summary in study.summaries] == [True, False]
@@ -66,6 +68,7 @@ def test_zero_eigenvalue_gets_absolute_errors_and_bounds():
     assert "proved bound" in study.render()
 
 
+@pytest.mark.slow
 def test_correction_errors_match_the_outside_values(correction):
     (outside,) = (entry for entry in GALERKIN if (entry["name"], entry["N"]) == ("paper-q3-a", 49))
     rows = [row for row in correction.rows if row.N == 49]
@@ -79,6 +82,7 @@ def test_correction_errors_match_the_outside_values(correction):
             assert float(rounded) == pytest.approx(float(proved), abs=1e-12)
 
 
+@pytest.mark.slow
 def test_richardson_uses_the_predicted_order_and_half_the_size(correction):
     rows = {(row.N, row.k): row for row in correction.rows}
     fine, coarse = (exact(mpsl.solve_galerkin("paper-q3-a", N, 5)[5].lambda_N.mid) for N in (49, 24))
@@ -88,6 +92,7 @@ def test_richardson_uses_the_predicted_order_and_half_the_size(correction):
     assert "too few eigenvalues" in correction.render()
 
 
+@pytest.mark.slow
 def test_summary_fits_orders_and_judges_the_stand_in(correction):
     first, _, last = correction.summaries
     assert first.lambda_order == pytest.approx(4, abs=0.05)
@@ -103,6 +108,7 @@ def test_even_sizes_serve_without_richardson():
     assert row.mu_error.upper * 100 < row.lambda_error.lower
 
 
+@pytest.mark.slow
 def test_rounding_is_the_distance_from_the_proved_galerkin_value(precision):
     (row,) = (row for row in precision.rows if (row.bits, row.N, row.pencil) == (24, 20, "as written"))
     rounded = Fraction(float(mpsl.approx_galerkin(ROUGH, 20, 1, bits=24, inverted=False)[1].lambda_N))
@@ -115,6 +121,7 @@ def test_rounding_is_the_distance_from_the_proved_galerkin_value(precision):
     assert row.eigenvalue_lost == pytest.approx(math.log10(abs(rounded - proved) / truth * 2**24), abs=0.06)
 
 
+@pytest.mark.slow
 def test_the_inverted_pencil_loses_few_digits_at_any_precision(precision):
     last = {(row.bits, row.pencil): row for row in precision.rows if row.N == 60}
     for bits in (24, "float64", 113):
@@ -133,6 +140,7 @@ def test_the_inverted_pencil_loses_few_digits_at_any_precision(precision):
     assert found["float64", "inverted"].lambda_crossover > 1000
 
 
+@pytest.mark.slow
 def test_the_pencil_as_written_loses_digits_that_the_inverted_one_keeps():
     as_written, inverted = mpsl.study_precision("paper-q2-rr", 100, 5, bits=24).rows
     assert as_written.eigenvalue_lost > inverted.eigenvalue_lost + 1
@@ -148,6 +156,7 @@ def test_a_breakdown_is_a_row_and_not_an_error():
     assert json.loads(study.render("json"))["summaries"][0]["lambda_crossover"] == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["convergence", "correction", "precision"])
 def test_results_render_pickle_and_plot(name, request, tmp_path):
     study = request.getfixturevalue(name)
@@ -163,11 +172,13 @@ def test_results_render_pickle_and_plot(name, request, tmp_path):
     assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_plot_has_the_line_styles_of_the_paper(correction):
     styles = {line.get_label(): line.get_linestyle() for line in correction._figure().axes[0].get_lines()}
     assert [styles[rf"$\{letter}^{{(N)}}$"] for letter in ("lambda", "mu", "rho")] == ["--", "-", ":"]
 
 
+@pytest.mark.slow
 def test_studies_neither_read_nor_change_the_global_precisions():
     def run():
         return [
@@ -182,6 +193,7 @@ def test_studies_neither_read_nor_change_the_global_precisions():
         assert (flint.ctx.prec, mpmath.mp.prec) == (2, 2)
 
 
+@pytest.mark.slow
 def test_command_prints_the_study_and_draws_it(capsys, tmp_path):
     target = tmp_path / "orders.svg"
     problem = ["--q", "exp(x)/x^(2/3)", "--interval", "0,2", "--left", "neumann"]

@@ -30,12 +30,14 @@ def test_a_sweep_is_one_table(values, spelt):
     assert all(abs(Fraction(value) - 4 - Fraction(c)) < 1e-28 for c, _, value in rows)
 
 
+@pytest.mark.slow
 def test_conditions_that_are_left_out_follow_each_member():
     arguments = ("--p", "1-x^2", "--q", "m^2/(1-x^2)", "--set", "m=0..2", "-k", "2", "--format", "json")
     spectra = json.loads(run("solve", *arguments).out)["spectra"]
     assert [round(float(s["eigenvalues"][0]["lambda"]["mid"]), 9) for s in spectra] == [2, 6, 12]
 
 
+@pytest.mark.slow
 def test_bands_from_python(tmp_path):
     ring = mpsl.Problem(interval="0,pi", bc="bloch(theta)", set="theta=0")
     levels = mpsl.solve_sweep(ring, {"theta": "linspace(0,pi,4)"}, [2], 20)

@@ -9,6 +9,8 @@ import mpsl
 from tests.commands import run
 from tests.reference import assert_encloses
 
+pytestmark = pytest.mark.slow
+
 RESONANT = mpsl.Problem(q="-2/cosh(x)^2", interval="-inf,inf")
 
 

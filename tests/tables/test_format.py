@@ -42,6 +42,7 @@ def test_exports_show_proved_digits_and_need_no_new_computation(tmp_path):
     assert r"$2$ & $4.00000$ \\" in (tmp_path / "klotter.tex").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["table.json", "window.json"])
 def test_files_of_release_1_still_open_and_verify(name):
     jsonschema.validate(json.loads((FROZEN / name).read_text()), SCHEMA)
@@ -128,6 +129,7 @@ def test_a_table_that_contradicts_itself_does_not_load(tmp_path):
         mpsl.load_table(tmp_path / "wide.json")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", mpsl.problems())
 def test_each_catalogue_problem_has_a_shipped_table(name):
     table = mpsl.reference_table(name)
@@ -136,6 +138,7 @@ def test_each_catalogue_problem_has_a_shipped_table(name):
     assert (table.problem, list(table), table.digits) == (mpsl.Problem.load(name), existing, 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "entry",
     [e for e in TRUE_EIGENVALUES + SINGULAR if e["group"] in ("paper", "singular") and e["name"] in SHIPPED],

@@ -22,6 +22,7 @@ from tests.reference import DATA
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and fork")
 
 
+@pytest.mark.slow
 def test_false_marks_at_an_edge_are_found(tmp_path):
     assert [finding.k for finding in mpsl.verify(DATA / "false_window.json").findings] == [2, 3]
     window = mpsl.solve(mpsl.Problem(interval="0,pi"), between="2,16", digits=10)
@@ -34,6 +35,7 @@ def test_false_marks_at_an_edge_are_found(tmp_path):
         assert run("verify", tmp_path).status == 1
 
 
+@pytest.mark.slow
 @posix_only
 def test_unbuffered_output_that_is_cut_short_is_an_error(tmp_path):
     before = "import resource, sys; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
@@ -58,6 +60,7 @@ def is_one_run(path):
     return (path / "t.csv").read_text() == mpsl.load_table(path / "t.json").render("csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overwrite", [False, True])
 def test_two_runs_at_once_never_mix(tmp_path, overwrite):
     for attempt in range(20):
@@ -95,6 +98,7 @@ def test_an_export_follows_its_table(tmp_path):
     assert os.listdir(tmp_path) == ["t.csv"]
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_fork_beside_flints_threads_does_not_hang(tmp_path):
     script = "import sys, flint, mpsl; flint.ctx.threads = 2; flint.arb_mat(99, 99) * flint.arb_mat(99, 99)\n"
@@ -131,6 +135,7 @@ def local_cluster(workers):
     return LocalCluster(n_workers=workers, threads_per_worker=1, **settings)
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_dies_ends_the_run(tmp_path, monkeypatch):
     submit = cluster._Submitter.submit
     with dask.config.set({"distributed.comm.timeouts.connect": "1s"}), local_cluster(0) as local:
@@ -147,6 +152,7 @@ def test_a_scheduler_that_dies_ends_the_run(tmp_path, monkeypatch):
     assert status == 3 and ("scheduler is gone" in err or "lost it" in err) and not os.listdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_worker_with_another_mpsl_or_none_is_named(tmp_path, monkeypatch):
     with local_cluster(1) as local, local.get_client() as client:
         arguments = "table", "klotter", "-k", "1", "--scheduler", local.scheduler_address, "--out", tmp_path

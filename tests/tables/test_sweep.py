@@ -109,6 +109,7 @@ def test_a_rerun_computes_only_what_is_missing(tmp_path):
     assert (second.read_bytes(), first.stat().st_ino) == (content, inode)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cause", "earlier"),
     [
@@ -149,6 +150,7 @@ def test_a_full_disk_stops_the_sweep_and_a_rerun_finishes_it(tmp_path, monkeypat
     assert statuses(sweep(tmp_path)) == ["kept", "written", "written"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cause", "arguments"),
     [

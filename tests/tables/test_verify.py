@@ -69,6 +69,7 @@ def test_the_claimed_digits_are_checked(verified):
     assert verified(row(1, rad="2e-20"), row(2, rad="2e-20"), digits=20) == (1, [(1, "wrong")])
 
 
+@pytest.mark.slow
 def test_a_window_must_be_complete_and_no_more(verified):
     assert verified(row(2), row(3), between=["2", "10"]) == (0, [])
     assert verified(between=["5", "8"]) == (0, [])
@@ -85,6 +86,7 @@ def test_a_failed_proof_is_undecided_and_never_a_pass(verified, monkeypatch):
     assert verified(row(1)) == (3, [(None, "undecided")])
 
 
+@pytest.mark.slow
 def test_the_text_names_table_row_and_cause(tmp_path):
     mpsl.write_tables({"good": "klotter", "shifted": "klotter"}, tmp_path, "1-3", 10)
     path = tmp_path / "shifted.json"
@@ -98,6 +100,7 @@ def test_the_text_names_table_row_and_cause(tmp_path):
     assert "Tables proved: 1 of 2." in out
 
 
+@pytest.mark.slow
 def test_a_spectrum_a_shipped_name_and_piped_json_verify():
     spectrum = mpsl.solve("paper-intro", [1, 5], 20)
     verification = mpsl.verify([spectrum, "paine-1"])

@@ -9,6 +9,8 @@ from mpsl.tables import verify as verify_module
 from tests.commands import run
 from tests.reference import TRUE_EIGENVALUES
 
+pytestmark = pytest.mark.slow
+
 
 def row(k, mid=None, rad="1e-12", **marks):
     return {"k": k, "lambda": {"mid": str(k * k if mid is None else mid), "rad": rad}} | marks
@@ -34,13 +36,11 @@ def test_right_and_wrong_rows(verified):
     assert verified(row(1), row(2, "4.00000000001"), row(3, 16)) == (1, [(2, "wrong"), (3, "wrong")])
 
 
-@pytest.mark.slow
 def test_a_singular_potential(verified):
     entry = next(entry for entry in TRUE_EIGENVALUES if entry["name"] == "paper-intro")
     assert verified(row(5, entry["values"]["5"]), problem=entry["problem"]) == (0, [])
 
 
-@pytest.mark.slow
 def test_a_window_must_be_complete(verified):
     assert verified(row(2), row(3), between=["3", "10"]) == (0, [])
     assert verified(between=["26", "35"]) == (0, [])
@@ -50,14 +50,12 @@ def test_a_window_must_be_complete(verified):
     assert verified(row(2), row(3), between=["4", "10"]) == (3, [(2, "undecided")])
 
 
-@pytest.mark.slow
 def test_a_mark_holds_where_the_digits_of_its_table_do_not_reach(verified):
     rows = row(2, at_edge="lower"), row(3)
     assert verified(*rows, between=["4+1e-33", "10"], digits=10) == (0, [])
     assert verified(*rows, between=["4+1e-25", "10"], digits=10) == (1, [(2, "wrong")])
 
 
-@pytest.mark.slow
 def test_a_window_beside_a_huge_constant(verified):
     claims = {"problem": {"q": "1e30", "interval": "0,pi"}, "between": ["1e30+3", "1e30+10"], "digits": 5}
     rows = [row(k, 10**30, rad="100") for k in (2, 3)]
@@ -65,7 +63,6 @@ def test_a_window_beside_a_huge_constant(verified):
     assert verified(rows[0], **claims) == (1, [(3, "wrong")])
 
 
-@pytest.mark.slow
 def test_a_far_window_is_not_searched_to_the_limits(verified):
     assert verified(row(1), between=["0", "1e9"]) == (1, [(2, "wrong"), (3, "wrong")])
     assert verified(row(1), between=["1e9", "2e9"]) == (1, [(1, "wrong")])

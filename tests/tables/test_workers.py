@@ -15,6 +15,8 @@ from mpsl.workers.executors import map_on_executor
 from mpsl.workers.processes import map_in_processes
 from tests.commands import finish, run, start
 
+pytestmark = pytest.mark.slow
+
 PROBLEM = mpsl.Problem(q="c/sqrt(1-x)", set={"c": 1})
 SWEEP = ["--q", PROBLEM.q, "--set", "c=1,2,3,4", "-k", "1-3", "--digits", "20"]
 LONG_SWEEP = ["mathieu", "--set", "r=" + ",".join(map(str, range(30))), "-k", "1", "--digits", "10"]

@@ -25,6 +25,7 @@ def passed(values, **options):
     return [stage.name for stage in report.stages] if report else None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["stages.mat", "stages.npz", "stages.json", "stages"])
 @pytest.mark.parametrize(
     "statement, options",
@@ -44,6 +45,7 @@ def test_what_galerkin_writes_passes(statement, options, target, tmp_path):
     assert (status, tuple(stage["name"] for stage in json.loads(out)["stages"])) == (0, STAGES)
 
 
+@pytest.mark.slow
 def test_results_and_their_tables_pass(tmp_path):
     assert passed(galerkin_matrices("paper-q1-nn", N, 60), rtol="1e-58") == list(STAGES)
     rows = solve_galerkin("paper-q1-nn", N, "1,2", digits=12, enclose=True)
@@ -54,6 +56,7 @@ def test_results_and_their_tables_pass(tmp_path):
         assert passed(tmp_path / "rows", column="mu_N") == ["mu_N"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vectors", ["row", "column"])
 def test_matlabs_shapes(vectors, tmp_path):
     values = VALUES | {name: sparse.csc_matrix(VALUES[name]) for name in "RAB"}
@@ -64,6 +67,7 @@ def test_matlabs_shapes(vectors, tmp_path):
         assert passed(tmp_path / "mine.mat") == list(STAGES)
 
 
+@pytest.mark.slow
 def test_tables(tmp_path):
     def table(header, *columns):
         rows = zip(
@@ -130,6 +134,7 @@ def test_a_problem_outside_the_class():
         check(Problem(w="2+x"), [1.5], N=N)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".npy", ".dat"])
 @pytest.mark.parametrize("name", STAGES)
 def test_a_file_is_the_stage_that_it_is_named_after(name, suffix, tmp_path):

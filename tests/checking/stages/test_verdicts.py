@@ -47,6 +47,7 @@ def first_fault(report):
     return stage.name, stage.cause
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", json.loads((SAMPLES / "cases.json").read_text()), ids=lambda c: c["arguments"][-1]
 )
@@ -61,6 +62,7 @@ def test_the_samples(case, monkeypatch):
         assert document["stages"][0].items() >= wanted.items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scales", [None, SCALES], ids=["plain", "scaled"])
 @pytest.mark.parametrize(
     "case",
@@ -98,6 +100,7 @@ def test_a_scaling_hides_no_fault():
     assert judged(case, values, "R").first_wrong == "R"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, -3, 1e300, 0, np.inf])
 def test_spoilt_steering_passes_no_wrong_matrix(factor, monkeypatch):
     spoilt = Scaling(np.full(N, arb(factor)), rank=(), fits=True)
@@ -120,6 +123,7 @@ def test_a_matrix_that_could_be_scaled_or_wrong_is_refused():
     assert judged(case, {"A": np.eye(N)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "slip, case, stage, cause",
     [
@@ -143,6 +147,7 @@ def test_a_slip_before_the_eigenvalues(slip, case, stage, cause):
         assert first_fault(judged(case, values, "lambda_N")) == ("lambda_N", cause)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "slip, cause",
     [
@@ -192,6 +197,7 @@ def test_two_runs_of_an_eigensolver_excuse_only_what_their_error_covers():
     assert first_fault(report) == ("mu_N", "correction")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name, spoil, cause",
     [
@@ -233,6 +239,7 @@ def test_a_matrix_that_lacks_a_band():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "a, q, words", [(1, 0, "left out"), (1, -1, "A - Q"), (-1, 1, "Q - A"), (9, 1, "h^2")]
 )
@@ -250,6 +257,7 @@ def test_the_papers_basis_where_it_is_dependent():
     assert first_fault(judged(case, {"R": R})) == ("R", "dependent_basis")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scales", [None, SCALES, np.sign(SCALES)], ids=["plain", "scaled", "signs"])
 @pytest.mark.parametrize("form, cause", [("%.7e", "digits"), ("%.7f", "digits"), (np.float32, "rounding")])
 def test_few_digits_fail_with_a_tolerance_that_serves(form, cause, scales):

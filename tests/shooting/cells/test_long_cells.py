@@ -137,6 +137,7 @@ def test_a_phase_cell_covers_the_terms_that_it_never_saw():
     assert matrix[0].contains((200 - bump / 900).cos()) and matrix[0].rad() < 1e-2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("from_right", [False, True])
 @pytest.mark.parametrize(
     ("terms", "precision", "share"), [(48, 192, 1e-2), (999, 50, 1e-4), (999, 192, 1e-40)]
@@ -224,6 +225,7 @@ def test_a_levelled_block_has_lagranges_remainder(monkeypatch):
     assert factor.at(arb(-1))[0].contains(2) and factor.errors[0] < 0.12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keeps_scale", [False, True])
 @pytest.mark.parametrize(("bits", "share"), [(64, 1e-3), (120, 1e-20)])
 def test_a_tree_of_blocks_holds_a_positive_multiple(bits, share, keeps_scale):

@@ -87,6 +87,7 @@ def test_a_shortened_step_keeps_what_it_drops_as_error():
     assert len(step.powers) == 3 and all(error.upper() > arb((1, -120)) for error in step.errors)
 
 
+@pytest.mark.slow
 def test_many_eigenvalues_at_many_digits():
     problem = mpsl.Problem(p="sqrt(1-x^2)", w="1/sqrt(1-x^2)")
     for k, ball in mpsl.solve(problem, "1-12", 90).items():

@@ -29,6 +29,7 @@ def test_a_window_is_complete(between, indices, at_edge):
         assert_encloses(ball, k * k, 15)
 
 
+@pytest.mark.slow
 def test_an_edge_may_split_a_cluster():
     problem = mpsl.Problem.load("coffey-evans", set={"beta": 30})
     assert list(mpsl.solve(problem, between=("231.66492925", 300), digits=5)) == [4, 5]

@@ -11,7 +11,7 @@ from mpsl import CertificationError, Problem
 from mpsl.problem.problem import equation_of
 from tests.reference import SINGULAR, assert_encloses, assert_promise, assert_rounds_to, exact
 
-pytestmark = pytest.mark.bits(600)
+pytestmark = [pytest.mark.slow, pytest.mark.bits(600)]
 
 LINE, HALF_LINE = "-inf,inf", "0,inf"
 MANY_DIGITS = 1000 if os.environ.get("MPSL_FULL_TABLES") else 120

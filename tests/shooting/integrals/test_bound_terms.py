@@ -220,6 +220,7 @@ def test_a_strip_that_falls_counts_its_own_slope():
     assert RiccatiEnvelope(end, Window(ONE, ONE), trial).at(arb(4)).action.vectors[0][1] > 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lam", "kernel", "options", "truth"),
     [
@@ -277,6 +278,7 @@ def test_the_slope_of_a_special_function_holds_its_values(radius):
     assert 2 * radius <= disc.radius <= 7 * radius
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("of", ["exp(x)", "exp(x)*(x>1/3)", "exp(x)/sqrt(1+x)"])
 def test_a_panel_shares_its_series_only_with_its_mirror_image(of, monkeypatch):
     def element():

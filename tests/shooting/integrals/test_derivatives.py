@@ -66,6 +66,7 @@ def test_a_derivative_agrees_with_a_difference(options, value):
     assert abs(exact(ball.mid) - difference) < abs(difference) / 10**8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "value", "cause"),
     [

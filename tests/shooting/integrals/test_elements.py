@@ -113,6 +113,7 @@ def test_an_operator_has_its_own_data_and_parameters(tmp_path):
     assert done.out.splitlines() == ["j,k,value", "1,1,3.0000"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "keywords", "cause"),
     [
@@ -156,6 +157,7 @@ def test_a_refusal(options, keywords, cause):
         mpsl.elements(problem(options), 1, 3, **keywords)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("normalise", "truth"), [("y(1/2)=3", 3), ("y'(0)=-2*pi", -2), ("py'(1)=-8*pi", 2), ("p*u'(0)=4*pi", 1)]
 )
@@ -175,6 +177,7 @@ def test_an_antiperiodic_function_has_no_one_value_at_the_seam():
         mpsl.expand(Problem(**BOX, bc="antiperiodic"), 2, 3, of="delta(sin(pi*x))")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["1e-60", "1e60"])
 @pytest.mark.parametrize("k", [2, 4])
 def test_the_sign_on_a_ring_does_not_depend_on_the_unit_of_p(unit, k):

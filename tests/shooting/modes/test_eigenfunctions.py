@@ -24,6 +24,7 @@ def assert_holds(function, x, y, flux, digits):
         assert exact(ball.rad) <= size / 10**digits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [1, 4])
 def test_chebyshev_modes_at_the_ends_near_them_and_at_a_node(k):
     function = mpsl.eigenfunctions(CHEBYSHEV, k, 30, at=[])[k]
@@ -40,6 +41,7 @@ def test_points_inside_the_sliver_at_an_end():
         assert_holds(function, x, scale * angle.cos(), -2 * scale * angle.sin(), 15)
 
 
+@pytest.mark.slow
 def test_a_tail_keeps_its_relative_digits():
     # y = c exp(-x²/2) meets these conditions exactly, and falls by 195 orders.
     problem = mpsl.Problem(q="x^2", interval="-30,30", left="30,-1", right="30,1")
@@ -50,6 +52,7 @@ def test_a_tail_keeps_its_relative_digits():
         assert_holds(function, x, y, -x * y, 20)
 
 
+@pytest.mark.slow
 def test_modes_in_a_cluster_keep_their_parity():
     modes = mpsl.eigenfunctions(
         mpsl.Problem.load("coffey-evans", set={"beta": 50}), "3-5", 6, at="-1.4,0,1.4"
@@ -59,6 +62,7 @@ def test_modes_in_a_cluster_keep_their_parity():
         assert (abs(float(middle)) < 1e-6) == (k == 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_modes_are_orthonormal_and_have_the_right_zeros(seed):
     rng = random.Random(seed)
@@ -90,6 +94,7 @@ def test_a_point_outside_is_refused():
         mpsl.eigenfunctions(CHEBYSHEV, at="0,1.0000001")
 
 
+@pytest.mark.slow
 def test_plot(tmp_path):
     mpsl.eigenfunctions(CHEBYSHEV, "1-2", 5).plot(tmp_path / "y.png")
     assert (tmp_path / "y.png").read_bytes().startswith(b"\x89PNG")

@@ -14,7 +14,7 @@ from mpsl.shooting.modes.mode import Mode
 from mpsl.shooting.window import Window
 from tests.reference import assert_encloses
 
-pytestmark = pytest.mark.bits(400)
+pytestmark = [pytest.mark.slow, pytest.mark.bits(400)]
 
 
 def test_hydrogen_from_the_origin_to_far_out():

@@ -24,6 +24,7 @@ def test_a_double_eigenvalue_gives_its_even_and_its_odd_function():
     assert modes.paired == (2, 3) and "is put first" in modes.render() and "paired" in modes.render("csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sign", "odd"), [("", 2), ("-", 3)])
 def test_a_tiny_gap_orders_the_even_and_the_odd_function(sign, odd):
     modes = mpsl.eigenfunctions(
@@ -32,6 +33,7 @@ def test_a_tiny_gap_orders_the_even_and_the_odd_function(sign, odd):
     assert [k for k in modes if modes.points[k][0][1].mid == "0"] == [odd] and not modes.paired
 
 
+@pytest.mark.slow
 def test_a_pair_that_parts_later_keeps_each_function_at_its_own_eigenvalue(monkeypatch):
     monkeypatch.setattr("mpsl.shooting.modes.symmetry_class._DIGITS_TO_SEPARATE", 60)
     ring = Problem(
@@ -55,6 +57,7 @@ def test_a_ring_without_symmetry_is_a_shifted_one_with_it():
     assert float(shifted(2).rad) < 1e-20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("K", [(2, 0, 3, 0.5), (1, 0.5, 0, 1), (-1, 2, -1, 1), (-2, -1, -3, -2)])
 def test_an_eigenfunction_meets_its_coupling(K):
     for k in (1, 2):
@@ -66,6 +69,7 @@ def test_an_eigenfunction_meets_its_coupling(K):
         assert u.rad() < 1e-18
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("centre", ["0", "1/3"])
 def test_the_flux_at_a_delta_is_the_limit_from_the_right(centre):
     y = mode(1, q=f"-2*delta(x-{centre})+1e-90*{centre}*tanh(x)", interval="-inf,inf")
