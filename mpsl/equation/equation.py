@@ -150,7 +150,9 @@ class Equation:
         """The number of eigenvalues, if w is positive only at point masses: one for each."""
         if any(piece.w_sign > 0 for piece in self.pieces):
             return None
-        return sum(jump.w is not ZERO for jump in self.jumps.values())
+        places = {i for i, jump in self.jumps.items() if jump.w is not ZERO}
+        # On a ring the two ends are one point, and each holds half of its mass.
+        return len({i % len(self.pieces) for i in places} if self.coupling else places)
 
     def is_singular(self, side: int) -> bool:
         """`side` is 0 for the left end, and 1 for the right."""

@@ -228,3 +228,14 @@ def test_a_window_of_an_indefinite_problem_starts_at_zero():
     assert list(mpsl.solve("pryce-55", digits=5, between="0,50")) == [1, 2]
     with pytest.raises(mpsl.UnsupportedError, match="from -w"):
         mpsl.solve("pryce-55", between="-1,50")
+
+
+@pytest.mark.parametrize(
+    ("bc", "quarter_turns"), [("periodic", (0, 1, 1, 2)), ("antiperiodic", (0.5, 0.5, 1.5, 1.5))]
+)
+def test_a_mass_on_the_seam_is_one_mass(bc, quarter_turns):
+    # Four masses of 1/π at unit distances have λ = 2π (1 - cos φ), for the phase φ from one to the next.
+    spectrum = mpsl.solve(mpsl.Problem(w="delta(sin(pi*x))", interval="0,4", bc=bc), digits=10)
+    assert spectrum.total == 4 and list(spectrum) == [1, 2, 3, 4]
+    for ball, turns in zip(spectrum.values(), quarter_turns, strict=True):
+        assert_encloses(ball, 2 * arb.pi() * (1 - arb(turns / 2).cos_pi()), 10)
