@@ -30,9 +30,6 @@ from mpsl.shooting.integrals.layers import ends_of, in_order
 from mpsl.shooting.integrals.products import masses_of
 from mpsl.shooting.modes.names import names_for_new_text
 
-# The options that give the formula parameters and data of its own.
-OWN_OPTIONS = ("set", "data", "interpolate", "extrapolate", "data_columns", "data_lines")
-
 
 class Operator:
     """`formula` times y, or times y' if `component` is FLUX. `options` are its own, as JSON holds them."""
