@@ -28,7 +28,7 @@ _ROUNDING_SHARE = 2.0**-6
 
 
 @dataclass(frozen=True)
-class Bracket:
+class RitzBounds:
     """`upper` holds Ritz value k, which is at least λ_k, and `lower` a number that is at most λ_k.
 
     `lower` is None if N is too small to prove a gap above λ_k.
@@ -69,10 +69,10 @@ class Encloser:
     digits: int
     floors: dict[int, arb] = field(default_factory=dict, init=False)
 
-    def brackets(self, N: int, M: int) -> dict[int, Bracket]:
+    def brackets(self, N: int, M: int) -> dict[int, RitzBounds]:
         """Return what this space proves, with rounding that neither `digits` nor the widths would show."""
 
-        def attempt(bits: int) -> tuple[dict[int, Bracket], float]:
+        def attempt(bits: int) -> tuple[dict[int, RitzBounds], float]:
             pencils = enriched_pencils(self.model, N, M, self.indices[-1], bits)
             with working_precision(pencils.bits):
                 found = self._brackets(pencils, N)
@@ -80,7 +80,7 @@ class Encloser:
 
         return with_enough_precision(first_bits(self.digits) + 32, attempt)
 
-    def _brackets(self, pencils: EnrichedPencils, N: int) -> dict[int, Bracket]:
+    def _brackets(self, pencils: EnrichedPencils, N: int) -> dict[int, RitzBounds]:
         step, lengths = len(pencils.blocks), estimated_run_lengths(pencils, self.indices)
         runs = {k: range(k, k + lengths[k] * step, step) for k in self.indices}
         # A run's `stop` is the next index of its pencil, which may have no Ritz value.
@@ -97,7 +97,7 @@ class Encloser:
         }
         square, upper = self.model.half_length() ** 2, pencils.values(self.indices)
         return {
-            k: Bracket((ritz[k] - losses[k]) / square if k in losses else None, upper[k] / square)
+            k: RitzBounds((ritz[k] - losses[k]) / square if k in losses else None, upper[k] / square)
             for k in runs
         }
 
@@ -113,7 +113,7 @@ class Encloser:
     def _clears(self, k: int, value: arb) -> bool:
         return k in self.floors and self.floors[k] > value
 
-    def _missing_bits(self, bracket: Bracket) -> float:
+    def _missing_bits(self, bracket: RitzBounds) -> float:
         finest = target_radius(bracket.upper, self.digits)
         missing = missing_bits([bracket.upper], -estimated_log2(finest))
         if bracket.lower is None:

@@ -7,7 +7,7 @@ from flint import arb
 
 from mpsl.arithmetic.precision import working_precision
 from mpsl.errors import CertificationError, InputError
-from mpsl.galerkin.enclosure.lehmann import Bracket, Encloser
+from mpsl.galerkin.enclosure.lehmann import Encloser, RitzBounds
 from mpsl.galerkin.enclosure.steer_sizes import estimated_first_size, estimated_next_size
 from mpsl.galerkin.enrichment.space import largest_enriched_size
 from mpsl.galerkin.model import Model
@@ -60,6 +60,6 @@ def _largest_size(model: Model, N: int, M: int, digits: int) -> int:
     return min(MAX_SIZE, largest_enriched_size(model, N, M, first_bits(digits), enclose=True))
 
 
-def _ball(bracket: Bracket, digits: int) -> arb:
+def _ball(bracket: RitzBounds, digits: int) -> arb:
     with working_precision(first_bits(digits) + 32):
         return arb.nan() if bracket.lower is None else bracket.lower.union(bracket.upper)
